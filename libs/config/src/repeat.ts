@@ -1,0 +1,34 @@
+import { log } from './log.js';
+
+export interface Repeater {
+  /** Resolves when a turn that is under way has ended. */
+  stop(): Promise<void>;
+}
+
+/** Runs background work again and again, never overlapping. An outage is logged once, not at every turn. */
+export function repeat(what: string, intervalMs: number, work: () => Promise<unknown>): Repeater {
+  let failing = false;
+  let turn: Promise<void> | undefined;
+
+  async function takeTurn(): Promise<void> {
+    try {
+      await work();
+      if (failing) log.info(`${what} works again`);
+      failing = false;
+    } catch (error) {
+      if (!failing) log.warn({ err: error }, `${what} failed; still trying`);
+      failing = true;
+    }
+  }
+
+  const timer = setInterval(() => {
+    turn ??= takeTurn().finally(() => (turn = undefined));
+  }, intervalMs).unref();
+
+  return {
+    async stop() {
+      clearInterval(timer);
+      await turn;
+    },
+  };
+}

@@ -1,0 +1,74 @@
+import { isIPv6 } from 'node:net';
+import { z } from 'zod';
+import { trustedProxies } from '../trusted-proxies.js';
+import { size, timeout } from '../units.js';
+import { flag, longSecret, oneOf, url, wholeNumber } from './types.js';
+
+const port = wholeNumber(1, 65535);
+
+const publicUrl = url(/^https?$/, 'https://apps.example.com/procgate')
+  .transform((text) => new URL(text))
+  .refine(
+    (parsed) => parsed.href === parsed.origin + parsed.pathname,
+    'must have no query, fragment or login',
+  );
+
+function defaultPublicUrl(host: string, listenPort: number): URL {
+  const reachable = host === '0.0.0.0' || host === '::' ? 'localhost' : host;
+  return new URL(`http://${isIPv6(reachable) ? `[${reachable}]` : reachable}:${listenPort}`);
+}
+
+export const coreVariables = z
+  .object({
+    HOST: z
+      .string()
+      .refine(
+        (host) => isIPv6(host) || /^[\w.-]+$/.test(host),
+        'must be an address or a host name, with no port',
+      )
+      .default('127.0.0.1'),
+    PORT: port.default(3000),
+    REDIS_URL: url(/^rediss?$/, 'redis://127.0.0.1:6379').optional(),
+    PROCGATE_PUBLIC_URL: publicUrl.optional(),
+    PROCGATE_DATA_DIR: z.string().default('.procgate'),
+    PROCGATE_SECRET_KEY: longSecret.optional(),
+    PROCGATE_ADMIN_TOKEN: z.string().regex(/^\S+$/, 'must have no spaces').optional(),
+    PROCGATE_TRUST_PROXY: trustedProxies.optional(),
+    PROCGATE_MIGRATE: flag.default(true),
+    PROCGATE_WORKER_PORT: port.optional(),
+    PROCGATE_SHUTDOWN_TIMEOUT: timeout.prefault('25s'),
+    PROCGATE_LOG_LEVEL: oneOf('debug', 'info', 'warn', 'error', 'silent').default('info'),
+    PROCGATE_LOG_FORMAT: oneOf('json', 'text').optional(),
+    PROCGATE_PROCEDURE_TIMEOUT: timeout.prefault('30s'),
+    PROCGATE_POOL_SIZE: wholeNumber(1, 1000).default(10),
+    PROCGATE_POOL_WAIT: timeout.prefault('5s'),
+    PROCGATE_POOL_QUEUE: wholeNumber(0, 1_000_000).default(500),
+    PROCGATE_MAX_DEFINITIONS_SIZE: size.prefault('10MiB'),
+  })
+  .transform((env) => {
+    const address = env.PROCGATE_PUBLIC_URL ?? defaultPublicUrl(env.HOST, env.PORT);
+    const basePath = address.pathname.replace(/\/+$/, '');
+    return {
+      http: {
+        host: env.HOST,
+        port: env.PORT,
+        workerPort: env.PROCGATE_WORKER_PORT,
+        /** The address that browsers and identity providers see, with no slash at its end. */
+        publicUrl: address.origin + basePath,
+        publicOrigin: address.origin,
+        /** The path of `publicUrl`: empty, or such as `/procgate`. */
+        basePath,
+        isTrustedProxy: env.PROCGATE_TRUST_PROXY ?? (() => false),
+      },
+      redisUrl: env.REDIS_URL,
+      dataDir: env.PROCGATE_DATA_DIR,
+      secretKey: env.PROCGATE_SECRET_KEY,
+      adminToken: env.PROCGATE_ADMIN_TOKEN,
+      migrate: env.PROCGATE_MIGRATE,
+      shutdownTimeoutMs: env.PROCGATE_SHUTDOWN_TIMEOUT,
+      log: { level: env.PROCGATE_LOG_LEVEL, format: env.PROCGATE_LOG_FORMAT },
+      procedureTimeoutMs: env.PROCGATE_PROCEDURE_TIMEOUT,
+      pool: { size: env.PROCGATE_POOL_SIZE, waitMs: env.PROCGATE_POOL_WAIT, queue: env.PROCGATE_POOL_QUEUE },
+      maxDefinitionsBytes: env.PROCGATE_MAX_DEFINITIONS_SIZE,
+    };
+  });

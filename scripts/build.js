@@ -1,0 +1,24 @@
+// Compiles apps/ and libs/ into dist/, with the files that the code reads beside itself.
+import { spawnSync } from 'node:child_process';
+import { chmodSync, cpSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { BUILD_STAMP, root, sourceFingerprint } from './fingerprint.js';
+
+const ASSET = /\.(sql|yaml|css|html)$/;
+
+process.chdir(root);
+const fingerprint = sourceFingerprint();
+rmSync('dist', { recursive: true, force: true });
+
+const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
+const { status } = spawnSync(process.execPath, [tsc, ...process.argv.slice(2)], { stdio: 'inherit' });
+if (status !== 0) process.exit(status ?? 1);
+
+for (const folder of ['apps/server/src', 'apps/demo/src', 'libs']) {
+  cpSync(folder, `dist/${folder}`, {
+    recursive: true,
+    filter: (path) => ASSET.test(path) || statSync(path).isDirectory(),
+  });
+}
+chmodSync('dist/apps/server/src/main.js', 0o755);
+writeFileSync(BUILD_STAMP, fingerprint);

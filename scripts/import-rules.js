@@ -1,0 +1,52 @@
+// The import rules of docs/code-map.md, as an ESLint plugin.
+import { dirname, relative, resolve, sep } from 'node:path';
+import { root } from './fingerprint.js';
+
+/** Lowest first. A project may import only from the layers below its own. */
+const LAYERS = [
+  ['config'],
+  ['database'],
+  ['procedures'],
+  ['definitions', 'domain'],
+  ['auth', 'ws-publish', 'ws-call'],
+  ['server'],
+  ['demo', 'console'],
+];
+const DRIVERS = ['pg', 'mssql', 'tedious'];
+const MAY_KNOW_THE_ENGINE = ['database', 'procedures'];
+
+const layerOf = (project) => LAYERS.findIndex((layer) => layer.includes(project));
+const projectOf = (path) => relative(root, path).split(sep)[1];
+
+function objection(file, source) {
+  const project = projectOf(file);
+  if (source.startsWith('.') && projectOf(resolve(dirname(file), source)) !== project) {
+    return 'Import another library through its index, as #name.';
+  }
+  if (source.startsWith('#') && layerOf(source.slice(1)) >= layerOf(project)) {
+    return `${project} may not import ${source}: imports run only downwards.`;
+  }
+  if (DRIVERS.includes(source) && !MAY_KNOW_THE_ENGINE.includes(project)) {
+    return 'Only libs/database and libs/procedures know which engine they are on.';
+  }
+  return undefined;
+}
+
+export const importRules = {
+  rules: {
+    layers: {
+      create(context) {
+        const check = ({ source }) => {
+          const message = typeof source?.value === 'string' && objection(context.filename, source.value);
+          if (message) context.report({ node: source, message });
+        };
+        return {
+          ImportDeclaration: check,
+          ImportExpression: check,
+          ExportAllDeclaration: check,
+          ExportNamedDeclaration: check,
+        };
+      },
+    },
+  },
+};
