@@ -1,0 +1,199 @@
+import { execFileSync, spawn } from 'node:child_process';
+import { randomBytes } from 'node:crypto';
+import { once } from 'node:events';
+import {
+  chownSync,
+  existsSync,
+  mkdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
+import { join } from 'node:path';
+import { text } from 'node:stream/consumers';
+import { UserError } from '#config';
+import { findBinaries } from './binaries.js';
+
+const NOBODY = 65534;
+const SETTINGS = {
+  listen_addresses: "'127.0.0.1'",
+  unix_socket_directories: "''",
+  max_connections: '300',
+  timezone: "'UTC'",
+  // Statements can hold users' data, which has no place in a log file.
+  log_min_error_statement: 'panic',
+  log_min_messages: 'log',
+  log_checkpoints: 'off',
+};
+
+interface Account {
+  uid: number;
+  gid: number;
+}
+
+/** A PostgreSQL data folder, and the programs that create, start and stop the server on it. */
+export class Cluster {
+  private readonly folder: string;
+  /** PostgreSQL refuses to run as root, so root runs it as this account. */
+  private readonly account: Account | undefined;
+
+  constructor(private readonly dataDir: string) {
+    this.folder = join(dataDir, 'postgres');
+    this.account = process.getuid?.() === 0 ? serverAccount(this.folder) : undefined;
+  }
+
+  get password(): string {
+    return readFileSync(join(this.folder, 'procgate-password'), 'utf8');
+  }
+
+  /** The port of the server that holds this folder, if one does. */
+  get port(): number | undefined {
+    const lock = this.readLockFile();
+    return lock && isPostgresProcess(lock.pid) ? lock.port : undefined;
+  }
+
+  /** The folder is made aside and renamed, so that neither a crash nor a second process leaves half of one. */
+  async createIfMissing(): Promise<void> {
+    if (existsSync(this.folder)) return;
+    mkdirSync(this.dataDir, { recursive: true, mode: 0o700 });
+    const draft = join(this.dataDir, `postgres-new-${randomBytes(4).toString('hex')}`);
+    try {
+      await this.initialise(draft);
+      renameSync(join(draft, 'data'), this.folder);
+    } catch (error) {
+      if (!existsSync(this.folder)) throw error;
+    } finally {
+      rmSync(draft, { recursive: true, force: true });
+    }
+  }
+
+  async start(port: number): Promise<void> {
+    // PostgreSQL takes any process with the ID in its lock file, a zombie too, for a running server.
+    const lock = this.readLockFile();
+    if (lock && !isPostgresProcess(lock.pid) && processExists(lock.pid)) {
+      rmSync(join(this.folder, 'postmaster.pid'), { force: true });
+    }
+    const logFile = join(this.folder, 'server.log');
+    try {
+      await this.run('pg_ctl', this.folder, (here) => [
+        'start',
+        '-D',
+        here,
+        '-l',
+        'server.log',
+        '-o',
+        `-p ${port}`,
+      ]);
+    } catch (error) {
+      const logged = existsSync(logFile)
+        ? readFileSync(logFile, 'utf8')
+            .match(/(?<=FATAL: +)\S.*/g)
+            ?.at(-1)
+        : undefined;
+      throw logged
+        ? new UserError(`The embedded PostgreSQL did not start: ${logged}. See ${logFile}.`)
+        : error;
+    }
+  }
+
+  async stop(): Promise<void> {
+    await this.run('pg_ctl', this.folder, (here) => ['stop', '-D', here, '-m', 'fast']);
+  }
+
+  private async initialise(draft: string): Promise<void> {
+    const password = randomBytes(24).toString('hex');
+    const writeOwned = (name: string) => {
+      writeFileSync(join(draft, name), password, { mode: 0o600 });
+      this.handOver(join(draft, name));
+    };
+    for (const folder of [draft, join(draft, 'data')]) {
+      mkdirSync(folder, { mode: 0o700 });
+      this.handOver(folder);
+    }
+    writeOwned('password');
+    await this.run('initdb', join(draft, 'data'), (here) => [
+      `--pgdata=${here}`,
+      '--pwfile=../password',
+      '--username=postgres',
+      '--auth=scram-sha-256',
+      '--encoding=UTF8',
+      // The built-in locale knows Unicode's cases and is the same on every machine.
+      '--locale=C',
+      '--locale-provider=builtin',
+      '--builtin-locale=C.UTF-8',
+    ]);
+    writeOwned('data/procgate-password');
+    const settings = Object.entries(SETTINGS).map(([name, value]) => `${name} = ${value}\n`);
+    writeFileSync(join(draft, 'data/postgresql.conf'), settings.join(''), { flag: 'a' });
+  }
+
+  private handOver(path: string): void {
+    if (this.account) chownSync(path, this.account.uid, this.account.gid);
+  }
+
+  private async run(program: string, folder: string, argumentsAt: (here: string) => string[]): Promise<void> {
+    // The server's account may not enter the folders above this one, but can always name its own working folder.
+    const viaProc = this.account && process.platform === 'linux';
+    const here = viaProc ? '/proc/self/cwd' : folder;
+    const child = spawn(join(findBinaries(Boolean(this.account)), program), argumentsAt(here), {
+      ...this.account,
+      cwd: folder,
+      env: { PATH: process.env.PATH, SystemRoot: process.env.SystemRoot, LC_ALL: 'C' },
+      stdio: ['ignore', 'ignore', 'pipe'],
+      // Ctrl-C must not reach the server before our own work has drained.
+      detached: true,
+      windowsHide: true,
+    });
+    const complaint = text(child.stderr);
+    const [status] = (await once(child, 'exit')) as [number | null];
+    if (status !== 0) {
+      throw new UserError(
+        `The embedded PostgreSQL's ${program} failed in ${folder}: ${(await complaint).trim()}`,
+      );
+    }
+  }
+
+  private readLockFile(): { pid: number; port: number } | undefined {
+    try {
+      const [pid, , , port] = readFileSync(join(this.folder, 'postmaster.pid'), 'utf8').split('\n');
+      return { pid: Number(pid), port: Number(port) };
+    } catch {
+      return undefined;
+    }
+  }
+}
+
+/** Whoever owns the data already, else `postgres` if there is such an account, else `nobody`. */
+function serverAccount(folder: string): Account {
+  const owner = statSync(folder, { throwIfNoEntry: false });
+  if (owner?.uid === 0) {
+    throw new UserError(`PostgreSQL cannot run on a folder that root owns. Run: chown -R nobody ${folder}`);
+  }
+  if (owner) return { uid: owner.uid, gid: owner.gid };
+  try {
+    const id = (flag: string) =>
+      Number(execFileSync('id', [flag, 'postgres'], { encoding: 'utf8', stdio: 'pipe' }));
+    return { uid: id('-u'), gid: id('-g') };
+  } catch {
+    return { uid: NOBODY, gid: NOBODY };
+  }
+}
+
+function processExists(pid: number): boolean {
+  try {
+    return process.kill(pid, 0);
+  } catch {
+    return false;
+  }
+}
+
+function isPostgresProcess(pid: number): boolean {
+  if (process.platform !== 'linux') return processExists(pid);
+  try {
+    return /^\d+ \(postgres\) [^Z]/.test(readFileSync(`/proc/${pid}/stat`, 'utf8'));
+  } catch {
+    return false;
+  }
+}

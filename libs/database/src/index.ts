@@ -1,0 +1,11 @@
+export { type Engine, engineFor } from './connect.js';
+export { API_SCHEMA } from './data-source.js';
+export { Database } from './database.js';
+export { DatabaseModule } from './database.module.js';
+export type { Dialect, EngineName, ScriptOutput } from './engine.js';
+export { cannotConnect, isDatabaseOutage, isUniqueViolation } from './failures.js';
+export { maskTsql } from './mssql/batches.js';
+export type { MssqlEngine } from './mssql/mssql-engine.js';
+export type { PostgresEngine } from './postgres/postgres-engine.js';
+export { runScripts, type Script } from './run-scripts.js';
+export { sqlFile } from './sql-file.js';

@@ -1,0 +1,71 @@
+import mssql from 'mssql';
+import { type Connection, Request, RequestError } from 'tedious';
+import { ScriptError, type ScriptOutput, type ScriptSession } from '../engine.js';
+
+const NEEDS_NO_TRANSACTION = [226, 574, 3021];
+
+function toScriptError(failure: Error, sql: string): Error {
+  const errors = (failure instanceof AggregateError ? failure.errors : [failure]) as Error[];
+  const [first] = errors;
+  if (!(first instanceof RequestError)) return failure;
+
+  // Inside a procedure that the batch only calls, the line is that procedure's own.
+  const inCalledProcedure =
+    Boolean(first.procName) && !/\b(create|alter)\s+(proc|function|trigger|view)/i.test(sql);
+  const messages = errors.map((error) => error.message);
+  if (inCalledProcedure) messages.push(`(in ${first.procName ?? ''}, line ${first.lineNumber ?? 1})`);
+  if (NEEDS_NO_TRANSACTION.includes(first.number ?? 0)) messages.push('Run it with --no-transaction.');
+  return new ScriptError(messages.join('\n'), inCalledProcedure ? 1 : Math.max(first.lineNumber ?? 1, 1));
+}
+
+export async function openScriptSession(config: mssql.config, output: ScriptOutput): Promise<ScriptSession> {
+  const pool = new mssql.ConnectionPool({ ...config, requestTimeout: 0, pool: { max: 1 } });
+  // The batch under way fails too, and is what gets reported.
+  pool.on('error', () => undefined);
+  await pool.connect();
+  const connection: Connection = await pool.pool.acquire().promise;
+  connection.on('infoMessage', ({ message }) => output.message(message));
+  let inOurTransaction = false;
+
+  function send(sql: string): Promise<void> {
+    return new Promise((resolve, reject) => {
+      const tables: { columns: string[]; rows: unknown[][] }[] = [];
+      const request = new Request(sql, (error) => {
+        for (const { columns, rows } of tables) output.table(columns, rows);
+        if (error) reject(toScriptError(error, sql));
+        else resolve();
+      });
+      request.on('columnMetadata', (columns) =>
+        tables.push({ columns: Object.values(columns).map((column) => column.colName), rows: [] }),
+      );
+      request.on('row', (cells: { value: unknown }[]) =>
+        tables.at(-1)?.rows.push(cells.map((cell) => cell.value)),
+      );
+      connection.execSqlBatch(request);
+    });
+  }
+
+  return {
+    async begin() {
+      await send('BEGIN TRANSACTION');
+      inOurTransaction = true;
+    },
+    async run(sql) {
+      await send(sql);
+      if (inOurTransaction && !connection.inTransaction) {
+        throw new ScriptError(
+          'This batch ends the transaction that the scripts run in. Run it with --no-transaction.',
+        );
+      }
+    },
+    async commit() {
+      if (inOurTransaction) await send('COMMIT TRANSACTION');
+      if (connection.inTransaction)
+        throw new ScriptError('a transaction is still open, so it is rolled back.');
+    },
+    async close() {
+      pool.pool.release(connection);
+      await pool.close();
+    },
+  };
+}

@@ -1,0 +1,56 @@
+import pg from 'pg';
+import type { DataSourceOptions, QueryRunner } from 'typeorm';
+import { UserError } from '#config';
+import type { Dialect, EngineBase, ScriptOutput, ScriptSession } from '../engine.js';
+import { openScriptSession } from './script-session.js';
+import { splitStatements } from './statements.js';
+
+const OLDEST_VERSION = 14;
+
+export class PostgresEngine implements EngineBase {
+  readonly name = 'postgres';
+  readonly description: string;
+  readonly schemas = { api: 'procgate', private: 'procgate_private' };
+  readonly sqlFolder = new URL('.', import.meta.url);
+  readonly splitScript = splitStatements;
+  readonly dialect: Dialect = {
+    now: 'clock_timestamp()',
+    fromNow: (milliseconds) => `(clock_timestamp() + interval '${Math.round(milliseconds)} milliseconds')`,
+  };
+
+  constructor(readonly url: string) {
+    const { host, port, database } = new pg.Client({ connectionString: url });
+    this.description = `PostgreSQL at ${host}:${port}/${database ?? ''}`;
+  }
+
+  get driverConfig(): pg.PoolConfig {
+    return {
+      connectionString: this.url,
+      fallback_application_name: 'procgate',
+      connectionTimeoutMillis: 10_000,
+      keepAlive: true,
+    };
+  }
+
+  get dataSourceOptions(): DataSourceOptions {
+    return { type: 'postgres', installExtensions: false, extra: this.driverConfig };
+  }
+
+  sqlName(name: string): string {
+    return name.replace(/(?<=[a-z\d])[A-Z]/g, '_$&').toLowerCase();
+  }
+
+  openScriptSession(output: ScriptOutput): Promise<ScriptSession> {
+    return openScriptSession(this.driverConfig, output);
+  }
+
+  async inspectServer(runner: QueryRunner): Promise<Record<string, string>> {
+    const [row] = await runner.manager.query<[{ server_version: string }]>('SHOW server_version');
+    if (parseInt(row.server_version, 10) < OLDEST_VERSION) {
+      throw new UserError(
+        `${this.description} is version ${row.server_version}; Procgate needs ${OLDEST_VERSION} or later.`,
+      );
+    }
+    return {};
+  }
+}
