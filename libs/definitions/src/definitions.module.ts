@@ -1,0 +1,38 @@
+import { type DynamicModule, Module } from '@nestjs/common';
+import { TypeOrmModule } from '@nestjs/typeorm';
+import { DataSource } from 'typeorm';
+import { CONFIG, type Config } from '#config';
+import { Definitions } from './definitions.js';
+import { DefinitionChange, Installation, StoredDefinition } from './entities.js';
+import type { DefinitionKind } from './kind.js';
+import { Vault } from './secrets/vault.js';
+import { DefinitionStore } from './store.js';
+
+@Module({})
+export class DefinitionsModule {
+  static forRoot(kinds: readonly DefinitionKind[]): DynamicModule {
+    return {
+      module: DefinitionsModule,
+      global: true,
+      imports: [TypeOrmModule.forFeature([Installation, StoredDefinition, DefinitionChange])],
+      providers: [
+        {
+          provide: Vault,
+          inject: [CONFIG, DataSource],
+          useFactory: (config: Config, dataSource: DataSource) => Vault.open(config, dataSource),
+        },
+        {
+          provide: DefinitionStore,
+          inject: [DataSource, Vault],
+          useFactory: (dataSource: DataSource, vault: Vault) => new DefinitionStore(kinds, dataSource, vault),
+        },
+        {
+          provide: Definitions,
+          inject: [DefinitionStore, Vault],
+          useFactory: (store: DefinitionStore, vault: Vault) => Definitions.load(store, vault),
+        },
+      ],
+      exports: [Vault, DefinitionStore, Definitions],
+    };
+  }
+}

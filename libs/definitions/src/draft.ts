@@ -1,0 +1,25 @@
+import { type DefinitionKind, plainName } from './kind.js';
+import type { Problem } from './problems.js';
+import { validate } from './validate.js';
+
+/** A definition that is valid by itself and not yet stored. */
+export interface Draft {
+  kind: DefinitionKind;
+  name: string;
+  /** As the user gave it: no defaults filled in, secrets in the clear. */
+  body: unknown;
+}
+
+export function toDraft(
+  kind: DefinitionKind,
+  name: string,
+  body: unknown,
+  asWritten = body,
+): Draft | Problem[] {
+  const path = [kind.section, name];
+  const named = validate(kind.name ?? plainName, name, path);
+  if (named.problems)
+    return named.problems.map(({ message }) => ({ path, message: `has a name that ${message}` }));
+  const checked = validate(kind.schema, body, path, asWritten);
+  return checked.problems ?? { kind, name, body: checked.body };
+}

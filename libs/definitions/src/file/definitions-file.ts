@@ -1,0 +1,99 @@
+import { dirname, resolve } from 'node:path';
+import { stringify } from 'yaml';
+import { type Config, messageOf, readTextFile } from '#config';
+import { type Draft, toDraft } from '../draft.js';
+import type { DefinitionKind, Path } from '../kind.js';
+import { isContainer, valueAt } from '../paths.js';
+import { DefinitionError, type Problem } from '../problems.js';
+import { unknownKey } from '../validate.js';
+import { escapePlaceholders, parseYaml } from './yaml-source.js';
+
+export interface DefinitionsFile {
+  drafts: Draft[];
+  locate: (path: Path) => string;
+}
+
+const isMapping = (value: unknown): value is Record<string, unknown> =>
+  isContainer(value) && !Array.isArray(value);
+
+/** Reads and checks a file without the database. Throws with every problem, each with its line. */
+export function readDefinitionsFile(
+  file: string,
+  kinds: readonly DefinitionKind[],
+  config: Config,
+): DefinitionsFile {
+  const maxBytes = config.maxDefinitionsBytes;
+  const { value, asWritten, locate } = parseYaml(file, readTextFile(file, { maxBytes }), config.environment);
+  const drafts: Draft[] = [];
+  const problems: Problem[] = [];
+  const entriesOf = (mapping: unknown, path: Path) => {
+    if (mapping !== null && !isMapping(mapping))
+      problems.push({ path, message: 'must be a mapping of names to values' });
+    return isMapping(mapping) ? Object.entries(mapping) : [];
+  };
+  const readBeside = (name: string, path: Path) => {
+    try {
+      return readTextFile(resolve(dirname(file), name), { maxBytes });
+    } catch (error) {
+      throw new DefinitionError(
+        [{ path, message: `names a file that cannot be used. ${messageOf(error)}` }],
+        locate,
+      );
+    }
+  };
+
+  // As in Compose files, a key that starts with x- is a place for anchors.
+  for (const [section, definitions] of entriesOf(value, []).filter(([key]) => !/^(x-|\$schema$)/.test(key))) {
+    const kind = kinds.find((candidate) => candidate.section === section);
+    if (!kind) {
+      problems.push({
+        path: [section],
+        message: unknownKey(
+          section,
+          kinds.map((known) => known.section),
+        ),
+      });
+      continue;
+    }
+    for (const [name, given] of entriesOf(definitions, [section])) {
+      const body = inlineFiles(given, kind.fileKeys ?? [], [section, name], readBeside);
+      const draft = toDraft(kind, name, body, valueAt(asWritten, [section, name]));
+      if (Array.isArray(draft)) problems.push(...draft);
+      else drafts.push(draft);
+    }
+  }
+  if (problems.length > 0) throw new DefinitionError(problems, locate);
+  return { drafts, locate };
+}
+
+/** Other instances cannot read this machine's files, so their text is what gets stored. */
+function inlineFiles(
+  body: unknown,
+  keys: string[],
+  path: Path,
+  read: (file: string, path: Path) => string,
+): unknown {
+  if (keys.length === 0 || !isContainer(body)) return body;
+  if (Array.isArray(body)) return body.map((item, at) => inlineFiles(item, keys, [...path, at], read));
+  return Object.fromEntries(
+    Object.entries(body).map(([key, value]) => {
+      const inlined = keys.find((candidate) => `${candidate}File` === key && !(candidate in body));
+      return inlined && typeof value === 'string'
+        ? [inlined, read(value, [...path, key])]
+        : [key, inlineFiles(value, keys, [...path, key], read)];
+    }),
+  );
+}
+
+/** YAML that `readDefinitionsFile` reads back as the same bodies. */
+export function formatDefinitions(
+  definitions: { kind: DefinitionKind; name: string; body: unknown }[],
+): string {
+  const sections = new Map<string, Map<string, unknown>>();
+  for (const { kind, name, body } of definitions) {
+    sections.set(kind.section, (sections.get(kind.section) ?? new Map<string, unknown>()).set(name, body));
+  }
+  const escape = (_: unknown, value: unknown) =>
+    typeof value === 'string' ? escapePlaceholders(value) : value;
+  return stringify(sections, escape, { lineWidth: 0, aliasDuplicateObjects: false });
+}

@@ -1,0 +1,21 @@
+export { findMismatches } from './check.js';
+export { Definitions } from './definitions.js';
+export { DefinitionsModule } from './definitions.module.js';
+export { type DefinitionsFile, formatDefinitions, readDefinitionsFile } from './file/definitions-file.js';
+export {
+  type DefinitionKind,
+  freeName,
+  type Path,
+  plainName,
+  procedureName,
+  type ProcedureUse,
+  type Reference,
+  settingsKind,
+} from './kind.js';
+export { formatPath } from './paths.js';
+export type { Change } from './plan.js';
+export { DefinitionError, formatProblem, type Problem } from './problems.js';
+export { hashedSecret, HashedSecret, secret, Secret } from './secrets/secret.js';
+export { Vault } from './secrets/vault.js';
+export { DefinitionStore } from './store.js';
+export { nearest, validate } from './validate.js';

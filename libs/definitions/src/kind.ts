@@ -1,0 +1,58 @@
+import { z } from 'zod';
+import type { Procedure } from '#procedures';
+
+export type Path = (string | number)[];
+
+/** A name of another definition, which must exist for as long as this one does. */
+export interface Reference {
+  path: Path;
+  section: string;
+  name: string;
+}
+
+/** A procedure that a definition names, for `procgate check`. */
+export interface ProcedureUse {
+  path: Path;
+  procedure: string;
+  /** Each way in which the live signature does not suit the definition, as a sentence. */
+  mismatches?(procedure: Procedure): string[];
+}
+
+/** One section of the definitions file, such as `apis`. */
+export interface DefinitionKind<Definition = unknown> {
+  section: string;
+  /** Use strict objects, and leave each `secret` at the path at which the user wrote it. */
+  schema: z.ZodType<Definition>;
+  /** What may name a definition; `plainName` unless given. */
+  name?: z.ZodType<string>;
+  /** For each of these keys, a definitions file may give `<key>File` instead, and `apply` stores that file's text. */
+  fileKeys?: string[];
+  references?(definition: Definition): Reference[];
+  procedures?(definition: Definition): ProcedureUse[];
+}
+
+/** A name that can stand in a URL as it is. */
+export const plainName = z
+  .string()
+  .regex(
+    /^[a-z\d][\w.-]{0,99}$/i,
+    'must be up to 100 letters, digits, dots, dashes and underscores, from a letter or digit',
+  );
+
+/** A name that never stands in a URL. */
+export const freeName = z
+  .string()
+  .regex(
+    /^(?!\s|__proto__$)\P{C}{1,200}(?<!\s)$/u,
+    'must be up to 200 characters, with no space at either end',
+  );
+
+export const procedureName = z
+  .string()
+  .regex(/^\P{C}{1,300}$/u, "must be a procedure's name, such as app.Car_Get");
+
+export const settingsKind: DefinitionKind<string> = {
+  section: 'settings',
+  schema: z.string(),
+  name: freeName,
+};

@@ -1,0 +1,105 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { Draft } from './draft.js';
+import type { DefinitionKind, Path } from './kind.js';
+import { formatPath, isContainer, valueAt } from './paths.js';
+import { DefinitionError, type Problem } from './problems.js';
+import { seal } from './secrets/sealing.js';
+import type { Vault } from './secrets/vault.js';
+import { nearest } from './validate.js';
+
+export interface Stored {
+  kind: DefinitionKind;
+  name: string;
+  /** With its secrets sealed. */
+  body: unknown;
+  revision: number;
+}
+
+export interface Change {
+  action: 'add' | 'change' | 'remove';
+  kind: DefinitionKind;
+  name: string;
+  /** What to store; undefined for a removal. */
+  body?: unknown;
+  /** Of a change, the paths within the definition that differ. */
+  differences: string[];
+}
+
+type Named = Pick<Stored, 'kind' | 'name'>;
+const idOf = ({ kind, name }: Named) => `${kind.section}/${name}`;
+
+/** What storing the drafts would change. Throws if the definitions would then not hold together. */
+export function planChanges(
+  stored: Stored[],
+  drafts: Draft[],
+  removes: (stored: Stored) => boolean,
+  vault: Vault,
+): Change[] {
+  const remaining = new Map(stored.map((definition) => [idOf(definition), definition]));
+  const problems: Problem[] = [];
+  const changes: Change[] = [];
+
+  for (const draft of drafts) {
+    const before = remaining.get(idOf(draft))?.body;
+    remaining.delete(idOf(draft));
+    const sealed = seal(draft, before, vault);
+    problems.push(...sealed.problems);
+    if (isDeepStrictEqual(sealed.body, before)) continue;
+    const differences =
+      before === undefined ? [] : differingPaths(before, sealed.body).map(formatPath).filter(Boolean);
+    changes.push({
+      ...draft,
+      action: before === undefined ? 'add' : 'change',
+      body: sealed.body,
+      differences,
+    });
+  }
+  for (const { kind, name } of [...remaining.values()].filter(removes)) {
+    remaining.delete(idOf({ kind, name }));
+    changes.push({ action: 'remove', kind, name, differences: [] });
+  }
+
+  const outcome = [...remaining.values(), ...drafts];
+  problems.push(...namesAlike(outcome), ...brokenReferences(outcome));
+  if (problems.length > 0) throw new DefinitionError(problems);
+  return changes;
+}
+
+function differingPaths(before: unknown, after: unknown, path: Path = []): Path[] {
+  if (isDeepStrictEqual(before, after)) return [];
+  if (!isContainer(before) || !isContainer(after) || Array.isArray(before) || Array.isArray(after))
+    return [path];
+  return [...new Set([...Object.keys(before), ...Object.keys(after)])].flatMap((key) =>
+    differingPaths(valueAt(before, [key]), valueAt(after, [key]), [...path, key]),
+  );
+}
+
+// SQL looks settings up without regard to case, and people will expect the same of the rest.
+function namesAlike(definitions: Named[]): Problem[] {
+  const seen = new Map<string, string>();
+  return definitions.flatMap((definition) => {
+    const other = seen.get(idOf(definition).toLowerCase());
+    seen.set(idOf(definition).toLowerCase(), definition.name);
+    return other
+      ? { path: [definition.kind.section, definition.name], message: `differs only in case from ${other}` }
+      : [];
+  });
+}
+
+function brokenReferences(definitions: Draft[]): Problem[] {
+  const ids = new Set(definitions.map(idOf));
+  return definitions.flatMap(({ kind, name, body }) =>
+    (kind.references?.(kind.schema.parse(body)) ?? [])
+      .filter((reference) => !ids.has(`${reference.section}/${reference.name}`))
+      .map((reference) => {
+        const candidates = definitions
+          .filter((other) => other.kind.section === reference.section)
+          .map((other) => other.name);
+        const suggestion = nearest(reference.name, candidates);
+        return {
+          path: [kind.section, name, ...reference.path],
+          message: `names ${reference.name}, which is not under ${reference.section}.${suggestion ? ` Did you mean ${suggestion}?` : ''}`,
+        };
+      }),
+  );
+}

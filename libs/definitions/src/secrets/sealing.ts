@@ -1,0 +1,47 @@
+import type { Draft } from '../draft.js';
+import type { DefinitionKind } from '../kind.js';
+import { findValues, valueAt, withValueAt } from '../paths.js';
+import type { Problem } from '../problems.js';
+import { MASK, SecretValue } from './secret.js';
+import type { Vault } from './vault.js';
+
+const secretsIn = (definition: unknown) => findValues(definition, (value) => value instanceof SecretValue);
+
+/** A stored body as its definition, ready for use. */
+export function unseal<Definition>(
+  kind: DefinitionKind<Definition>,
+  body: unknown,
+  vault: Vault,
+): Definition {
+  const definition = kind.schema.parse(body);
+  for (const [, found] of secretsIn(definition)) found.unlock(vault);
+  return definition;
+}
+
+export const masked = (kind: DefinitionKind, body: unknown): unknown =>
+  secretsIn(kind.schema.parse(body)).reduce((result, [path]) => withValueAt(result, path, MASK), body);
+
+/** A draft's body as it is stored. A secret that has not changed keeps its sealed form, so that bodies compare. */
+export function seal(
+  { kind, name, body }: Draft,
+  storedBody: unknown,
+  vault: Vault,
+): { body: unknown; problems: Problem[] } {
+  const stored = storedBody === undefined ? undefined : unseal(kind, storedBody, vault);
+  const problems: Problem[] = [];
+  let sealed = body;
+  for (const [path, given] of secretsIn(kind.schema.parse(body))) {
+    if (valueAt(body, path) !== given.written)
+      throw new Error(`The schema of ${kind.section} moves a secret.`);
+    const before = valueAt(stored, path);
+    const kept = before instanceof SecretValue && (given.written === MASK || before.matches(given.written));
+    if (!kept && given.written === MASK) {
+      problems.push({
+        path: [kind.section, name, ...path],
+        message: 'is masked, and none is stored to keep. Give the secret',
+      });
+    }
+    sealed = withValueAt(sealed, path, kept ? before.written : given.sealed(vault));
+  }
+  return { body: sealed, problems };
+}

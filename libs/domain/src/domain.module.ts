@@ -1,0 +1,14 @@
+import { Global, Module } from '@nestjs/common';
+import { TypeOrmModule } from '@nestjs/typeorm';
+import { Callers } from './access/callers.js';
+import { USER_ENTITIES } from './users/entities.js';
+import { LocalAdministrators } from './users/local-administrators.js';
+import { Users } from './users/users.js';
+
+@Global()
+@Module({
+  imports: [TypeOrmModule.forFeature(USER_ENTITIES)],
+  providers: [Users, LocalAdministrators, Callers],
+  exports: [Users, LocalAdministrators, Callers],
+})
+export class DomainModule {}

@@ -1,0 +1,57 @@
+import { Column, Entity, PrimaryColumn, PrimaryGeneratedColumn } from 'typeorm';
+import { API_SCHEMA } from '#database';
+
+@Entity({ schema: API_SCHEMA })
+export class User {
+  @PrimaryGeneratedColumn() userId!: number;
+  @Column() username!: string;
+  @Column({ type: String, nullable: true }) usernameFirst!: string | null;
+  @Column({ type: String, nullable: true }) usernameLast!: string | null;
+  @Column({ insert: false, update: false }) usernameFull!: string;
+  @Column({ type: String, nullable: true }) userEmail!: string | null;
+  @Column({ type: Number, nullable: true }) roleId!: number | null;
+  @Column({ type: Number, nullable: true }) languageId!: number | null;
+  @Column() isEnabled!: boolean;
+  @Column() isAdministrator!: boolean;
+  @Column({ insert: false, update: false }) createDatetimeUtc!: Date;
+}
+
+@Entity({ schema: API_SCHEMA })
+export class Role {
+  @PrimaryGeneratedColumn() roleId!: number;
+  @Column() roleName!: string;
+}
+
+/** A right that a role or a user holds. Softadmin's word for it is function. */
+@Entity('Function', { schema: API_SCHEMA })
+export class AccessFunction {
+  @PrimaryGeneratedColumn() functionId!: number;
+  @Column() functionName!: string;
+}
+
+@Entity({ schema: API_SCHEMA })
+export class RoleFunction {
+  @PrimaryColumn() roleId!: number;
+  @PrimaryColumn() functionId!: number;
+}
+
+@Entity({ schema: API_SCHEMA })
+export class UserFunction {
+  @PrimaryColumn() userId!: number;
+  @PrimaryColumn() functionId!: number;
+}
+
+@Entity({ schema: API_SCHEMA })
+export class Language {
+  @PrimaryGeneratedColumn() languageId!: number;
+  @Column() cultureCode!: string;
+  @Column() isEnabled!: boolean;
+}
+
+@Entity()
+export class UserPassword {
+  @PrimaryColumn() userId!: number;
+  @Column() passwordHash!: string;
+}
+
+export const USER_ENTITIES = [User, Role, AccessFunction, RoleFunction, UserFunction, Language, UserPassword];

@@ -1,0 +1,57 @@
+import { Injectable } from '@nestjs/common';
+import { DataSource, type EntityManager } from 'typeorm';
+import { UserError } from '#config';
+import { Language, User, UserPassword } from './entities.js';
+import { hashPassword, verifyPassword } from './password-hash.js';
+
+const SHORTEST_PASSWORD = 12;
+const USERNAME = /^(?!\s)\P{C}{1,120}(?<!\s)$/u;
+
+const findByName = (manager: EntityManager, username: string) =>
+  manager.createQueryBuilder(User, 'u').where('LOWER(u.username) = LOWER(:username)', { username }).getOne();
+
+/** The only users with a password: administrators, for when no identity provider is set up or reachable. */
+@Injectable()
+export class LocalAdministrators {
+  constructor(private readonly dataSource: DataSource) {}
+
+  /** An administrator who exists already is enabled and gets the new password. */
+  async create(username: string, password: string): Promise<'created' | 'updated'> {
+    if (!USERNAME.test(username))
+      throw new UserError('A name has 1 to 120 characters, with no space at either end.');
+    if (password.length < SHORTEST_PASSWORD) {
+      throw new UserError(`The password must have ${SHORTEST_PASSWORD} characters or more.`);
+    }
+    const passwordHash = await hashPassword(password);
+
+    return this.dataSource.transaction(async (manager) => {
+      const existing = await findByName(manager, username);
+      if (existing && !existing.isAdministrator) {
+        throw new UserError(
+          `${existing.username} is a user already, and no administrator. Choose another name.`,
+        );
+      }
+      const languageId =
+        existing?.languageId ?? (await manager.minimum(Language, 'languageId', { isEnabled: true }));
+      const { userId } = await manager.save(User, {
+        ...(existing ? { userId: existing.userId } : { username }),
+        languageId,
+        isEnabled: true,
+        isAdministrator: true,
+      });
+      await manager.save(UserPassword, { userId, passwordHash });
+      return existing ? 'updated' : 'created';
+    });
+  }
+
+  /** The ID of the enabled administrator with this name and password, if there is one. */
+  async verify(username: string, password: string): Promise<number | undefined> {
+    const { manager } = this.dataSource;
+    const user = USERNAME.test(username) ? await findByName(manager, username) : null;
+    const stored =
+      user?.isEnabled && user.isAdministrator
+        ? await manager.findOneBy(UserPassword, { userId: user.userId })
+        : null;
+    return (await verifyPassword(password, stored?.passwordHash)) ? stored?.userId : undefined;
+  }
+}

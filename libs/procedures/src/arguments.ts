@@ -1,0 +1,125 @@
+import type { Call, Scalar } from './call.js';
+import type { Procedure } from './driver.js';
+import { ValueError } from './errors.js';
+import type { NameKey } from './names.js';
+import type { Field, InputTable, Parameter, SqlType, TableType } from './signature.js';
+import { convert, type WireValue } from './values/convert.js';
+import { Misfit } from './values/misfit.js';
+
+export interface Argument {
+  /** The name under which the value was given, for errors that only the server can find. */
+  givenAs: string;
+  /** A scalar, an array's elements or a table's rows, as the parameter's type says. */
+  value: WireValue | WireValue[] | WireValue[][];
+}
+
+export interface TempTable {
+  name: string;
+  columns: Field[];
+  rows: WireValue[][];
+}
+
+export interface Arguments {
+  /** In the order of the parameters; undefined leaves one to its default. */
+  parameters: (Argument | undefined)[];
+  tempTables: TempTable[];
+}
+
+const indexes = new WeakMap<Procedure, Map<string, number>>();
+
+function indexOf(procedure: Procedure, name: string): number | undefined {
+  let index = indexes.get(procedure);
+  if (!index) {
+    const inputs = [...procedure.parameters.entries()].filter(([, { direction }]) => direction !== 'out');
+    index = new Map(inputs.map(([at, parameter]) => [procedure.nameKey(parameter.name), at]));
+    indexes.set(procedure, index);
+  }
+  return index.get(procedure.nameKey(name));
+}
+
+/** The parameter that a value of this name would fill. */
+export const findParameter = (procedure: Procedure, name: string): Parameter | undefined =>
+  procedure.parameters[indexOf(procedure, name) ?? -1];
+
+/** Converts what a call offers to what the procedure declares. Throws a `ValueError` for what does not fit. */
+export function bindArguments(procedure: Procedure, { values = {}, tables = [] }: Call): Arguments {
+  const parameters = procedure.parameters.map(({ name, hasDefault }): Argument | undefined =>
+    hasDefault ? undefined : { givenAs: name, value: null },
+  );
+  const bind = (givenAs: string, value: unknown) => {
+    const at = indexOf(procedure, givenAs) ?? -1;
+    const parameter = procedure.parameters[at];
+    if (parameter)
+      parameters[at] = { givenAs, value: convertAny(givenAs, value, parameter.type, procedure.nameKey) };
+  };
+
+  for (const [name, value] of Object.entries(values)) if (value !== undefined) bind(name, value);
+
+  const tempTables: TempTable[] = [];
+  for (const { table, rows } of tables) {
+    const parameterType = findParameter(procedure, table.name)?.type;
+    if (parameterType?.kind === 'table') {
+      bind(table.name, asObjects(table, rows(), parameterType, procedure.nameKey));
+      continue;
+    }
+    const types = procedure.tempTableTypes(table);
+    if (!types) continue;
+    const columns = types.map((type, at) => ({ name: table.columns[at]?.name ?? '', type }));
+    tempTables.push({
+      name: table.name,
+      columns,
+      rows: rows().map((row, at) => convertRow(table.name, at, row, columns)),
+    });
+  }
+  return { parameters, tempTables };
+}
+
+/** Keeps the columns that the parameter's type has: a procedure need not take them all. */
+function asObjects(
+  table: InputTable,
+  rows: readonly (readonly Scalar[])[],
+  type: TableType,
+  nameKey: NameKey,
+) {
+  const declared = new Set(type.columns.map(({ name }) => nameKey(name)));
+  const kept = [...table.columns.entries()].filter(([, { name }]) => declared.has(nameKey(name)));
+  return rows.map((row) => Object.fromEntries(kept.map(([at, { name }]) => [name, row[at]])));
+}
+
+function convertAny(name: string, value: unknown, type: SqlType, nameKey: NameKey): Argument['value'] {
+  if (type.kind !== 'table' && type.kind !== 'array') return convertNamed(() => name, value, type);
+  if (value === null) return null;
+  if (!Array.isArray(value)) throw new ValueError(name, 'must be a list');
+  if (type.kind === 'array')
+    return value.map((item, at) => convertNamed(() => `${name}[${at}]`, item, type.element));
+
+  const positions = new Map(type.columns.map((column, at) => [nameKey(column.name), at]));
+  return value.map((item: unknown, at) => {
+    if (typeof item !== 'object' || item === null || Array.isArray(item)) {
+      throw new ValueError(`${name}[${at}]`, 'must be an object');
+    }
+    const row: unknown[] = [];
+    for (const [property, cell] of Object.entries(item)) {
+      const position = positions.get(nameKey(property));
+      if (position === undefined)
+        throw new ValueError(`${name}[${at}]`, `may only have ${columnNames(type)}`);
+      row[position] = cell;
+    }
+    return convertRow(name, at, row, type.columns);
+  });
+}
+
+const columnNames = (type: TableType) => type.columns.map(({ name }) => name).join(', ');
+
+const convertRow = (table: string, at: number, row: readonly unknown[], columns: Field[]) =>
+  columns.map(({ name, type }, position) =>
+    convertNamed(() => `${table}[${at}].${name}`, row[position], type),
+  );
+
+function convertNamed(name: () => string, value: unknown, type: Field['type']): WireValue {
+  try {
+    return convert(value, type);
+  } catch (error) {
+    throw error instanceof Misfit ? new ValueError(name(), error.message) : error;
+  }
+}

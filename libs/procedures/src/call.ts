@@ -1,0 +1,56 @@
+import type { NameKey } from './names.js';
+import type { InputTable, ValueKind } from './signature.js';
+
+/** Text of our own, such as an error message, that is cut to fit its parameter rather than refused. */
+export class Clipped {
+  constructor(readonly text: string) {}
+}
+
+/** Give big integers, decimals and dates as text. Text for a binary parameter is read as base64. */
+export type Scalar = string | number | boolean | Buffer | Clipped | null;
+export type InputRow = Readonly<Record<string, Scalar | undefined>>;
+export type Input = Scalar | readonly Scalar[] | readonly InputRow[];
+
+export interface Call {
+  /**
+   * Offered by name; the procedure is given those that it declares. `undefined` leaves a parameter to its
+   * default. Of two names for one parameter the later wins, so a contract's own values go last.
+   */
+  values?: Readonly<Record<string, Input | undefined>>;
+  /** `rows` is asked for only if the procedure can see the table, and gives values in the columns' order. */
+  tables?: readonly { table: InputTable; rows: () => readonly (readonly Scalar[])[] }[];
+  timeoutMs?: number;
+  /** Aborting it cancels the procedure. */
+  signal?: AbortSignal;
+  /** Rolls back whatever the procedure changed. */
+  discardChanges?: boolean;
+  maxResultBytes?: number;
+}
+
+/** All but booleans and binaries are exact text: digits for numbers, ISO 8601 for dates and times. */
+export type SqlValue = string | boolean | Buffer | null;
+
+export interface Column {
+  /** Empty for an unnamed column. */
+  name: string;
+  kind: ValueKind;
+}
+
+export interface ResultSet {
+  columns: Column[];
+  rows: SqlValue[][];
+  /** The set is one JSON document in one cell: a bare `FOR JSON`, or a function that returns `json`. */
+  isJsonDocument?: boolean;
+}
+
+export interface CallResult {
+  procedure: string;
+  sets: ResultSet[];
+  /** T-SQL `OUTPUT` values, as one row. PostgreSQL's `OUT` values are an ordinary set. */
+  output?: ResultSet;
+  /** `PRINT` and `RAISE NOTICE`; the first 100. */
+  messages: string[];
+  nameKey: NameKey;
+}
+
+export const MAX_MESSAGES = 100;

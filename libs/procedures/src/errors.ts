@@ -1,0 +1,77 @@
+import { formatDuration, formatSize, messageOf } from '#config';
+
+/** Anything that stops a call from giving a usable result. Only a `ValueError` is fit to show a caller. */
+export class ProcedureError extends Error {}
+
+/** No procedure, or no single usable one, has that name. */
+export class MissingProcedureError extends ProcedureError {}
+
+/** A value does not fit its parameter. The procedure did not run. The message never holds the value. */
+export class ValueError extends ProcedureError {
+  constructor(
+    /** The name under which the value was given. */
+    readonly parameter: string,
+    /** Follows the name, such as `must be a whole number`. */
+    readonly problem: string,
+  ) {
+    super(`${parameter} ${problem}.`);
+  }
+}
+
+export interface SqlFailure {
+  /** Every error that was raised, in order. */
+  messages: string[];
+  /** The error number on SQL Server, the SQLSTATE on PostgreSQL. */
+  code?: string;
+  /** The procedure and line, as far as the engine says. */
+  place?: string;
+  /** The procedure committed or rolled back a transaction that it was called in. */
+  endedTransaction?: boolean;
+  /** The call was refused in a way that a changed signature would explain. */
+  maybeAltered?: boolean;
+}
+
+/** The procedure raised an error. */
+export class SqlError extends ProcedureError {
+  constructor(
+    readonly procedure: string,
+    readonly failure: SqlFailure,
+  ) {
+    super(
+      `${procedure} failed: ${failure.messages.join(' | ')}${failure.place ? ` (${failure.place})` : ''}`,
+    );
+  }
+}
+
+/** The procedure returned something that its contract does not allow. */
+export class ContractError extends ProcedureError {
+  constructor(procedure: string, set: string, rule: string) {
+    super(`${procedure} broke its contract: the ${set} set ${rule}.`);
+  }
+}
+
+export class TimeoutError extends ProcedureError {
+  constructor(procedure: string, timeoutMs: number) {
+    super(`${procedure} was cancelled at its time-out of ${formatDuration(timeoutMs)}.`);
+  }
+}
+
+/** The call's `signal` was aborted. */
+export class CancelledError extends ProcedureError {
+  constructor(procedure: string) {
+    super(`${procedure} was cancelled.`);
+  }
+}
+
+export class ResultTooLargeError extends ProcedureError {
+  constructor(procedure: string, maxBytes: number) {
+    super(`${procedure} returned more than the limit of ${formatSize(maxBytes)}.`);
+  }
+}
+
+/** Every connection is busy, or the database is down. Trying later may help. */
+export class UnavailableError extends ProcedureError {
+  constructor(cause: unknown) {
+    super(`The database is not available: ${messageOf(cause)}`, { cause });
+  }
+}

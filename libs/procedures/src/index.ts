@@ -1,0 +1,40 @@
+export { bindArguments, findParameter } from './arguments.js';
+export {
+  type Call,
+  type CallResult,
+  Clipped,
+  type Column,
+  type Input,
+  type InputRow,
+  type ResultSet,
+  type Scalar,
+  type SqlValue,
+} from './call.js';
+export { Catalog } from './catalog.js';
+export type { Procedure } from './driver.js';
+export {
+  CancelledError,
+  ContractError,
+  MissingProcedureError,
+  ProcedureError,
+  ResultTooLargeError,
+  SqlError,
+  TimeoutError,
+  UnavailableError,
+  ValueError,
+} from './errors.js';
+export { rowsToJson, valueToJson } from './json.js';
+export { looseKey, ownedByContract } from './names.js';
+export { ProceduresModule } from './procedures.module.js';
+export { type Contract, recognise, type Recognised, rowsOf } from './recognise.js';
+export type { Cell, Row } from './row.js';
+export { ProcedureRunner, PublishRunner, type Transaction } from './runner.js';
+export {
+  HTTP_HEADER_TABLE,
+  type InputTable,
+  type Parameter,
+  type ScalarType,
+  type Signature,
+  type SqlType,
+  type ValueKind,
+} from './signature.js';

@@ -1,0 +1,42 @@
+import { maskTsql } from '#database';
+
+export interface DeclaredParameter {
+  name: string;
+  /** As the text gives it, if it is a plain literal; otherwise `NULL`. */
+  defaultLiteral?: string;
+}
+
+const LITERAL = /\s*(N?'(?:[^']|'')*'|0x[\da-f]*|[-+]?\$?[\d.]+(?:e[-+]?\d+)?)/iy;
+
+export interface Header {
+  /** The parameters by their names in lower case, without the `@`. */
+  parameters: Map<string, DeclaredParameter>;
+  /** Whether the body runs other code, which could read a temp table that this text does not name. */
+  runsOtherCode: boolean;
+}
+
+/** Reads a procedure's text. SQL Server's catalog does not say which T-SQL parameters have defaults. */
+export function readHeader(definition: string): Header {
+  const masked = maskTsql(definition);
+  const parameters: Header['parameters'] = new Map();
+  let current: DeclaredParameter | undefined;
+  let previous = '';
+  let bodyStart = masked.length;
+
+  for (const { 0: token, index } of masked.matchAll(/[\p{L}\p{M}\d_@#$]+|[=?.]/gu)) {
+    // In "@Count AS int", AS does not begin the body.
+    if (/^(as|with|for)$/i.test(token) && !previous.startsWith('@') && previous !== '.') {
+      bodyStart = index;
+      break;
+    }
+    if (token.startsWith('@')) {
+      current = { name: token.slice(1) };
+      parameters.set(current.name.toLowerCase(), current);
+    } else if (token === '=' && current) {
+      LITERAL.lastIndex = index + 1;
+      current.defaultLiteral = LITERAL.exec(definition)?.[1] ?? 'NULL';
+    }
+    previous = token;
+  }
+  return { parameters, runsOtherCode: /\bexec(ute)?\b/i.test(masked.slice(bodyStart)) };
+}

@@ -1,0 +1,4 @@
+-- Babelfish leaves modify_date as it is on ALTER, but shows the PostgreSQL catalog beneath it.
+SELECT COUNT(*) AS Total, SUM(CAST(CAST(xmin AS text) AS bigint)) AS Versions
+FROM pg_catalog.pg_proc
+WHERE CAST(oid AS bigint) >= 16384

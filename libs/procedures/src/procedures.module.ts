@@ -1,0 +1,39 @@
+import { Global, Module, type Provider } from '@nestjs/common';
+import { DataSource } from 'typeorm';
+import { CONFIG, type Config } from '#config';
+import { Database } from '#database';
+import { Catalog } from './catalog.js';
+import type { Driver } from './driver.js';
+import { ProcedureRunner, PublishRunner } from './runner.js';
+
+const DRIVER = Symbol('Driver');
+
+async function loadDriver({ engine, publishEngine }: Database, dataSource: DataSource): Promise<Driver> {
+  if (engine.name === 'mssql' && publishEngine.name === 'mssql') {
+    const { mssqlDriver } = await import('./mssql/driver.js');
+    return mssqlDriver(dataSource, { main: engine, publish: publishEngine });
+  }
+  if (engine.name === 'postgres' && publishEngine.name === 'postgres') {
+    const { postgresDriver } = await import('./postgres/driver.js');
+    return postgresDriver(dataSource, { main: engine, publish: publishEngine });
+  }
+  throw new Error('The two logins are on different engines.');
+}
+
+const runner = (Runner: typeof ProcedureRunner): Provider => ({
+  provide: Runner,
+  inject: [DRIVER, Catalog, CONFIG],
+  useFactory: (driver: Driver, catalog: Catalog, config: Config) => new Runner(driver, catalog, config),
+});
+
+@Global()
+@Module({
+  providers: [
+    { provide: DRIVER, inject: [Database, DataSource], useFactory: loadDriver },
+    { provide: Catalog, inject: [DRIVER], useFactory: (driver: Driver) => new Catalog(driver) },
+    runner(ProcedureRunner),
+    runner(PublishRunner),
+  ],
+  exports: [Catalog, ProcedureRunner, PublishRunner],
+})
+export class ProceduresModule {}

@@ -1,0 +1,53 @@
+import type { ScalarType } from '../signature.js';
+import { Misfit } from './misfit.js';
+
+const NUMBER = /^([+-]?)(?=\.?\d)(\d*)(?:\.(\d*))?(?:e([+-]?\d{1,3}))?$/i;
+const LONGEST_NUMBER = 2000;
+
+/** The digits on each side of the point, with no exponent and no idle zeros. */
+function digitsOf(text: string): { sign: string; whole: string; fraction: string } | undefined {
+  const match = text.length <= LONGEST_NUMBER ? NUMBER.exec(text) : null;
+  if (!match) return undefined;
+  const [, sign, whole = '', fraction = '', exponent = '0'] = match;
+  const point = whole.length + Number(exponent);
+  const digits = '0'.repeat(Math.max(-point, 0)) + (whole + fraction).padEnd(point, '0');
+  return {
+    sign: sign === '-' ? '-' : '',
+    whole: digits.slice(0, Math.max(point, 0)).replace(/^0+/, ''),
+    fraction: digits.slice(Math.max(point, 0)),
+  };
+}
+
+const withoutTrailingZeros = (fraction: string) => fraction.slice(0, fraction.search(/(?<!0)0*$/));
+
+export function fitInteger(text: string, { min = 0n, max = 0n }: ScalarType): string {
+  const digits = digitsOf(text);
+  const value =
+    digits && !/[1-9]/.test(digits.fraction) ? BigInt(digits.sign + (digits.whole || '0')) : undefined;
+  if (value === undefined || value < min || value > max) {
+    throw new Misfit(`must be a whole number from ${String(min)} to ${String(max)}`);
+  }
+  return String(value);
+}
+
+export function fitDecimal(text: string, { name, precision, scale }: ScalarType): string {
+  const digits = digitsOf(text);
+  if (!digits) throw new Misfit('must be a number, such as 1234.5');
+  if (scale !== undefined && withoutTrailingZeros(digits.fraction).length > scale) {
+    throw new Misfit(`has more than the ${scale} decimals of ${name}`);
+  }
+  if (precision !== undefined && digits.whole.length > precision - (scale ?? 0)) {
+    throw new Misfit(`is too large for ${name}`);
+  }
+  const fraction = digits.fraction.slice(0, scale);
+  return `${digits.sign}${digits.whole || '0'}${fraction && '.'}${fraction}`;
+}
+
+export function fitFloat(text: string, { name, max }: ScalarType): string {
+  if (!digitsOf(text)) throw new Misfit('must be a number, such as 1234.5');
+  const value = Number(text);
+  if (!Number.isFinite(value) || (max !== undefined && Math.abs(value) > max)) {
+    throw new Misfit(`is too large for ${name}`);
+  }
+  return String(value);
+}

@@ -1,0 +1,47 @@
+import type { ScalarType } from '../signature.js';
+import { Misfit } from './misfit.js';
+
+const TIME = /^([01]\d|2[0-3]):([0-5]\d)(?::([0-5]\d)(?:\.(\d{1,30}))?)?$/;
+// A space stands for the plus of an offset, since that is what a query string makes of it.
+const DATE_TIME = /^(\d{4}-\d\d-\d\d)(?:[T ]([\d:.]{5,40})(?:(Z)|([-+ ])(0\d|1[0-4])(?::?([0-5]\d))?)?)?$/i;
+
+const EXAMPLES: Partial<Record<ScalarType['kind'], string>> = {
+  date: 'a date such as 2024-01-31',
+  time: 'a time such as 13:45:00',
+  datetime: 'a date and time such as 2024-01-31T13:45:00',
+  datetimeoffset: 'a date and time such as 2024-01-31T13:45:00+01:00',
+};
+
+const malformed = (type: ScalarType) => new Misfit(`must be ${EXAMPLES[type.kind] ?? type.name}`);
+
+function isInCalendar(date: string): boolean {
+  const midnight = new Date(`${date}T00:00:00Z`);
+  return !Number.isNaN(midnight.getTime()) && midnight.toISOString().startsWith(date);
+}
+
+export function fitTime(text: string, type: ScalarType): string {
+  const [, hours, minutes = '', seconds = '00', fraction = ''] = TIME.exec(text) ?? [];
+  if (!hours) throw malformed(type);
+  const { scale = 0, name } = type;
+  if (/[1-9]/.test(fraction.slice(scale)) || (name === 'smalldatetime' && seconds !== '00')) {
+    throw new Misfit(`is more precise than ${name} can store`);
+  }
+  const kept = fraction.slice(0, scale);
+  return `${hours}:${minutes}:${seconds}${kept && '.'}${kept}`;
+}
+
+/** Gives the ISO 8601 forms that every engine reads alike, whatever its language. No zone means UTC. */
+export function fitDateTime(text: string, type: ScalarType): string {
+  const [, date, clock = '00:00', , sign = '+', hours = '00', minutes = '00'] = DATE_TIME.exec(text) ?? [];
+  if (!date || !isInCalendar(date) || `${hours}${minutes}` > '1400') throw malformed(type);
+  const [earliest, latest] = type.dateRange ?? ['0001-01-01', '9999-12-31'];
+  if (date < earliest || date > latest) throw new Misfit(`must be from ${earliest} to ${latest}`);
+
+  const time = fitTime(clock, type);
+  const offset = `${sign === '-' ? '-' : '+'}${hours}:${minutes}`;
+  if (type.kind === 'datetimeoffset') return `${date}T${time}${offset}`;
+  if (/[1-9]/.test(offset)) throw new Misfit(`has a time zone, which ${type.name} cannot store`);
+  if (type.kind === 'datetime') return `${date}T${time}`;
+  if (/[1-9]/.test(time)) throw malformed(type);
+  return date;
+}
