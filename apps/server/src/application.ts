@@ -1,0 +1,47 @@
+import 'reflect-metadata';
+import { type DynamicModule, type INestApplicationContext, type LoggerService, Module } from '@nestjs/common';
+import { NestFactory } from '@nestjs/core';
+import { log } from '#config';
+import { DatabaseModule } from '#database';
+import { DefinitionsModule } from '#definitions';
+import { DomainModule } from '#domain';
+import { ProceduresModule } from '#procedures';
+import { DEFINITION_KINDS } from './definition-kinds.js';
+import type { Workplace } from './lifetime.js';
+
+export type Imports = NonNullable<DynamicModule['imports']>;
+
+// What fails at start-up is thrown as well as logged, and the command prints that plainly.
+const note = (message: unknown) => log.debug({ err: message }, 'Nest');
+const logger: LoggerService = { log: () => undefined, warn: note, error: note };
+export const NEST_OPTIONS = { logger, abortOnError: false };
+
+@Module({})
+class RootModule {}
+
+/** The shared core, with the modules that a role or a command adds to it. */
+export function rootModule({ config, database }: Workplace, imports: Imports): DynamicModule {
+  return {
+    module: RootModule,
+    imports: [
+      DatabaseModule.forRoot(config, database),
+      ProceduresModule,
+      DefinitionsModule.forRoot(DEFINITION_KINDS),
+      DomainModule,
+      ...imports,
+    ],
+  };
+}
+
+/** Runs a command's work in an application with no HTTP side. */
+export async function withApplication<Result>(
+  module: DynamicModule,
+  work: (application: INestApplicationContext) => Promise<Result>,
+): Promise<Result> {
+  const application = await NestFactory.createApplicationContext(module, NEST_OPTIONS);
+  try {
+    return await work(application);
+  } finally {
+    await application.close();
+  }
+}

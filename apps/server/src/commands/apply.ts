@@ -1,0 +1,77 @@
+import { hostname, userInfo } from 'node:os';
+import type { INestApplicationContext } from '@nestjs/common';
+import type { Config } from '#config';
+import {
+  type Change,
+  DefinitionError,
+  type DefinitionsFile,
+  DefinitionStore,
+  findMismatches,
+  formatPath,
+  readDefinitionsFile,
+} from '#definitions';
+import { Catalog } from '#procedures';
+import { rootModule, withApplication } from '../application.js';
+import { DEFINITION_KINDS } from '../definition-kinds.js';
+import { readConfig, withDatabase } from '../lifetime.js';
+
+export interface ApplyOptions {
+  dryRun?: boolean;
+  prune?: boolean;
+}
+
+const SIGNS = { add: '+', change: '~', remove: '-' };
+
+const describeChange = ({ action, kind, name, differences }: Change) =>
+  `${SIGNS[action]} ${kind.section}.${name}${differences.length > 0 ? ` (${differences.join(', ')})` : ''}`;
+
+function whoAmI(): string {
+  try {
+    return `${userInfo().username}@${hostname()} (procgate apply)`;
+  } catch {
+    // A container's user may have no name.
+    return `${hostname()} (procgate apply)`;
+  }
+}
+
+export const readDefinitions = (file: string, config: Config): DefinitionsFile =>
+  readDefinitionsFile(file, DEFINITION_KINDS, config);
+
+/** Returns what changed, in words. */
+export async function storeDefinitions(
+  application: INestApplicationContext,
+  { drafts, locate }: DefinitionsFile,
+  { dryRun, prune = false }: ApplyOptions = {},
+): Promise<{ changes: string[]; warnings: string[] }> {
+  const changes = await application
+    .get(DefinitionStore)
+    .apply(drafts, { changedBy: whoAmI(), dryRun, removes: () => prune })
+    .catch((error: unknown) => {
+      throw error instanceof DefinitionError ? new DefinitionError(error.problems, locate) : error;
+    });
+  // Only warnings: definitions may be deployed ahead of their procedures.
+  const mismatches = await findMismatches(drafts, application.get(Catalog));
+  return {
+    changes: changes.map(describeChange),
+    warnings: mismatches.map(({ path, message }) => `${locate(path)}: ${formatPath(path)}: ${message}`),
+  };
+}
+
+export async function apply(file: string, options: ApplyOptions): Promise<void> {
+  const config = readConfig();
+  const definitions = readDefinitions(file, config);
+  const { changes, warnings } = await withDatabase(config, (workplace) =>
+    withApplication(rootModule(workplace, []), (application) =>
+      storeDefinitions(application, definitions, options),
+    ),
+  );
+  for (const warning of warnings) console.error(`Warning: ${warning}`);
+  const count = `${changes.length} change${changes.length === 1 ? '' : 's'}`;
+  const outcome =
+    changes.length === 0
+      ? 'No changes.'
+      : options.dryRun
+        ? `Dry run: ${count} not stored.`
+        : `Stored ${count}.`;
+  console.log([...changes, outcome].join('\n'));
+}

@@ -1,0 +1,12 @@
+import { DefinitionStore, formatDefinitions } from '#definitions';
+import { rootModule, withApplication } from '../application.js';
+import { readConfig, withDatabase } from '../lifetime.js';
+
+export async function exportDefinitions(): Promise<void> {
+  const definitions = await withDatabase(readConfig(), (workplace) =>
+    withApplication(rootModule(workplace, []), (application) =>
+      application.get(DefinitionStore).listMasked(),
+    ),
+  );
+  process.stdout.write(formatDefinitions(definitions));
+}

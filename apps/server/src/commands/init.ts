@@ -1,0 +1,4 @@
+export interface InitOptions {
+  engine: 'postgres' | 'mssql';
+}
+export function init(_options: InitOptions): void {}

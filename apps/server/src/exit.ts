@@ -1,0 +1,28 @@
+import { codeOf, log, messageOf, UserError } from '#config';
+
+const flushed = (stream: NodeJS.WriteStream) => new Promise((resolve) => stream.write('', resolve));
+
+async function describeFailure(error: unknown): Promise<string> {
+  if (error instanceof UserError) return error.message;
+  const { isDatabaseOutage } = await import('#database');
+  if (isDatabaseOutage(error)) return `The connection to the database was lost: ${messageOf(error)}`;
+  // Not the error itself: a driver's errors carry the values of their statements.
+  return (error instanceof Error && error.stack) || messageOf(error);
+}
+
+/** Runs a program's main function, prints what went wrong, and exits even if something is still open. */
+export async function runToExit(main: () => Promise<unknown>): Promise<never> {
+  process.on('unhandledRejection', (error) => log.error({ err: error }, 'A background task failed'));
+  // As in `procgate export | head`.
+  process.stdout.on('error', (error) => {
+    if (codeOf(error) !== 'EPIPE') throw error;
+  });
+  try {
+    await main();
+  } catch (error) {
+    console.error(await describeFailure(error));
+    process.exitCode ??= 1;
+  }
+  await Promise.all([flushed(process.stdout), flushed(process.stderr)]);
+  process.exit();
+}

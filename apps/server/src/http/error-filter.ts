@@ -1,0 +1,42 @@
+import { type ArgumentsHost, Catch, type ExceptionFilter, HttpException } from '@nestjs/common';
+import type { Request, Response } from 'express';
+import { formatSize, log } from '#config';
+import { isDatabaseOutage } from '#database';
+import { ApiError } from '#domain';
+import { UnavailableError } from '#procedures';
+
+function toApiError(error: unknown, request: Request): ApiError {
+  if (error instanceof ApiError) return error;
+  // Express and its body parsers put a status on their errors. Their messages may quote the body.
+  const { status = 500, limit = 0 } =
+    error instanceof HttpException
+      ? { status: error.getStatus() }
+      : (error as { status?: number; limit?: number });
+  if (status === 404) return new ApiError('NotFound', 'There is nothing at this address.');
+  if (status === 413)
+    return new ApiError('PayloadTooLarge', `The body is larger than the limit of ${formatSize(limit)}.`);
+  if (status >= 400 && status < 500) {
+    return request.method === 'GET'
+      ? new ApiError('InvalidQueryString', 'The URL cannot be decoded.')
+      : new ApiError('InvalidRequestBody', 'The body is not valid for its Content-Type.', { status });
+  }
+
+  log.error({ err: error, method: request.method, path: request.path }, 'A request failed');
+  return error instanceof UnavailableError || isDatabaseOutage(error)
+    ? new ApiError('Unavailable', 'The database is not available. Try again soon.', {
+        headers: { 'Retry-After': '1' },
+      })
+    : new ApiError('InternalError', 'An internal error occurred.');
+}
+
+/** Gives every error the same form, and keeps its detail for the log. */
+@Catch()
+export class ErrorFilter implements ExceptionFilter {
+  catch(error: unknown, host: ArgumentsHost): void {
+    const http = host.switchToHttp();
+    const refusal = toApiError(error, http.getRequest<Request>());
+    const response = http.getResponse<Response>();
+    if (response.headersSent) response.destroy();
+    else response.status(refusal.getStatus()).set(refusal.headers).json(refusal.getResponse());
+  }
+}

@@ -1,0 +1,40 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Controller, Get, Header, Module, Res } from '@nestjs/common';
+import type { Response } from 'express';
+import { collectDefaultMetrics, register } from 'prom-client';
+import { DataSource } from 'typeorm';
+import { Requires } from '#domain';
+
+const PROBE_TIMEOUT_MS = 2000;
+
+const answers = (probe: Promise<unknown>) =>
+  Promise.race([probe.then(() => 'up'), sleep(PROBE_TIMEOUT_MS, 'down', { ref: false })]).catch(() => 'down');
+
+@Controller()
+class ProbesController {
+  constructor(private readonly dataSource: DataSource) {
+    collectDefaultMetrics();
+  }
+
+  @Get('health/live')
+  live() {
+    return { status: 'up' };
+  }
+
+  @Get('health/ready')
+  async ready(@Res({ passthrough: true }) response: Response) {
+    const database = await answers(this.dataSource.query('SELECT 1'));
+    if (database === 'down') response.status(503);
+    return { status: database, database };
+  }
+
+  @Get('metrics')
+  @Requires('Administer')
+  @Header('Content-Type', register.contentType)
+  metrics(): Promise<string> {
+    return register.metrics();
+  }
+}
+
+@Module({ controllers: [ProbesController] })
+export class ProbesModule {}

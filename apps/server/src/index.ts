@@ -1,0 +1,3 @@
+export { serve } from './commands/serve.js';
+export { readScripts } from './commands/sql.js';
+export { runToExit } from './exit.js';

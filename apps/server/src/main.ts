@@ -1,0 +1,93 @@
+#!/usr/bin/env node
+import { readFileSync } from 'node:fs';
+import { Command, Option } from 'commander';
+import type { ApplyOptions } from './commands/apply.js';
+import type { InitOptions } from './commands/init.js';
+import type { RunOptions } from './commands/run.js';
+import type { ServeOptions } from './commands/serve.js';
+import type { SqlOptions } from './commands/sql.js';
+import { runToExit } from './exit.js';
+
+const { version, description } = JSON.parse(
+  readFileSync(new URL('../../../../package.json', import.meta.url), 'utf8'),
+) as {
+  version: string;
+  description: string;
+};
+
+// Each command is loaded when it is asked for, so that --help does not wait for Nest.
+const program = new Command('procgate')
+  .description(description)
+  .version(version)
+  .showHelpAfterError('(add --help for usage)');
+
+program
+  .command('init')
+  .description('write a starter procgate.yaml and sql/, overwriting nothing')
+  .addOption(
+    new Option('--engine <engine>', 'the SQL dialect').choices(['postgres', 'mssql']).default('postgres'),
+  )
+  .action(async (options: InitOptions) => (await import('./commands/init.js')).init(options));
+
+program
+  .command('serve')
+  .description('migrate, then serve HTTP and work on runs')
+  .addOption(new Option('--role <role>', 'only one of the two').choices(['web', 'worker']))
+  .option('--apply <file>', 'store these definitions first')
+  .action(async (options: ServeOptions) => (await import('./commands/serve.js')).serve(options));
+
+program
+  .command('sql')
+  .description('run scripts in the main database, all or nothing')
+  .argument('<file...>', 'scripts, folders of them, or - for standard input')
+  .option('--encoding <name>', 'the code page of scripts that are not Unicode, such as windows-1252')
+  .option('--no-transaction', 'commit each statement by itself, as some need')
+  .action(async (files: string[], options: SqlOptions) =>
+    (await import('./commands/sql.js')).sql(files, options),
+  );
+
+program
+  .command('apply')
+  .description('store definitions, all or none, and print what changes')
+  .argument('<file>', 'YAML or JSON')
+  .option('--dry-run', 'only print')
+  .option('--prune', 'remove the stored definitions that the file does not have')
+  .action(async (file: string, options: ApplyOptions) =>
+    (await import('./commands/apply.js')).apply(file, options),
+  );
+
+program
+  .command('export')
+  .description('print the stored definitions as YAML, secrets masked')
+  .action(async () => (await import('./commands/export.js')).exportDefinitions());
+
+program
+  .command('check')
+  .description('hold the definitions against the live procedures')
+  .action(async () => (await import('./commands/check.js')).check());
+
+program
+  .command('run')
+  .description('start a run and follow it; exit 0 only if it succeeds')
+  .argument('<job>')
+  .argument('[parameters...]', 'each as Name=value')
+  .option('--debug', 'print each procedure call and HTTP exchange')
+  .option('--json', 'print the finished run as JSON')
+  .action(async (job: string, parameters: string[], options: RunOptions) =>
+    (await import('./commands/run.js')).run(job, parameters, options),
+  );
+
+program
+  .command('migrate')
+  .description("create or update Procgate's own schema")
+  .action(async () => (await import('./commands/migrate.js')).migrate());
+
+program
+  .command('admin')
+  .description('manage local administrators')
+  .command('create')
+  .description('create a local administrator, or give one a new password')
+  .argument('<name>')
+  .action(async (name: string) => (await import('./commands/admin.js')).createAdministrator(name));
+
+await runToExit(() => program.parseAsync());

@@ -1,0 +1,7 @@
+import { Module } from '@nestjs/common';
+import type { DefinitionKind } from '#definitions';
+
+export const authDefinitionKinds: DefinitionKind[] = [];
+
+@Module({})
+export class AuthModule {}

@@ -1,0 +1,38 @@
+import 'reflect-metadata';
+import { NestFactory } from '@nestjs/core';
+import { afterAll, beforeAll } from 'vitest';
+import { configureLog, loadConfig } from '#config';
+import { Database, DatabaseModule } from '#database';
+import { DomainModule } from '#domain';
+import { ProceduresModule } from '#procedures';
+import { createDatabase } from './engines.js';
+import { scratchFolder } from './scratch.js';
+
+/** The shared core in this process, on a migrated database. */
+export async function openCore(env, imports = []) {
+  configureLog({ level: 'silent' });
+  const config = loadConfig(env, scratchFolder());
+  const database = await Database.open(config);
+  await database.migrate();
+  const module = class {};
+  const core = [DatabaseModule.forRoot(config, database), ProceduresModule, DomainModule];
+  return NestFactory.createApplicationContext(
+    { module, imports: [...core, ...imports] },
+    { logger: false, abortOnError: false },
+  );
+}
+
+/** For a suite: `core.get(Provider)`, and `core.db` as `createDatabase` gives it. */
+export function useCore(engine, env = {}, imports = []) {
+  let application;
+  const core = { db: undefined, get: (token) => application.get(token) };
+  beforeAll(async () => {
+    core.db = await createDatabase(engine);
+    application = await openCore({ DATABASE_URL: core.db.url, ...env }, imports);
+  });
+  afterAll(async () => {
+    await application?.close();
+    await core.db?.drop();
+  });
+  return core;
+}

@@ -1,0 +1,40 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { setTimeout as sleep } from 'node:timers/promises';
+
+const INHERITED = ['PATH', 'HOME', 'TMPDIR', 'SystemRoot'];
+
+/** Starts a program with only the given variables, and keeps what it prints. */
+export function start(command, args, { env = {}, input = '', ...options } = {}) {
+  const inherited = Object.fromEntries(INHERITED.map((name) => [name, process.env[name]]));
+  const child = spawn(command, args, { ...options, env: { ...inherited, ...env } });
+  const printed = { stdout: '', stderr: '' };
+  child.stdout.setEncoding('utf8').on('data', (text) => (printed.stdout += text));
+  child.stderr.setEncoding('utf8').on('data', (text) => (printed.stderr += text));
+  child.stdin.on('error', () => {}).end(input);
+  const exited = once(child, 'close').then(([code, signal]) => ({ code, signal, ...printed }));
+  const output = () => printed.stdout + printed.stderr;
+
+  return {
+    pid: child.pid,
+    /** Resolves to `{ code, signal, stdout, stderr }`. */
+    exited,
+    output,
+    signal: (name) => child.kill(name),
+    stop(name = 'SIGTERM') {
+      child.kill(name);
+      return exited;
+    },
+    /** Waits until it prints something that matches, and fails if it exits first. */
+    async waitFor(pattern, timeoutMs = 90_000) {
+      for (const deadline = Date.now() + timeoutMs; !pattern.test(output()); await sleep(25)) {
+        if (child.exitCode !== null || child.signalCode !== null || Date.now() > deadline) {
+          child.kill();
+          await exited;
+          throw new Error(`It never printed ${pattern}. It printed:\n${output()}`);
+        }
+      }
+      return pattern.exec(output());
+    },
+  };
+}
