@@ -1,10 +1,5 @@
 import { readdirSync } from 'node:fs';
-import {
-  type DataSourceOptions,
-  MigrationExecutor,
-  type MigrationInterface,
-  type QueryRunner,
-} from 'typeorm';
+import { MigrationExecutor, type MigrationInterface, type QueryRunner } from 'typeorm';
 import { messageOf, UserError } from '#config';
 import { EngineDataSource } from './data-source.js';
 import type { EngineBase } from './engine.js';
