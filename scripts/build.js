@@ -14,7 +14,7 @@ const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
 const { status } = spawnSync(process.execPath, [tsc, ...process.argv.slice(2)], { stdio: 'inherit' });
 if (status !== 0) process.exit(status ?? 1);
 
-for (const folder of ['apps/server/src', 'apps/demo/src', 'libs']) {
+for (const folder of ['apps', 'libs']) {
   cpSync(folder, `dist/${folder}`, {
     recursive: true,
     filter: (path) => ASSET.test(path) || statSync(path).isDirectory(),

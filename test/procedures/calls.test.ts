@@ -70,6 +70,16 @@ onEachEngine('calling a procedure', (engine) => {
     }
   });
 
+  test('a large input table arrives whole, or is refused where the engine would garble it', async () => {
+    const given = Array.from({ length: 3000 }, (_, at) => [`name ${at}`, at % 2 ? 'Åsa 🚲' : null]);
+    const send = (all) => call('headers', { tables: [{ table: HTTP_HEADER_TABLE, rows: () => all }] });
+    expect((await send(given)).sets[0].rows).toEqual(given);
+
+    const quoted = [...given, ['last', '"quoted"']];
+    if (await core.db.isBabelfish()) await expect(send(quoted)).rejects.toThrow('Babelfish cannot');
+    else expect((await send(quoted)).sets[0].rows).toEqual(quoted);
+  });
+
   test('an input table that the procedure cannot read is never built', async () => {
     await core.db.script({
       postgres: "CREATE FUNCTION one(OUT n int) LANGUAGE sql AS 'SELECT 1'",
@@ -174,8 +184,8 @@ onEngine('mssql', 'T-SQL alone', (engine) => {
     await core.db.script('CREATE PROCEDURE grows AS SELECT 0');
     expect(await got()).toEqual([['0']]);
     // Past the watcher's first look, which forgets every signature anyway.
-    const before = await core.get(Catalog).describe('grows');
-    await expect.poll(async () => (await core.get(Catalog).describe('grows')) === before).toBe(false);
+    await expect.poll(() => core.get(Catalog).stamp).toBeDefined();
+    await got();
     await core.db.script('ALTER PROCEDURE grows @b int = 1 AS SELECT @b');
     await expect.poll(got).toEqual([['2']]);
   });

@@ -115,7 +115,10 @@ onEachEngine('values', (engine) => {
     ['moment', '2024-01-01T10:00:00+02:00', 'has a time zone'],
     ['flag', 'maybe', 'must be true or false'],
     ['guid', 'not-a-guid', 'must be a UUID'],
-    ['markup', '<a><b></a>', 'is not a valid xml'],
+    engine.pick({
+      postgres: ['price', 'ten', 'must be a number'],
+      mssql: ['price', '999999999999999', 'is too large for money'],
+    }),
     ['words', Buffer.from('x'), 'is binary'],
     engine.pick({
       postgres: ['words', 'a\0b', 'holds a NUL character'],
@@ -125,6 +128,11 @@ onEachEngine('values', (engine) => {
     const error = await call(type, value).catch((thrown) => thrown);
     expect(error).toBeInstanceOf(ValueError);
     expect(error.message).toContain(`Given ${problem}`);
+  });
+
+  test('broken XML is refused', async ({ skip }) => {
+    skip(await core.db.isBabelfish(), 'Babelfish does not check XML');
+    await expect(call('markup', '<a><b></a>')).rejects.toThrow('Given is not a valid xml');
   });
 
   test('our own text is cut to fit', async () => {

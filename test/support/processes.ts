@@ -1,5 +1,6 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 
 const INHERITED = ['PATH', 'HOME', 'TMPDIR', 'SystemRoot'];
@@ -37,4 +38,14 @@ export function start(command, args, { env = {}, input = '', ...options } = {}) 
       return pattern.exec(output());
     },
   };
+}
+
+/** A process that has ended but not been collected by its parent is not running. */
+export function isRunning(pid) {
+  try {
+    process.kill(pid, 0);
+    return process.platform !== 'linux' || !/\) Z /.test(readFileSync(`/proc/${pid}/stat`, 'utf8'));
+  } catch {
+    return false;
+  }
 }

@@ -16,6 +16,8 @@ export class StoredDefinition {
   @PrimaryColumn() name!: string;
   /** JSON, as the user gave it but with its secrets sealed. */
   @Column() body!: string;
+  /** A setting's value as plain text, for `Setting_Value`. */
+  @Column({ type: String, nullable: true, select: false }) setting!: string | null;
   /** The installation's revision when this was last changed. */
   @Column() revision!: number;
 }

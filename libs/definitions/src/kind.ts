@@ -53,6 +53,6 @@ export const procedureName = z
 
 export const settingsKind: DefinitionKind<string> = {
   section: 'settings',
-  schema: z.string(),
+  schema: z.string().refine((text) => !text.includes('\0'), 'must hold no NUL character'),
   name: freeName,
 };

@@ -65,8 +65,10 @@ async function write(
 ): Promise<void> {
   const key = { section: change.kind.section, name: change.name };
   const body = change.action === 'remove' ? null : JSON.stringify(change.body);
+  const setting = typeof change.body === 'string' ? change.body : null;
   if (body === null) await manager.delete(StoredDefinition, key);
-  else if (change.action === 'add') await manager.insert(StoredDefinition, { ...key, body, revision });
-  else await manager.update(StoredDefinition, key, { body, revision });
+  else if (change.action === 'add')
+    await manager.insert(StoredDefinition, { ...key, body, setting, revision });
+  else await manager.update(StoredDefinition, key, { body, setting, revision });
   await manager.insert(DefinitionChange, { ...key, body, revision, changedBy });
 }

@@ -29,7 +29,7 @@ export interface ScalarType {
   refusesNul?: boolean;
   /** The labels of an enum. */
   choices?: string[];
-  /** Of integers; for floats, the largest magnitude is `max`. */
+  /** Of integers, and of money in its smallest unit. For floats, the largest magnitude is `max`. */
   min?: bigint;
   max?: bigint;
   precision?: number;

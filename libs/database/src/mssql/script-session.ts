@@ -27,11 +27,11 @@ export async function openScriptSession(config: mssql.config, output: ScriptOutp
   connection.on('infoMessage', ({ message }) => output.message(message));
   let inOurTransaction = false;
 
-  function send(sql: string): Promise<void> {
+  function send(sql: string, table = output.table.bind(output)): Promise<void> {
     return new Promise((resolve, reject) => {
       const tables: { columns: string[]; rows: unknown[][] }[] = [];
       const request = new Request(sql, (error) => {
-        for (const { columns, rows } of tables) output.table(columns, rows);
+        for (const { columns, rows } of tables) table(columns, rows);
         if (error) reject(toScriptError(error, sql));
         else resolve();
       });
@@ -45,6 +45,12 @@ export async function openScriptSession(config: mssql.config, output: ScriptOutp
     });
   }
 
+  async function hasTransaction(): Promise<boolean> {
+    let count: unknown;
+    await send('SELECT @@TRANCOUNT', (_, rows) => (count = rows[0]?.[0]));
+    return count !== 0;
+  }
+
   return {
     async begin() {
       await send('BEGIN TRANSACTION');
@@ -52,7 +58,7 @@ export async function openScriptSession(config: mssql.config, output: ScriptOutp
     },
     async run(sql) {
       await send(sql);
-      if (inOurTransaction && !connection.inTransaction) {
+      if (inOurTransaction && !(await hasTransaction())) {
         throw new ScriptError(
           'This batch ends the transaction that the scripts run in. Run it with --no-transaction.',
         );
@@ -60,8 +66,7 @@ export async function openScriptSession(config: mssql.config, output: ScriptOutp
     },
     async commit() {
       if (inOurTransaction) await send('COMMIT TRANSACTION');
-      if (connection.inTransaction)
-        throw new ScriptError('a transaction is still open, so it is rolled back.');
+      if (await hasTransaction()) throw new ScriptError('a transaction is still open, so it is rolled back.');
     },
     async close() {
       pool.pool.release(connection);

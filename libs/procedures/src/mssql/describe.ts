@@ -6,11 +6,11 @@ import { MissingProcedureError } from '../errors.js';
 import { caselessKey } from '../names.js';
 import type { SqlType } from '../signature.js';
 import { StatementCache } from '../statement-cache.js';
+import type { Babelfish } from './babelfish.js';
 import { readHeader } from './header.js';
 import { buildStatement, type TsqlParameter } from './statement.js';
-import { quoteName, scalarType, TEMP_COLUMN_TYPES, type TypeRow } from './types.js';
-
-export const SQL = new URL('sql/', import.meta.url);
+import { rowsBound } from './tables.js';
+import { quoteName, scalarType, SQL, TEMP_COLUMN_TYPES, type TypeRow } from './types.js';
 
 interface ProcedureRow {
   id: number;
@@ -29,6 +29,8 @@ interface ParameterRow extends TypeRow {
 
 export interface TsqlProcedure extends Procedure {
   statements: StatementCache<string>;
+  /** It may leave something on its connection that a reset does not clear. */
+  outlastsReset: boolean;
 }
 
 /** A name as a definition would give it: bracketed only where it must be. */
@@ -49,7 +51,11 @@ async function describeType(dataSource: DataSource, row: ParameterRow, codePage:
   };
 }
 
-export async function describeProcedure(dataSource: DataSource, name: string): Promise<TsqlProcedure> {
+export async function describeProcedure(
+  dataSource: DataSource,
+  name: string,
+  babelfish?: Babelfish,
+): Promise<TsqlProcedure> {
   const [found] = await dataSource.query<ProcedureRow[]>(sqlFile(SQL, 'find-procedure'), [name]);
   if (!found) throw new MissingProcedureError(`There is no procedure named ${name}.`);
   const rows = await dataSource.query<ParameterRow[]>(sqlFile(SQL, 'list-parameters'), [found.id]);
@@ -61,8 +67,7 @@ export async function describeProcedure(dataSource: DataSource, name: string): P
       const declared = header?.parameters.get(caselessKey(row.name));
       return {
         name: declared?.name ?? row.name.slice(1),
-        // A table-valued parameter that is left out is an empty table.
-        hasDefault: row.isTable || declared?.defaultLiteral !== undefined,
+        hasDefault: declared?.defaultLiteral !== undefined,
         defaultLiteral: declared?.defaultLiteral,
         direction: row.isOutput ? 'inout' : 'in',
         type: await describeType(dataSource, row, codePage),
@@ -87,6 +92,7 @@ export async function describeProcedure(dataSource: DataSource, name: string): P
       !header || header.runsOtherCode || text.includes(`#${caselessKey(table.name)}`)
         ? table.columns.map(({ kind }) => TEMP_COLUMN_TYPES[kind])
         : undefined,
-    statements: new StatementCache((bound) => buildStatement(sql, parameters, bound)),
+    statements: new StatementCache((bound) => buildStatement(sql, parameters, bound), rowsBound),
+    outlastsReset: (await babelfish?.maySetSessionContext(text, header?.runsOtherCode ?? true)) ?? false,
   };
 }

@@ -2,15 +2,17 @@ import mssql from 'mssql';
 import type { DataSource } from 'typeorm';
 import { type MssqlEngine, sqlFile } from '#database';
 import type { Driver, PoolOptions, SessionPool } from '../driver.js';
-import { describeProcedure, displayName, SQL, type TsqlProcedure } from './describe.js';
-import { MssqlSession } from './session.js';
+import { Babelfish } from './babelfish.js';
+import { describeProcedure, displayName, type TsqlProcedure } from './describe.js';
+import { MssqlSession, type Surroundings } from './session.js';
+import { SQL } from './types.js';
 
 const CANCEL_TIMEOUT_MS = 2000;
 
 async function openPool(
-  dataSource: DataSource,
   { driverConfig }: MssqlEngine,
   options: PoolOptions,
+  surroundings: Omit<Surroundings, 'pool'>,
 ): Promise<SessionPool<TsqlProcedure>> {
   const pool = new mssql.ConnectionPool({
     ...driverConfig,
@@ -22,7 +24,14 @@ async function openPool(
   pool.on('error', () => undefined);
   await pool.connect();
   return {
-    acquire: async () => new MssqlSession(await pool.pool.acquire().promise, pool, dataSource),
+    async acquire() {
+      const connection = await pool.pool.acquire().promise;
+      await surroundings.babelfish?.meet(connection).catch((error: unknown) => {
+        pool.pool.release(connection);
+        throw error;
+      });
+      return new MssqlSession(connection, { pool, ...surroundings });
+    },
     close: () => pool.close(),
   };
 }
@@ -31,15 +40,15 @@ export async function mssqlDriver(
   dataSource: DataSource,
   logins: Record<PoolOptions['login'], MssqlEngine>,
 ): Promise<Driver<TsqlProcedure>> {
-  const [{ version }] = await dataSource.query<[{ version: string }]>('SELECT @@VERSION AS version');
-  const stamp = sqlFile(SQL, version.includes('Babelfish') ? 'schema-stamp-babelfish' : 'schema-stamp');
+  const babelfish = await Babelfish.detect(dataSource);
   return {
-    describe: (name) => describeProcedure(dataSource, name),
+    describe: (name) => describeProcedure(dataSource, name, babelfish),
     list: async () =>
       (await dataSource.query<{ schema: string; name: string }[]>(sqlFile(SQL, 'list-procedures'))).map(
         displayName,
       ),
-    schemaStamp: async () => JSON.stringify(await dataSource.query(stamp)),
-    openPool: (options) => openPool(dataSource, logins[options.login], options),
+    schemaStamp: async () =>
+      JSON.stringify(await dataSource.query(babelfish?.schemaStampSql ?? sqlFile(SQL, 'schema-stamp'))),
+    openPool: (options) => openPool(logins[options.login], options, { dataSource, babelfish }),
   };
 }

@@ -1,5 +1,8 @@
-import type { Column, ResultSet, SqlValue } from '../call.js';
-import type { ValueKind } from '../signature.js';
+import type { Arguments } from '../arguments.js';
+import type { CallResult, Column, ResultSet, SqlValue } from '../call.js';
+import { ValueError } from '../errors.js';
+import type { Signature, ValueKind } from '../signature.js';
+import { MISFIT_MARK, OUTPUT_MARK } from './statement.js';
 
 export interface ColumnMetadata {
   colName: string;
@@ -60,5 +63,27 @@ export function joinDocument(set: ResultSet): ResultSet {
     columns: [{ name: '', kind: isJson ? 'json' : 'xml' }],
     rows: [[text || null]],
     isJsonDocument: isJson,
+  };
+}
+
+/** Takes the sets that our own batch adds out from among the procedure's. */
+export function sortSets(
+  sets: ResultSet[],
+  { parameters }: Signature,
+  bound: Arguments,
+): Pick<CallResult, 'sets' | 'output'> {
+  const last = sets.at(-1);
+  const mark = last?.columns[0]?.name;
+  if (mark === MISFIT_MARK) {
+    const at = Number(last?.rows[0]?.[0]);
+    throw new ValueError(
+      bound.parameters[at]?.givenAs ?? '',
+      `is not a valid ${parameters[at]?.type.name ?? 'value'}`,
+    );
+  }
+  if (!last || mark !== OUTPUT_MARK) return { sets: sets.map(joinDocument) };
+  return {
+    sets: sets.slice(0, -1).map(joinDocument),
+    output: { columns: last.columns.slice(1), rows: last.rows.map((row) => row.slice(1)) },
   };
 }

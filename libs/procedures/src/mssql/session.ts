@@ -5,58 +5,70 @@ import type { DataSource, EntityManager } from 'typeorm';
 import type { Arguments } from '../arguments.js';
 import { type Call, type CallResult, MAX_MESSAGES, type ResultSet } from '../call.js';
 import type { Session } from '../driver.js';
-import { ResultTooLargeError, SqlError, ValueError } from '../errors.js';
+import { ProcedureError, ResultTooLargeError, SqlError } from '../errors.js';
+import type { Babelfish } from './babelfish.js';
 import type { TsqlProcedure } from './describe.js';
 import { readExactValues } from './exact-values.js';
 import { explainFailure } from './failure.js';
-import { type ColumnMetadata, joinDocument, toColumn, toValue } from './results.js';
-import { MISFIT_MARK, OUTPUT_MARK, SESSION_OPTIONS, statementValues, type TypedValue } from './statement.js';
+import { type ColumnMetadata, sortSets, toColumn, toValue } from './results.js';
+import { SESSION_OPTIONS, statementValues } from './statement.js';
+import type { TypedValue } from './tables.js';
 
-const ROLL_BACK = 'IF @@TRANCOUNT > 0 ROLLBACK TRANSACTION;';
+export interface Surroundings {
+  pool: ConnectionPool;
+  dataSource: DataSource;
+  babelfish?: Babelfish;
+}
+
+const ROLLED_BACK = 'The transaction was rolled back by an earlier error.';
 
 export class MssqlSession implements Session<TsqlProcedure> {
+  /** `doubtful`: a call failed or is to be undone, so a transaction may be open and must not be committed. */
+  private state: 'clean' | 'in transaction' | 'doubtful' = 'clean';
   private running: Promise<unknown> | undefined;
-  private mayHoldTransaction = false;
-  private transactionEnded = false;
+  private beyondReset = false;
 
   constructor(
     private readonly connection: Connection,
-    private readonly pool: ConnectionPool,
-    private readonly dataSource: DataSource,
+    private readonly surroundings: Surroundings,
   ) {
     // A flag on the next request has the server reset the connection first, with no round trip of its own.
     connection.resetConnectionOnNextRequest = true;
   }
 
   async call(procedure: TsqlProcedure, bound: Arguments, call: Call): Promise<CallResult> {
-    const { connection } = this;
-    const joined = this.mayHoldTransaction;
+    const { connection, state } = this;
+    if (state === 'doubtful') throw new Error(ROLLED_BACK);
+    const values = statementValues(procedure.parameters, bound);
+    this.refuseWhatWouldBeGarbled(values);
     const sql = (call.discardChanges ? 'BEGIN TRANSACTION;\n' : '') + procedure.statements.for(bound);
-    const messages: string[] = [];
-    const onMessage = ({ message }: { message: string }) =>
-      messages.length < MAX_MESSAGES && messages.push(message);
-    const onRollback = () => (this.transactionEnded = true);
 
+    const seen = { messages: [] as string[], rollback: false };
+    const onMessage = ({ message }: { message: string }) =>
+      seen.messages.length < MAX_MESSAGES && seen.messages.push(message);
+    const onRollback = () => (seen.rollback = true);
     (connection as EventEmitter).on('infoMessage', onMessage).on('rollbackTransaction', onRollback);
     readExactValues(connection, true);
+    this.state = 'doubtful';
+    this.beyondReset ||= procedure.outlastsReset;
     try {
-      this.mayHoldTransaction = true;
-      const sets = await this.execute(
-        sql,
-        statementValues(procedure.parameters, bound),
-        procedure.name,
-        call.maxResultBytes,
-      );
-      this.mayHoldTransaction = joined || Boolean(call.discardChanges) || connection.inTransaction;
-      this.requireSameTransaction(procedure.name, joined, Boolean(call.discardChanges));
+      const sets = await this.execute(sql, values, procedure.name, call.maxResultBytes);
+      // The server itself raises an error if the count of transactions differs, but not if one was swapped for another.
+      if (state === 'in transaction' && seen.rollback) {
+        throw new SqlError(procedure.name, {
+          messages: ['It ended the transaction that it was called in.'],
+          endedTransaction: true,
+        });
+      }
+      if (!call.discardChanges) this.state = state;
       return {
         procedure: procedure.name,
         ...sortSets(sets, procedure, bound),
-        messages,
+        messages: seen.messages,
         nameKey: procedure.nameKey,
       };
     } catch (error) {
-      throw explainFailure(error as Error, procedure.name, joined && !connection.inTransaction);
+      throw explainFailure(error as Error, procedure.name, state === 'in transaction');
     } finally {
       connection.off('infoMessage', onMessage).off('rollbackTransaction', onRollback);
       readExactValues(connection, false);
@@ -64,57 +76,61 @@ export class MssqlSession implements Session<TsqlProcedure> {
   }
 
   async begin(): Promise<EntityManager> {
-    this.mayHoldTransaction = true;
+    this.state = 'in transaction';
     await this.batch(`${SESSION_OPTIONS} BEGIN TRANSACTION;`);
-    const { connection, pool } = this;
+    const { pool, dataSource } = this.surroundings;
+    const { config } = pool as unknown as { config: object };
     // Stands in for mssql's Transaction, which would give the connection away when the server rolls back.
     const databaseConnection = {
       connected: true,
-      config: {},
+      config,
       acquire: (_: unknown, use: (error: Error | null, connection?: Connection, config?: object) => void) => {
-        if (connection.inTransaction) use(null, connection, (pool as unknown as { config: object }).config);
-        else use(new Error('The transaction was rolled back by an earlier error.'));
+        if (this.state === 'in transaction') use(null, this.connection, config);
+        else use(new Error(ROLLED_BACK));
       },
       release: () => undefined,
     };
     const joined = { databaseConnection, isTransactionActive: true, transactionDepth: 1 };
-    return Object.assign(this.dataSource.createQueryRunner(), joined).manager;
+    return Object.assign(dataSource.createQueryRunner(), joined).manager;
   }
 
   async commit(): Promise<void> {
-    await this.batch('COMMIT TRANSACTION;');
-    this.mayHoldTransaction = this.connection.inTransaction;
+    if (this.state !== 'in transaction') throw new Error(ROLLED_BACK);
+    await this.batch(`IF @@TRANCOUNT <> 1 THROW 50000, '${ROLLED_BACK}', 1; COMMIT TRANSACTION;`);
+    this.state = 'clean';
   }
 
   release(): void {
-    const { connection, pool } = this;
+    const { connection, running } = this;
+    const { pool, babelfish } = this.surroundings;
     const giveBack = () => pool.pool.release(connection);
     const drop = () => {
       connection.close();
       giveBack();
     };
-    if (this.running) {
+    if (running) {
       // The driver closes the connection itself if the cancel goes unanswered.
       connection.cancel();
-      void this.running.then(drop);
-    } else if (this.mayHoldTransaction) {
-      // The next reset would roll back too, but the locks would be held until then.
-      this.batch(ROLL_BACK).then(giveBack, drop);
-    } else {
+      void Promise.all([running, babelfish?.kill(connection)]).then(drop);
+    } else if (this.beyondReset) {
+      drop();
+    } else if (this.state === 'clean') {
       giveBack();
+    } else {
+      // The next reset would roll back too, but the locks would be held until then.
+      this.batch('IF @@TRANCOUNT > 0 ROLLBACK TRANSACTION;').then(giveBack, drop);
     }
   }
 
-  private requireSameTransaction(procedure: string, joined: boolean, discarding: boolean): void {
-    const { inTransaction } = this.connection;
-    if (joined && (this.transactionEnded || !inTransaction)) {
-      throw new SqlError(procedure, {
-        messages: ['It ended the transaction that it was called in.'],
-        endedTransaction: true,
-      });
-    }
-    if (!joined && !discarding && inTransaction) {
-      throw new SqlError(procedure, { messages: ['It left a transaction open, which was rolled back.'] });
+  private refuseWhatWouldBeGarbled(values: TypedValue[]): void {
+    const { babelfish } = this.surroundings;
+    if (
+      babelfish &&
+      values.some(({ form, value }) => form === 'json table' && babelfish.garbles(value as string))
+    ) {
+      throw new ProcedureError(
+        'Babelfish cannot be given a table this large with quotes, line breaks, binary values or long text in it.',
+      );
     }
   }
 
@@ -151,35 +167,13 @@ export class MssqlSession implements Session<TsqlProcedure> {
         if (bytes > maxBytes) reject(new ResultTooLargeError(procedure, maxBytes));
         else sets.at(-1)?.rows.push(row);
       });
-      values.forEach(({ value, isBinary }, at) => {
+      values.forEach(({ value, form }, at) => {
         // Declared at one width whatever the value's, so that the server keeps one plan.
-        request.addParameter(`p${at}`, isBinary ? TYPES.VarBinary : TYPES.NVarChar, value, {
+        request.addParameter(`p${at}`, form === 'binary' ? TYPES.VarBinary : TYPES.NVarChar, value, {
           length: Infinity,
         });
       });
       this.connection.execSql(request);
     });
   }
-}
-
-/** Takes the sets that our own batch adds out from among the procedure's. */
-function sortSets(
-  sets: ResultSet[],
-  procedure: TsqlProcedure,
-  bound: Arguments,
-): Pick<CallResult, 'sets' | 'output'> {
-  const last = sets.at(-1);
-  const mark = last?.columns[0]?.name;
-  if (mark === MISFIT_MARK) {
-    const at = Number(last?.rows[0]?.[0]);
-    throw new ValueError(
-      bound.parameters[at]?.givenAs ?? '',
-      `is not a valid ${procedure.parameters[at]?.type.name ?? 'value'}`,
-    );
-  }
-  if (!last || mark !== OUTPUT_MARK) return { sets: sets.map(joinDocument) };
-  return {
-    sets: sets.slice(0, -1).map(joinDocument),
-    output: { columns: last.columns.slice(1), rows: last.rows.map((row) => row.slice(1)) },
-  };
 }

@@ -1,5 +1,7 @@
 import type { InputTable, ScalarType } from '../signature.js';
 
+export const SQL = new URL('sql/', import.meta.url);
+
 export interface TypeRow {
   typeSchema: string;
   typeName: string;
@@ -23,8 +25,8 @@ const FIXED: Record<string, Details | undefined> = {
   int: integer(31n),
   bigint: integer(63n),
   bit: { kind: 'boolean' },
-  money: { kind: 'decimal', precision: 19, scale: 4 },
-  smallmoney: { kind: 'decimal', precision: 10, scale: 4 },
+  money: { ...integer(63n), kind: 'decimal', precision: 19, scale: 4 },
+  smallmoney: { ...integer(31n), kind: 'decimal', precision: 10, scale: 4 },
   float: { kind: 'float' },
   real: { kind: 'float', max: 34n * 10n ** 37n },
   date: { kind: 'date' },

@@ -5,7 +5,7 @@ import { MissingProcedureError } from '../errors.js';
 import { looseKey } from '../names.js';
 import type { Parameter } from '../signature.js';
 import { StatementCache } from '../statement-cache.js';
-import { buildStatement, type CallStatement } from './statement.js';
+import { buildStatement, type CallStatement, isSingleRow } from './statement.js';
 import { describeType, OID, SQL } from './types.js';
 
 interface RoutineRow {
@@ -88,6 +88,6 @@ export async function describeRoutine(dataSource: DataSource, name: string): Pro
     returnsCursors: [row.returnType, ...outputs.map(({ type }) => type)].includes(OID.REFCURSOR),
     returnsJsonDocument:
       outputs.length === 0 && !row.returnsSet && [OID.JSON, OID.JSONB].includes(row.returnType),
-    statements: new StatementCache((bound, kept) => buildStatement(target, bound, kept)),
+    statements: new StatementCache((bound, kept) => buildStatement(target, bound, kept), isSingleRow),
   };
 }

@@ -1,7 +1,6 @@
 import pg from 'pg';
 import type { Argument, Arguments } from '../arguments.js';
 import type { Parameter } from '../signature.js';
-import { isSingleRow } from '../statement-cache.js';
 import type { WireValue } from '../values/convert.js';
 import { prepared, type Statement } from './pipeline.js';
 
@@ -16,6 +15,10 @@ export interface CallStatement extends Statement {
   /** For each `$n`, the position of the parameter that it fills. */
   owners: number[];
 }
+
+/** A table's single row travels as plain parameters, so that a large cell is never escaped. */
+export const isSingleRow = (rows: unknown): rows is [unknown[]] =>
+  Array.isArray(rows) && rows.length === 1 && Array.isArray(rows[0]);
 
 export function buildStatement(target: Target, bound: Arguments, kept: boolean): CallStatement {
   const owners: number[] = [];

@@ -30,16 +30,21 @@ export function fitInteger(text: string, { min = 0n, max = 0n }: ScalarType): st
   return String(value);
 }
 
-export function fitDecimal(text: string, { name, precision, scale }: ScalarType): string {
+export function fitDecimal(text: string, { name, precision, scale, min, max }: ScalarType): string {
   const digits = digitsOf(text);
   if (!digits) throw new Misfit('must be a number, such as 1234.5');
   if (scale !== undefined && withoutTrailingZeros(digits.fraction).length > scale) {
     throw new Misfit(`has more than the ${scale} decimals of ${name}`);
   }
-  if (precision !== undefined && digits.whole.length > precision - (scale ?? 0)) {
+  const fraction = digits.fraction.slice(0, scale);
+  const units = BigInt(`${digits.sign}0${digits.whole}${fraction.padEnd(scale ?? 0, '0')}`);
+  if (
+    digits.whole.length > (precision ?? Infinity) - (scale ?? 0) ||
+    units < (min ?? units) ||
+    units > (max ?? units)
+  ) {
     throw new Misfit(`is too large for ${name}`);
   }
-  const fraction = digits.fraction.slice(0, scale);
   return `${digits.sign}${digits.whole || '0'}${fraction && '.'}${fraction}`;
 }
 

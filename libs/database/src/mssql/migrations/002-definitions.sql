@@ -9,6 +9,8 @@ CREATE TABLE Procgate.Definition (
   Section  varchar(40) NOT NULL,
   Name     nvarchar(200) COLLATE Latin1_General_BIN2 NOT NULL,
   Body     nvarchar(max) NOT NULL,
+  -- Of a setting, for SQL to read.
+  Setting  nvarchar(max) NULL,
   Revision int NOT NULL,
   CONSTRAINT PK_Definition PRIMARY KEY (Section, Name)
 );
@@ -33,11 +35,6 @@ CREATE FUNCTION SoftadminApi.Setting_Value (@Name nvarchar(200))
 RETURNS nvarchar(max)
 AS
 BEGIN
-  DECLARE @Body nvarchar(max) = (
-    SELECT TOP (1) Body
-    FROM Procgate.Definition
-    WHERE Section = 'settings' AND LOWER(Name) = LOWER(@Name));
-  -- JSON_VALUE would stop at 4000 characters.
-  RETURN (SELECT [value] FROM OPENJSON(N'[' + @Body + N']'));
+  RETURN (SELECT TOP (1) Setting FROM Procgate.Definition WHERE Section = 'settings' AND LOWER(Name) = LOWER(@Name));
 END;
 GO

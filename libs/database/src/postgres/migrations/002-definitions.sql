@@ -10,6 +10,8 @@ CREATE TABLE procgate_private.definition (
   section  varchar(40)  NOT NULL,
   name     varchar(200) NOT NULL,
   body     text         NOT NULL,
+  -- Of a setting, for SQL to read.
+  setting  text,
   revision integer      NOT NULL,
   PRIMARY KEY (section, name)
 );
@@ -27,7 +29,7 @@ CREATE TABLE procgate_private.definition_change (
 CREATE INDEX ON procgate_private.definition_change (section, name);
 
 CREATE FUNCTION procgate.setting_value(p_name text) RETURNS text LANGUAGE sql STABLE AS $$
-  SELECT body::json #>> '{}'
+  SELECT setting
   FROM procgate_private.definition
   WHERE section = 'settings' AND lower(name) = lower(p_name)
 $$;

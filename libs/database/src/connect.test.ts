@@ -1,0 +1,113 @@
+import fc from 'fast-check';
+import { Connection } from 'tedious';
+import { expect, test } from 'vitest';
+import { UserError } from '#config';
+import { engineFor } from './connect.js';
+import { caseInsensitiveCollation } from './mssql/mssql-engine.js';
+
+const read = (text) => engineFor({ text, source: 'DATABASE_URL' });
+const config = (text) => read(text).driverConfig;
+const LOGIN = 'User Id=app;Password=pw';
+
+test('a URL and an ADO.NET string give the same settings, encrypted unless they say otherwise', () => {
+  const fromUrl = config('mssql://app:p%40ss%3B@db.example.com:1500/Fleet');
+  expect(fromUrl).toMatchObject({
+    server: 'db.example.com',
+    port: 1500,
+    database: 'Fleet',
+    authentication: { type: 'default', options: { userName: 'app', password: 'p@ss;' } },
+    options: { encrypt: true, trustServerCertificate: false },
+    validateConnection: 'socket',
+  });
+  const pasted =
+    'Server=tcp:db.example.com,1500;Initial Catalog=Fleet;Persist Security Info=False;User ID=app;Password="p@ss;";MultipleActiveResultSets=False;';
+  expect(config(pasted)).toEqual(fromUrl);
+});
+
+test.for([
+  [
+    `Data Source=.\\SQLEXPRESS;${LOGIN}`,
+    { server: 'localhost', port: undefined, options: { instanceName: 'SQLEXPRESS' } },
+  ],
+  ['mssql://app:pw@db\\Test/Fleet', { server: 'db', options: { instanceName: 'Test' } }],
+  [
+    'mssql://app:pw@db/Fleet?instanceName=Test&encrypt=false',
+    { options: { instanceName: 'Test', encrypt: false } },
+  ],
+  [`Server=db\\Test, 1500;${LOGIN}`, { port: 1500, options: { instanceName: undefined } }],
+  [
+    `server = (local) ; Trust Server Certificate = yes; Encrypt=Optional; uid=app; pwd=pw`,
+    { port: 1433, options: { trustServerCertificate: true, encrypt: false } },
+  ],
+  [
+    `Server=db;Encrypt=Strict;Connect Timeout=3;${LOGIN}`,
+    { connectionTimeout: 3000, options: { encrypt: 'strict' } },
+  ],
+  [
+    'Server=db;User ID=CORP\\app;Password=pw',
+    { authentication: { type: 'ntlm', options: { domain: 'CORP', userName: 'app' } } },
+  ],
+  [
+    'Server=db;Authentication="Active Directory Default"',
+    { authentication: { type: 'azure-active-directory-default' } },
+  ],
+  [
+    'Server=db;Authentication=Active Directory Managed Identity;User Id=id',
+    { authentication: { type: 'azure-active-directory-msi-vm', options: { clientId: 'id' } } },
+  ],
+  [
+    `Server=db;Authentication=Active Directory Service Principal;Tenant Id=t;${LOGIN}`,
+    { authentication: { options: { clientId: 'app', clientSecret: 'pw', tenantId: 't' } } },
+  ],
+  [
+    `Server=db;Authentication=Active Directory Password;Tenant Id=t;Client Id=c;${LOGIN}`,
+    { authentication: { options: { userName: 'app', clientId: 'c' } } },
+  ],
+])('%s is read, and the driver accepts the result', ([text, expected]) => {
+  const { server, authentication, options } = config(text);
+  expect(config(text)).toMatchObject(expected);
+  expect(new Connection({ server, authentication, options })).toBeDefined();
+});
+
+test.for([
+  ['mysql://app:hunter2@db/x', 'must start with postgres:// or mssql://'],
+  ['mssql://app:hunter2#@db/x', 'percent-encode the password'],
+  ['postgres://app:hunter2#@db/x', 'percent-encode the password'],
+  ['Host=db;Password=hunter2', 'names no Server'],
+  ['Server=db;Integrated Security=SSPI', 'asks for Integrated Security'],
+  ['Server=(localdb)\\MSSQLLocalDB', 'LocalDB cannot be used'],
+  ['Server=db:1433;User Id=a;Password=hunter2', 'host,port'],
+  ['Server=db;Encrypt=perhaps;User Id=a;Password=hunter2', 'must give Encrypt as true or false'],
+  ['Server=db;Authentication=Active Directory Interactive', 'must give Authentication as'],
+])('%s is refused with the cause and without the password', ([text, cause]) => {
+  expect(() => read(text)).toThrow(cause);
+  expect(() => read(text)).toThrow(/^DATABASE_URL (?!.*hunter2)/);
+});
+
+test('any password survives both forms, and any text is read or refused plainly', () => {
+  fc.assert(
+    fc.property(fc.string({ unit: 'grapheme', minLength: 1 }), (password) => {
+      const quoted = `Server=db;User Id=app;Password="${password.replaceAll('"', '""')}"`;
+      for (const text of [quoted, `mssql://app:${encodeURIComponent(password)}@db/x`]) {
+        expect(config(text).authentication.options.password).toBe(password);
+      }
+    }),
+  );
+  fc.assert(
+    fc.property(fc.constantFrom('Server=', 'mssql://', 'postgres://'), fc.string(), (start, rest) => {
+      try {
+        expect(read(start + rest).description).toMatch(/ at /);
+      } catch (error) {
+        expect(error).toBeInstanceOf(UserError);
+      }
+    }),
+  );
+});
+
+test.for([
+  ['Finnish_Swedish_CI_AS', 'DATABASE_DEFAULT'],
+  ['Latin1_General_100_CS_AS_SC_UTF8', 'Latin1_General_100_CI_AS_SC_UTF8'],
+  ['Latin1_General_BIN2', 'Latin1_General_CI_AS'],
+])('in a %s database, names ignore case by %s', ([own, chosen]) => {
+  expect(caseInsensitiveCollation(own)).toBe(chosen);
+});

@@ -1,0 +1,47 @@
+import { type Connection, Request } from 'tedious';
+import type { DataSource } from 'typeorm';
+import { sqlFile } from '#database';
+import { SQL } from './types.js';
+
+/** Where Babelfish needs help to keep the promises that SQL Server keeps by itself. */
+export class Babelfish {
+  readonly schemaStampSql = sqlFile(SQL, 'babelfish-schema-stamp');
+  private readonly processIds = new WeakMap<Connection, number>();
+
+  private constructor(private readonly dataSource: DataSource) {}
+
+  static async detect(dataSource: DataSource): Promise<Babelfish | undefined> {
+    const [{ version }] = await dataSource.query<[{ version: string }]>('SELECT @@VERSION AS version');
+    return version.includes('Babelfish') ? new Babelfish(dataSource) : undefined;
+  }
+
+  /** A reset leaves session context in place, so a connection on which it may have been set has to be closed. */
+  async maySetSessionContext(text: string, runsOtherCode: boolean): Promise<boolean> {
+    if (text.includes('sp_set_session_context')) return true;
+    if (!runsOtherCode) return false;
+    const [{ total }] = await this.dataSource.query<[{ total: number }]>(
+      sqlFile(SQL, 'babelfish-finds-session-context'),
+    );
+    return total > 0;
+  }
+
+  /** Learns, once for each connection, what `kill` needs. */
+  async meet(connection: Connection): Promise<void> {
+    if (this.processIds.has(connection)) return;
+    await new Promise<void>((resolve, reject) => {
+      const request = new Request('SELECT @@SPID', (error) => (error ? reject(error) : resolve()));
+      request.on('row', ([cell]: [{ value: number }]) => this.processIds.set(connection, cell.value));
+      connection.execSqlBatch(request);
+    });
+  }
+
+  /** It reads neither a cancel nor a closed socket until the batch is over. KILL needs the main login to be a sysadmin. */
+  async kill(connection: Connection): Promise<void> {
+    await this.dataSource.query(`KILL ${Number(this.processIds.get(connection))}`).catch(() => undefined);
+  }
+
+  /** Its OPENJSON leaves escapes in strings, cuts them at 4,000 characters, and cannot be used to carry bytes. */
+  garbles(json: string): boolean {
+    return /\\|"0x|(?<=")[^"]{4001}/.test(json);
+  }
+}
