@@ -1,15 +1,8 @@
-import type { IncomingMessage, ServerResponse } from 'node:http';
-import { Module } from '@nestjs/common';
 import type { DefinitionKind } from '#definitions';
+import { apisKind } from './apis/kind.js';
+import { clientsKind } from './clients/definition.js';
 
-export const publishDefinitionKinds: DefinitionKind[] = [];
+export { PublishedEndpoints } from './endpoints.js';
+export { PublishModule } from './publish.module.js';
 
-export class PublishedEndpoints {
-  /** False leaves the request to Nest. */
-  handle(_request: IncomingMessage, _response: ServerResponse): boolean {
-    return false;
-  }
-}
-
-@Module({ providers: [PublishedEndpoints] })
-export class PublishModule {}
+export const publishDefinitionKinds: DefinitionKind[] = [clientsKind, apisKind];

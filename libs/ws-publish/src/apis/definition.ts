@@ -1,0 +1,100 @@
+import { z } from 'zod';
+import { size, timeout } from '#config';
+import { plainName, procedureName } from '#definitions';
+import { audienceKeys } from '#domain';
+import { rateLimit } from '../limits/rate-limit.js';
+import { parsePathTemplate, TemplateError } from './path-template.js';
+
+export const VERBS = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE'] as const;
+
+const pathTemplate = z
+  .string()
+  .max(2000, 'must be 2,000 characters or fewer')
+  .transform((text, context) => {
+    try {
+      return parsePathTemplate(text);
+    } catch (error) {
+      if (!(error instanceof TemplateError)) throw error;
+      context.addIssue({ code: 'custom', message: error.message });
+      return z.NEVER;
+    }
+  });
+
+const origin = z
+  .string()
+  .refine(
+    (text) => text === '*' || URL.parse(text)?.origin === text,
+    'must be * or an origin such as https://app.example.com, in lower case and with no path',
+  );
+
+const day = z.iso.date('must be a date such as 2030-01-31');
+const mediaType = z.string().regex(/^[\w.+*-]+\/[\w.+*-]+$/, 'must be a media type such as image/png');
+const jsonSchema = z.record(z.string(), z.unknown());
+
+/** What a method takes from its API unless it has its own. */
+const sharedKeys = {
+  ...audienceKeys,
+  anonymous: z.boolean().optional(),
+  timeout: timeout.optional(),
+  maxRequestSize: size.optional(),
+};
+
+const parameter = z.strictObject({
+  description: z.string().optional(),
+  example: z.unknown().optional(),
+  required: z.boolean().optional(),
+});
+
+const method = z.strictObject({
+  verb: z.enum(VERBS),
+  path: pathTemplate,
+  procedure: procedureName,
+  body: z.enum(['text', 'binary', 'json']).default('text'),
+  response: z.enum(['raw', 'rows', 'row']).default('raw'),
+  ...sharedKeys,
+  parameters: z.record(z.string(), parameter).default({}),
+  summary: z.string().optional(),
+  description: z.string().optional(),
+  tags: z.array(z.string()).optional(),
+  requestType: mediaType.optional(),
+  requestSchema: jsonSchema.optional(),
+  responseType: mediaType.optional(),
+  responseSchema: jsonSchema.optional(),
+  statuses: z
+    .record(z.string().regex(/^[2-5]\d\d$/, 'must be a status from 200 to 599'), z.string())
+    .optional(),
+});
+
+const methodName = z
+  .string()
+  .regex(
+    /^[\p{L}\d]([\p{L}\d_. -]{0,98}[\p{L}\d])?$/u,
+    'must be up to 100 letters, digits, dashes and spaces',
+  );
+
+const version = z.strictObject({
+  inherits: z.string().optional(),
+  description: z.string().optional(),
+  deprecated: z.union([z.boolean(), day]).default(false),
+  sunset: day.optional(),
+  /** Null removes an inherited method. */
+  methods: z.record(methodName, method.nullable()).default({}),
+});
+
+export const apiShape = z.strictObject({
+  ...sharedKeys,
+  errorProcedure: procedureName.optional(),
+  rateLimit: rateLimit.optional(),
+  cors: z.strictObject({ origins: z.array(origin).min(1) }).optional(),
+  compression: z.boolean().default(true),
+  title: z.string().optional(),
+  description: z.string().optional(),
+  schemas: z.record(plainName, jsonSchema).default({}),
+  errorSchema: jsonSchema.optional(),
+  versions: z.record(plainName, version),
+});
+
+export type ApiDefinition = z.output<typeof apiShape>;
+export type VersionDefinition = z.output<typeof version>;
+export type MethodDefinition = z.output<typeof method>;
+export type JsonSchema = z.output<typeof jsonSchema>;

@@ -1,0 +1,40 @@
+import type { DefinitionKind, Path, ProcedureUse, Reference } from '#definitions';
+import type { Audience } from '#domain';
+import { type ApiDefinition, apiShape } from './definition.js';
+import { errorProcedureMismatches, methodMismatches } from './mismatches.js';
+import { problemsOf } from './rules.js';
+import { declaredMethods } from './versions.js';
+
+const clientReferences = ({ clients = [] }: Audience, path: Path): Reference[] =>
+  clients.map((name, at) => ({ path: [...path, 'clients', at], section: 'clients', name }));
+
+export const apisKind: DefinitionKind<ApiDefinition> = {
+  section: 'apis',
+
+  schema: apiShape.superRefine(
+    (api, context) => {
+      for (const problem of problemsOf(api)) context.addIssue({ code: 'custom', ...problem });
+    },
+    { when: ({ issues }) => issues.length === 0 },
+  ),
+
+  references: (api) => [
+    ...clientReferences(api, []),
+    ...declaredMethods(api).flatMap(({ method, path }) => clientReferences(method, path)),
+  ],
+
+  procedures(api) {
+    const uses = declaredMethods(api).map(({ method, path }): ProcedureUse => ({
+      path: [...path, 'procedure'],
+      procedure: method.procedure,
+      mismatches: (procedure) => methodMismatches(method, procedure),
+    }));
+    if (api.errorProcedure !== undefined)
+      uses.push({
+        path: ['errorProcedure'],
+        procedure: api.errorProcedure,
+        mismatches: errorProcedureMismatches,
+      });
+    return uses;
+  },
+};

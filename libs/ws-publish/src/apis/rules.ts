@@ -1,0 +1,104 @@
+import { nearest, type Path, type Problem } from '#definitions';
+import { looseKey } from '#procedures';
+import { type Access, namesCallers } from './access.js';
+import type { ApiDefinition } from './definition.js';
+import { placeholderNames, routePattern } from './path-template.js';
+import { type DeclaredMethod, declaredMethods, lineageOf, methodsOf } from './versions.js';
+
+/** What each version serves by itself, to GET. */
+export const OWN_PATHS = { description: '/openapi.json', tryIt: '/docs' };
+
+const SCHEMA_PREFIX = '#/components/schemas/';
+
+/** What is wrong with an API whose keys are each valid by themselves. */
+export function problemsOf(api: ApiDefinition): Problem[] {
+  const methods = declaredMethods(api);
+  return [
+    ...Object.keys(api.versions).flatMap((version) => [
+      ...brokenInheritance(api, version),
+      ...collisions(api, version),
+    ]),
+    ...openAndClosed(api, []),
+    ...methods.flatMap(({ method, path }) => openAndClosed(method, path)),
+    ...methods.flatMap(unknownParameters),
+    ...danglingReferences(api, api.schemas, ['schemas']),
+    ...danglingReferences(api, api.errorSchema, ['errorSchema']),
+    ...methods.flatMap(({ method, path }) =>
+      (['requestSchema', 'responseSchema'] as const).flatMap((key) =>
+        danglingReferences(api, method[key], [...path, key]),
+      ),
+    ),
+  ];
+}
+
+function suggestion(name: string, candidates: string[]): string {
+  const found = nearest(name, candidates);
+  return found === undefined ? '' : `. Did you mean ${found}?`;
+}
+
+function brokenInheritance(api: ApiDefinition, version: string): Problem[] {
+  const { inherits, methods = {} } = api.versions[version] ?? {};
+  const path = ['versions', version, 'inherits'];
+  if (inherits !== undefined && !Object.hasOwn(api.versions, inherits)) {
+    const others = Object.keys(api.versions).filter((other) => other !== version);
+    return [{ path, message: `names ${inherits}, which is not a version${suggestion(inherits, others)}` }];
+  }
+  if (lineageOf(api, inherits).includes(version)) return [{ path, message: `leads back to ${version}` }];
+
+  const inherited = methodsOf(api, inherits).map(({ name }) => name);
+  return Object.keys(methods)
+    .filter((name) => methods[name] === null && !inherited.includes(name))
+    .map((name) => ({
+      path: ['versions', version, 'methods', name],
+      message: `is empty, which removes a method, but none of that name is inherited${suggestion(name, inherited)}`,
+    }));
+}
+
+function collisions(api: ApiDefinition, version: string): Problem[] {
+  const isOwn = ({ path }: DeclaredMethod) => path[1] === version;
+  const taken = new Map(Object.values(OWN_PATHS).map((path) => [`GET ${path}`, `the built-in GET ${path}`]));
+  // The inherited ones go first, so that a collision is reported in the version that causes it.
+  const methods = methodsOf(api, version).sort((a, b) => Number(isOwn(a)) - Number(isOwn(b)));
+  return methods.flatMap((declared) => {
+    const { verb, path } = declared.method;
+    const route = `${verb} ${routePattern(path)}`;
+    const rival = taken.get(route);
+    if (rival === undefined) taken.set(route, `${declared.name} (${verb} ${path.path})`);
+    return rival !== undefined && isOwn(declared)
+      ? { path: [...declared.path, 'path'], message: `collides with ${rival}: a request would match both` }
+      : [];
+  });
+}
+
+const openAndClosed = (access: Access, path: Path): Problem[] =>
+  access.anonymous && namesCallers(access)
+    ? [
+        {
+          path: [...path, 'anonymous'],
+          message: 'lets everyone in, so it cannot go with clients, roles or functions',
+        },
+      ]
+    : [];
+
+/** With a JSON body any parameter may be described; `procgate check` holds those against the procedure. */
+function unknownParameters({ method, path }: DeclaredMethod): Problem[] {
+  const names = placeholderNames(method.path);
+  return Object.keys(method.body === 'json' ? {} : method.parameters)
+    .filter((name) => !names.map(looseKey).includes(looseKey(name)))
+    .map((name) => ({
+      path: [...path, 'parameters', name],
+      message: `is not a placeholder in the path${suggestion(name, names)}`,
+    }));
+}
+
+function danglingReferences(api: ApiDefinition, schema: unknown, path: Path): Problem[] {
+  if (typeof schema !== 'object' || schema === null) return [];
+  return Object.entries(schema).flatMap(([key, value]: [string, unknown]) => {
+    const at = [...path, Array.isArray(schema) ? Number(key) : key];
+    if (key !== '$ref' || typeof value !== 'string') return danglingReferences(api, value, at);
+    const known = Object.keys(api.schemas).map((name) => SCHEMA_PREFIX + name);
+    return known.some((reference) => `${value}/`.startsWith(`${reference}/`))
+      ? []
+      : { path: at, message: `must be ${SCHEMA_PREFIX} and a name under schemas${suggestion(value, known)}` };
+  });
+}

@@ -1,0 +1,64 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import { Injectable } from '@nestjs/common';
+import { log } from '#config';
+import { Admission } from './admission.js';
+import { Exchange } from './exchange.js';
+import { MethodRunner } from './method-runner.js';
+import { Traffic } from './monitoring/traffic.js';
+import { compress, isCompressible } from './response/compression.js';
+import { Refusals } from './response/refusals.js';
+import type { Reply } from './response/reply.js';
+import { send } from './response/send.js';
+import { PREFIX, Routes } from './routing/routes.js';
+import { answerUnmatched, nothingHere } from './routing/unmatched.js';
+
+/** Serves everything under `/ws/`, ahead of Express. The life of a request is `serve` and `answer`. */
+@Injectable()
+export class PublishedEndpoints {
+  constructor(
+    private readonly routes: Routes,
+    private readonly admission: Admission,
+    private readonly methods: MethodRunner,
+    private readonly refusals: Refusals,
+    private readonly traffic: Traffic,
+  ) {}
+
+  /** False leaves the request to Nest. */
+  handle(request: IncomingMessage, response: ServerResponse): boolean {
+    if (!request.url?.startsWith(PREFIX)) return false;
+    void this.serve(new Exchange(request, response, this.routes.locate(request.url)));
+    return true;
+  }
+
+  private async serve(exchange: Exchange): Promise<void> {
+    this.traffic.began();
+    let reply: Reply;
+    try {
+      reply = await this.answer(exchange);
+    } catch (error) {
+      exchange.failure = error;
+      reply = await this.refusals.reply(exchange, error);
+    }
+    try {
+      if (exchange.address.api?.definition.compression && isCompressible(reply))
+        await compress(reply, exchange.request);
+      this.traffic.ended(exchange, reply.status);
+      send(exchange, reply);
+    } catch (error) {
+      log.error({ traceId: exchange.traceId, err: error }, 'A response could not be sent');
+      exchange.response.destroy();
+    }
+  }
+
+  private async answer(exchange: Exchange): Promise<Reply> {
+    const { version, path } = exchange.address;
+    if (!version) throw nothingHere();
+
+    const match = version.match(exchange.verb, path);
+    if (!match) return answerUnmatched(version, exchange.verb, path);
+    exchange.endpoint = match.endpoint;
+
+    await this.admission.admit(exchange, version.api, match.endpoint.access);
+    return await this.methods.run(exchange, match);
+  }
+}

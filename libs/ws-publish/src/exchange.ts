@@ -1,0 +1,39 @@
+import { randomUUID } from 'node:crypto';
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { Caller } from '#domain';
+import type { Endpoint } from './routing/published-api.js';
+import type { Address } from './routing/routes.js';
+
+const TRACE_PARENT = /^[\da-f]{2}-(?!0{32})([\da-f]{32})-[\da-f]{16}-[\da-f]{2}/;
+
+/** One request, and what has been learnt of it so far. */
+export class Exchange {
+  readonly startedAt = performance.now();
+  readonly verb: string;
+  /** That of the caller's W3C trace, if it sent one. */
+  readonly traceId: string;
+  endpoint: Endpoint | undefined = undefined;
+  caller: Caller | undefined = undefined;
+  /** Bytes if the method says `body: binary`. Undefined until it is read, and if there is none. */
+  body: string | Buffer | undefined = undefined;
+  /** What went wrong, if anything did. */
+  failure: unknown = undefined;
+
+  constructor(
+    readonly request: IncomingMessage,
+    readonly response: ServerResponse,
+    readonly address: Address,
+  ) {
+    const { traceparent } = request.headers;
+    this.verb = request.method ?? 'GET';
+    this.traceId = (typeof traceparent === 'string' && TRACE_PARENT.exec(traceparent)?.[1]) || randomUUID();
+  }
+
+  get onlyReads(): boolean {
+    return this.verb === 'GET' || this.verb === 'HEAD';
+  }
+
+  get callerHasLeft(): boolean {
+    return this.request.socket.destroyed;
+  }
+}

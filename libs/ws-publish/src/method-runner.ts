@@ -1,0 +1,70 @@
+import { Inject, Injectable } from '@nestjs/common';
+import { CONFIG, type Config } from '#config';
+import { Catalog, PublishRunner, ResultTooLargeError } from '#procedures';
+import type { Exchange } from './exchange.js';
+import { decodeBody, hasBody, readBytes } from './request/body.js';
+import { hangUpSignal } from './request/hang-up.js';
+import { addOwnValues, blameCaller, inputTables } from './request/inputs.js';
+import { fillFromJson } from './request/json-body.js';
+import { fillLists, readUrl, type UrlValues } from './request/url-values.js';
+import { toReply } from './response/from-result.js';
+import { isLongerThan, type Reply } from './response/reply.js';
+import type { Endpoint, Match } from './routing/published-api.js';
+
+/** Turns an admitted request into a call of its method's procedure, and the result into a reply. */
+@Injectable()
+export class MethodRunner {
+  private readonly limits: Config['publishing'];
+
+  constructor(
+    private readonly runner: PublishRunner,
+    private readonly catalog: Catalog,
+    @Inject(CONFIG) config: Config,
+  ) {
+    this.limits = config.publishing;
+  }
+
+  async run(exchange: Exchange, match: Match): Promise<Reply> {
+    const { request, address } = exchange;
+    const { endpoint } = match;
+    const { method } = endpoint;
+    const { maxResponseBytes } = this.limits;
+
+    const url = readUrl(match, address.query);
+    if (hasBody(request)) exchange.body = await this.readBody(exchange, endpoint);
+    if (method.body === 'json' || url.repeated.length > 0)
+      await this.fillBySignature(exchange, endpoint, url);
+
+    try {
+      const result = await this.runner.call(method.procedure, {
+        values: addOwnValues(url.values, exchange),
+        tables: inputTables(request, endpoint, url),
+        timeoutMs: endpoint.timeoutMs,
+        // A change that was asked for is carried through, whether or not anyone waits to hear of it.
+        signal: exchange.onlyReads ? hangUpSignal(request.socket) : undefined,
+        maxResultBytes: resultLimitFor(maxResponseBytes),
+      });
+      const reply = toReply(result, method.response);
+      if (isLongerThan(reply, maxResponseBytes))
+        throw new ResultTooLargeError(result.procedure, maxResponseBytes);
+      return reply;
+    } catch (error) {
+      throw blameCaller(error, endpoint, url);
+    }
+  }
+
+  private async readBody({ request }: Exchange, { method, maxRequestBytes }: Endpoint) {
+    const bytes = await readBytes(request, maxRequestBytes ?? this.limits.maxRequestBytes);
+    if (bytes.length === 0) return undefined;
+    return method.body === 'binary' ? bytes : decodeBody(bytes, request.headers['content-type']);
+  }
+
+  private async fillBySignature({ body }: Exchange, { method }: Endpoint, url: UrlValues): Promise<void> {
+    const procedure = await this.catalog.describe(method.procedure);
+    fillLists(url, procedure);
+    if (method.body === 'json') fillFromJson(url.values, body?.toString(), method, procedure);
+  }
+}
+
+/** A result can be twice the size of its response, as hexadecimal or UTF-16, and has a frame and other sets too. */
+export const resultLimitFor = (maxResponseBytes: number): number => 2 * maxResponseBytes + 65_536;

@@ -1,0 +1,53 @@
+import type { IncomingMessage } from 'node:http';
+import { ApiError } from '#domain';
+import { type Call, HTTP_HEADER_TABLE, type Input, ValueError } from '#procedures';
+import type { Exchange } from '../exchange.js';
+import type { Endpoint } from '../routing/published-api.js';
+import { invalidBody } from './body.js';
+import { QUERY_TABLE } from './contract.js';
+import { nameInUrl, type UrlValues } from './url-values.js';
+
+type Tables = NonNullable<Call['tables']>;
+
+/** Adds what Procgate itself tells a procedure. These go last, so that nothing of a caller's can replace them. */
+export function addOwnValues(values: Record<string, Input | undefined>, { caller, traceId, body }: Exchange) {
+  if (caller?.kind === 'client') values.ClientId = caller.clientId;
+  if (caller?.kind === 'user') values.UserId = caller.user.userId;
+  if (typeof body === 'string') values.RequestBodyText = body;
+  else if (body) values.RequestBodyBinary = body;
+  values.RequestTraceId = traceId;
+  return values;
+}
+
+export const headerTable = (request: IncomingMessage): Tables[number] => ({
+  table: HTTP_HEADER_TABLE,
+  rows: () => Object.entries(request.headersDistinct).map(([name, values = []]) => [name, values.join(',')]),
+});
+
+export function inputTables(
+  request: IncomingMessage,
+  { hasRepeats }: Endpoint,
+  { repeated }: UrlValues,
+): Tables {
+  if (!hasRepeats) return [headerTable(request)];
+  return [
+    headerTable(request),
+    { table: QUERY_TABLE, rows: () => repeated.map(([{ key }, value]) => [key, value]) },
+  ];
+}
+
+/** Tells the caller which of its values did not fit. One of Procgate's own that does not is no fault of theirs. */
+export function blameCaller(error: unknown, { method }: Endpoint, url: UrlValues): unknown {
+  if (!(error instanceof ValueError)) return error;
+  const [, name = '', row] = /^([^[]*)(?:\[(\d+)\])?/.exec(error.parameter) ?? [];
+  if (['ClientId', 'UserId', 'RequestTraceId', HTTP_HEADER_TABLE.name].includes(name)) return error;
+  if (name.startsWith('RequestBody')) return invalidBody(`The body ${error.problem}.`);
+
+  const inQuery =
+    name === QUERY_TABLE.name
+      ? url.repeated[Number(row)]?.[0]
+      : method.path.query.find((placeholder) => placeholder.name === name);
+  if (inQuery) return new ApiError('InvalidQueryString', `${nameInUrl(inQuery)} ${error.problem}.`);
+  const isInBody = method.body === 'json' && !method.path.pathNames.includes(name);
+  return isInBody ? invalidBody(error.message) : new ApiError('InvalidQueryString', error.message);
+}

@@ -1,0 +1,30 @@
+import type { Exchange } from '../exchange.js';
+import { type ReplyHeaders, varyBy } from './reply.js';
+
+const PREFLIGHT_MAX_AGE = '600';
+
+/** Lets the pages of the API's listed origins read this response, or send the request that they ask about. */
+export function addCorsHeaders(headers: ReplyHeaders, { request, verb }: Exchange, origins: string[]): void {
+  const { origin, 'access-control-request-headers': wanted } = request.headers;
+  varyBy(headers, 'Origin');
+  const isListed = origin !== undefined && origins.includes(origin);
+  if (!isListed && !(origin !== undefined && origins.includes('*'))) return;
+
+  if (verb === 'OPTIONS' && headers.allow !== undefined) {
+    headers['access-control-allow-methods'] = headers.allow;
+    headers['access-control-max-age'] = PREFLIGHT_MAX_AGE;
+    if (wanted) headers['access-control-allow-headers'] = wanted;
+  } else {
+    headers['access-control-expose-headers'] ??= Object.keys(headers).join(', ');
+  }
+  headers['access-control-allow-origin'] = isListed ? origin : '*';
+  if (isListed) headers['access-control-allow-credentials'] = 'true';
+}
+
+/**
+ * Whether a page at another origin may change things as this caller. Under `*` that takes a bearer token:
+ * a browser would send a cookie, a certificate or a remembered Basic login for any page at all.
+ */
+export const trustsOrigin = ({ request }: Exchange, origins: string[], origin: string): boolean =>
+  (origin !== '*' && origins.includes(origin)) ||
+  (origins.includes('*') && /^Bearer /i.test(request.headers.authorization ?? '') && !request.headers.cookie);

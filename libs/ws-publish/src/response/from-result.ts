@@ -1,0 +1,48 @@
+import { log } from '#config';
+import { ApiError } from '#domain';
+import { type CallResult, ContractError, recognise, type ResultSet, type Row } from '#procedures';
+import type { MethodDefinition } from '../apis/definition.js';
+import { rawBody } from './body.js';
+import { RESPONSE_CONTRACT } from './contract.js';
+import { addProcedureHeaders } from './headers.js';
+import { jsonReply, type Reply } from './reply.js';
+import { partDataFromContract, rowAsJson, rowsAsJson } from './rows.js';
+
+/** A body set wins over rows, so that a procedure can refuse a request in its own words. */
+export function toReply(result: CallResult, form: MethodDefinition['response'], usualStatus = 200): Reply {
+  const sets = recognise(form === 'raw' ? result : partDataFromContract(result), RESPONSE_CONTRACT);
+  const status = sets.status && statusIn(sets.status);
+  let reply = sets.body && rawBody(sets.body);
+
+  if (!reply) {
+    const json = JSON_OF[form](result, sets.others);
+    if (json === undefined && form === 'row' && status === undefined)
+      throw new ApiError('NotFound', 'Nothing was found.');
+    reply = json === undefined ? { status: usualStatus, headers: {} } : jsonReply(json);
+  }
+  reply.status = status ?? usualStatus;
+  if (sets.headers.length > 0) addProcedureHeaders(reply, sets.headers);
+  return reply;
+}
+
+function statusIn(row: Row): number | undefined {
+  const status = row.integer('HttpStatusCode') ?? undefined;
+  if (status !== undefined && (status < 200 || status > 599))
+    throw row.broken(`must have a status from 200 to 599 in HttpStatusCode, not ${status}`);
+  return status;
+}
+
+const warnedOf = new Set<string>();
+
+/** A bare `FOR JSON`, or what a function returns as `json`. */
+function jsonDocument({ procedure }: CallResult, sets: ResultSet[]): string | undefined {
+  const [document, second] = sets.filter(({ isJsonDocument }) => isJsonDocument);
+  if (second) throw new ContractError(procedure, 'response body', 'may be returned only once');
+  if (!document && sets.length > 0 && !warnedOf.has(procedure)) {
+    warnedOf.add(procedure);
+    log.warn(`${procedure} returns rows that are not sent. To send them, give its method response: rows`);
+  }
+  return (document?.rows[0]?.[0] as string | null | undefined) ?? undefined;
+}
+
+const JSON_OF = { raw: jsonDocument, rows: rowsAsJson, row: rowAsJson };

@@ -1,0 +1,91 @@
+import { Inject, Injectable } from '@nestjs/common';
+import { CONFIG, type Config, formatDuration, formatSize, log } from '#config';
+import { isDatabaseOutage } from '#database';
+import { ApiError } from '#domain';
+import { Clipped, PublishRunner, ResultTooLargeError, TimeoutError, UnavailableError } from '#procedures';
+import type { Exchange } from '../exchange.js';
+import { Turnstile } from '../limits/turnstile.js';
+import { resultLimitFor } from '../method-runner.js';
+import { addOwnValues, headerTable } from '../request/inputs.js';
+import { toReply } from './from-result.js';
+import { JSON_TYPE, type Reply } from './reply.js';
+
+/** Refusals are free to cause, so a flood of them must not take the connections that methods need. */
+const ERROR_CALLS = { atOnce: 2, waiting: 100 };
+
+/** Turns whatever went wrong into what the caller is told. */
+@Injectable()
+export class Refusals {
+  private readonly errorCalls = new Turnstile(ERROR_CALLS);
+
+  constructor(
+    private readonly runner: PublishRunner,
+    @Inject(CONFIG) private readonly config: Config,
+  ) {}
+
+  /** Never fails. */
+  async reply(exchange: Exchange, error: unknown): Promise<Reply> {
+    const refusal = this.toRefusal(exchange, error);
+    const headers = Object.fromEntries(
+      Object.entries(refusal.headers).map(([name, value]) => [name.toLowerCase(), value]),
+    );
+    const standard = {
+      status: refusal.getStatus(),
+      headers: { ...headers, 'content-type': JSON_TYPE },
+      body: JSON.stringify(refusal.getResponse()),
+    };
+    const procedure = exchange.address.api?.definition.errorProcedure;
+    // With no connection to be had, asking would only double the wait.
+    if (procedure === undefined || refusal.code === 'Unavailable' || exchange.callerHasLeft) return standard;
+
+    try {
+      const own = await this.errorCalls.pass(() => this.format(procedure, exchange, refusal));
+      const kept = own.body === undefined ? standard : { headers };
+      return { ...kept, ...own, headers: { ...kept.headers, ...own.headers } };
+    } catch (failure) {
+      log.error({ traceId: exchange.traceId, err: failure }, 'The error procedure failed');
+      return standard;
+    }
+  }
+
+  private async format(procedure: string, exchange: Exchange, refusal: ApiError): Promise<Reply> {
+    const { endpoint, request, body } = exchange;
+    const values = addOwnValues({}, exchange);
+    // The body may be the very thing that did not fit.
+    if (typeof body === 'string') values.RequestBodyText = new Clipped(body);
+    const result = await this.runner.call(procedure, {
+      values: {
+        ...values,
+        ErrorCode: refusal.code,
+        ErrorMessage: new Clipped(refusal.message),
+        HttpStatusCode: refusal.getStatus(),
+        MethodPath: endpoint && new Clipped(endpoint.method.path.text),
+      },
+      tables: [headerTable(request)],
+      timeoutMs: endpoint?.timeoutMs,
+      discardChanges: true,
+      maxResultBytes: resultLimitFor(this.config.publishing.maxResponseBytes),
+    });
+    return toReply(result, 'raw', refusal.getStatus());
+  }
+
+  /** What SQL said is for the log alone. */
+  private toRefusal({ endpoint }: Exchange, error: unknown): ApiError {
+    if (error instanceof ApiError) return error;
+    if (error instanceof TimeoutError) {
+      const limit = formatDuration(endpoint?.timeoutMs ?? this.config.procedureTimeoutMs);
+      return new ApiError('Timeout', `The method was cancelled at its time-out of ${limit}.`);
+    }
+    if (error instanceof ResultTooLargeError) {
+      const limit = formatSize(this.config.publishing.maxResponseBytes);
+      return new ApiError('InternalError', `The response is larger than the limit of ${limit}.`);
+    }
+    if (error instanceof UnavailableError || isDatabaseOutage(error)) {
+      const headers = { 'Retry-After': '1' };
+      return new ApiError('Unavailable', 'The database is busy or not available. Try again soon.', {
+        headers,
+      });
+    }
+    return new ApiError('InternalError', 'An internal error occurred.');
+  }
+}

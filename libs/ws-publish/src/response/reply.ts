@@ -1,0 +1,26 @@
+/** By name, in lower case. */
+export type ReplyHeaders = Record<string, string | string[]>;
+
+/** A response that is ready but for what every response gets. */
+export interface Reply {
+  status: number;
+  headers: ReplyHeaders;
+  /** Text is sent as UTF-8. */
+  body?: string | Buffer;
+}
+
+export const JSON_TYPE = 'application/json; charset=utf-8';
+
+export const jsonReply = (body: string, status = 200): Reply => ({
+  status,
+  headers: { 'content-type': JSON_TYPE },
+  body,
+});
+
+/** No character takes more than three bytes for each unit of its length, so most bodies need no counting. */
+export const isLongerThan = ({ body = '' }: Reply, maxBytes: number): boolean =>
+  body.length * 3 > maxBytes && Buffer.byteLength(body) > maxBytes;
+
+export function varyBy(headers: ReplyHeaders, name: string): void {
+  headers.vary = headers.vary === undefined ? name : `${String(headers.vary)}, ${name}`;
+}

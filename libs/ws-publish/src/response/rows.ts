@@ -1,0 +1,53 @@
+import { isDeepStrictEqual } from 'node:util';
+import { type CallResult, ContractError, type ResultSet, rowsToJson } from '#procedures';
+import { BODY_COLUMNS, RESPONSE_CONTRACT } from './contract.js';
+
+const CONTRACT_COLUMNS = Object.values(RESPONSE_CONTRACT.sets).flatMap(({ anyOf }) => anyOf);
+
+const documentIn = (set: ResultSet) => (set.rows[0]?.[0] as string | null | undefined) ?? undefined;
+const asArray = (set: ResultSet) =>
+  set.isJsonDocument ? (documentIn(set) ?? '[]') : `[${rowsToJson(set).join(',')}]`;
+
+/** `response: rows` */
+export function rowsAsJson({ output }: CallResult, sets: ResultSet[]): string {
+  if (!output && sets.length <= 1) return sets[0] ? asArray(sets[0]) : '[]';
+  const outputJson = (output && rowsToJson(output)[0]) ?? '{}';
+  return `{"resultSets":[${sets.map(asArray).join(',')}],"output":${outputJson}}`;
+}
+
+/** `response: row`. `OUTPUT` values join the row, or are the row if there is no set. Undefined for no row. */
+export function rowAsJson({ procedure, output }: CallResult, sets: ResultSet[]): string | undefined {
+  const broken = (rule: string) => new ContractError(procedure, 'result', `${rule} for response: row`);
+  const [set, second] = sets;
+  if (second) throw broken('may be returned only once');
+  if (!set) return output && rowsToJson(output)[0];
+  if (set.isJsonDocument) return documentIn(set);
+  if (set.rows.length > 1) throw broken(`has ${set.rows.length} rows, but may have only one`);
+  return rowsToJson({
+    columns: [...set.columns, ...(output?.columns ?? [])],
+    rows: set.rows.map((row) => [...row, ...(output?.rows[0] ?? [])]),
+  })[0];
+}
+
+/** A function that returns rows has one set only, so its status or a header has to stand beside its data. */
+export function partDataFromContract(result: CallResult): CallResult {
+  const sets = result.sets.flatMap((set) => {
+    const keys = set.columns.map(({ name }) => result.nameKey(name));
+    const among = (names: readonly string[]) =>
+      keys.map((key) => names.some((name) => result.nameKey(name) === key));
+    const bodyNotes = among(BODY_COLUMNS).includes(true) ? ['ContentType', 'Encoding'] : [];
+    const isContract = among([...CONTRACT_COLUMNS, ...bodyNotes]);
+    if (!isContract.includes(true) || !isContract.includes(false)) return set;
+
+    const data = withColumns(set, (at) => !isContract[at]);
+    const { columns, rows } = withColumns(set, (at) => isContract[at] === true);
+    const distinct = rows.filter((row, at) => !isDeepStrictEqual(row, rows[at - 1]));
+    return distinct.length === 0 ? data : [data, { columns, rows: distinct }];
+  });
+  return { ...result, sets };
+}
+
+const withColumns = ({ columns, rows }: ResultSet, keeps: (at: number) => boolean): ResultSet => ({
+  columns: columns.filter((_, at) => keeps(at)),
+  rows: rows.map((row) => row.filter((_, at) => keeps(at))),
+});
