@@ -8,6 +8,7 @@ export default defineConfig(
   { ignores: ['dist', '.procgate'] },
   js.configs.recommended,
   { languageOptions: { globals: globals.node } },
+  { files: ['**/public/*.js'], languageOptions: { globals: globals.browser } },
   {
     files: ['apps/**/*.ts', 'libs/**/*.ts'],
     ignores: ['**/*.test.ts'],

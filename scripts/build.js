@@ -4,7 +4,7 @@ import { chmodSync, cpSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { BUILD_STAMP, root, sourceFingerprint } from './fingerprint.js';
 
-const ASSET = /\.(sql|yaml|css|html)$/;
+const ASSET = /\.(sql|yaml|css|html|js|svg)$/;
 
 process.chdir(root);
 const fingerprint = sourceFingerprint();

@@ -43,9 +43,10 @@ export async function onServer(engine, sql) {
 }
 
 /** A new, empty database. SQL may be given as text, or as `{ postgres, mssql }`. */
-export async function createDatabase(engine, options = '') {
+export async function createDatabase(engine) {
+  const collation = engine.name === 'mssql' && process.env.TEST_MSSQL_COLLATION;
   const name = `procgate_test_${randomBytes(6).toString('hex')}`;
-  await onServer(engine, `CREATE DATABASE ${name} ${options}`);
+  await onServer(engine, `CREATE DATABASE ${name}${collation ? ` COLLATE ${collation}` : ''}`);
   const url = Object.assign(new URL(serverUrl(engine.name)), { pathname: `/${name}` }).href;
   const dataSource = await connect(url);
   const textOf = (sql) => (typeof sql === 'string' ? sql : engine.pick(sql));

@@ -1,4 +1,47 @@
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { loadConfig, messageOf, UserError } from '#config';
+
 export interface InitOptions {
   engine: 'postgres' | 'mssql';
 }
-export function init(_options: InitOptions): void {}
+
+const starter = (name: string) => readFileSync(new URL(`../../starter/${name}`, import.meta.url), 'utf8');
+
+function writeIfAbsent(path: string, content: string): string {
+  if (existsSync(path)) return `Kept ${path}, which is there already.`;
+  try {
+    mkdirSync(dirname(path), { recursive: true });
+    writeFileSync(path, content, { flag: 'wx' });
+  } catch (error) {
+    throw new UserError(`Cannot write ${path}: ${messageOf(error)}.`);
+  }
+  return `Wrote ${path}.`;
+}
+
+export function init({ engine }: InitOptions): void {
+  const { http, connectionStrings } = loadConfig();
+  const files = {
+    'procgate.yaml': starter('procgate.yaml').replace('http://127.0.0.1:3000', http.publicUrl),
+    'sql/hello.sql': starter(`${engine}/hello.sql`),
+    '.gitignore': '.procgate\n.env\ndatabase.json\nnode_modules\n',
+  };
+  for (const [path, content] of Object.entries(files)) console.log(writeIfAbsent(path, content));
+
+  if (engine === 'mssql' && !connectionStrings.main) {
+    console.log(
+      '\nFirst name an empty or existing database in .env:\n\n  DATABASE_URL=mssql://user:password@host:1433/database',
+    );
+  }
+  console.log(`
+Next:
+
+  procgate sql sql/hello.sql             # creates the procedures
+  procgate admin create admin            # a login for the console
+  procgate serve --apply procgate.yaml
+
+Then, from another terminal:
+
+  curl "${http.publicUrl}/ws/hello/v1/greeting?name=world"
+  procgate run fetch-greeting Name=world`);
+}

@@ -1,0 +1,67 @@
+# Spokes, a bike-share scheme. Riders report faults, a partner's app lists the stations, and the
+# stations are imported from the city's open data. The procedures are in sql/, for both engines.
+
+settings:
+  CityDataUrl: ${DEMO_CITY_DATA_URL}
+
+identityProviders:
+  spokes:
+    protocol: oidc
+    metadataUrl: ${DEMO_ISSUER}/.well-known/openid-configuration
+    clientId: procgate
+    clientSecret: ${DEMO_OIDC_SECRET}
+    scopes: [email, profile, groups]
+    fetchUserInfo: true
+    procedure: spokes.SignIn
+
+clients:
+  partner:
+    secret: ${DEMO_PARTNER_SECRET}
+
+apis:
+  spokes:
+    clients: [partner]
+    functions: [ReportFaults]
+    versions:
+      v1:
+        methods:
+          # An ordinary procedure, whose rows become JSON.
+          list-stations:
+            verb: GET
+            path: /stations?district={District}
+            procedure: spokes.Station_List
+            response: rows
+          # A procedure that writes the response itself.
+          get-station:
+            verb: GET
+            path: /stations/{StationId}
+            procedure: spokes.Station_Get
+          # The body's properties fill parameters.
+          report-fault:
+            verb: POST
+            path: /stations/{StationId}/faults
+            body: json
+            procedure: spokes.Fault_Report
+
+services:
+  city-data:
+    baseUrl: { setting: CityDataUrl }
+    methods:
+      List Stations: { verb: GET, path: '/stations?page={Page}&size={PageSize}' }
+      Get Availability: { verb: GET, path: '/stations/{StationId}/availability' }
+
+jobs:
+  import-stations:
+    service: city-data
+    procedure: spokes.Station_Import
+    mode: batch
+    clients: [partner]
+    parameters:
+      PageSize: { required: false }
+  check-availability:
+    service: city-data
+    procedure: spokes.Station_CheckAvailability
+    mode: single
+    functions: [ReportFaults]
+    parameters:
+      StationId: { required: true }

@@ -1,0 +1,34 @@
+IF SCHEMA_ID('hello') IS NULL EXEC ('CREATE SCHEMA hello');
+DROP PROCEDURE IF EXISTS hello.Greet;
+DROP PROCEDURE IF EXISTS hello.FetchGreeting;
+GO
+
+-- The endpoint. {Name} in the method's path fills @Name, and the row becomes JSON.
+CREATE PROCEDURE hello.Greet
+  @Name nvarchar(100) = N'stranger'
+AS
+  SELECT N'Hello, ' + @Name + N'!' AS greeting;
+GO
+
+-- The job. It is called once for each step, and @Action says which.
+CREATE PROCEDURE hello.FetchGreeting
+  @Action         varchar(30),
+  @Name           nvarchar(100),
+  @HttpStatusCode int
+AS
+BEGIN
+  SET NOCOUNT, XACT_ABORT ON;
+
+  IF @Action = 'GetRequests'
+    SELECT 1 AS RequestId, 'Get Greeting' AS MethodName;
+
+  IF @Action = 'GetUrlData'
+    SELECT @Name AS Name;
+
+  IF @Action = 'StoreRawResponse' AND @HttpStatusCode = 200
+    SELECT JSON_VALUE(TextContent, '$.greeting') AS ADMIN_Message FROM #Content;
+
+  IF @Action = 'StoreRawResponse' AND @HttpStatusCode <> 200
+    SELECT CONCAT('The service answered ', @HttpStatusCode) AS ADMIN_ErrorMessage;
+END;
+GO

@@ -1,0 +1,115 @@
+import { existsSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
+import { CHROMIUM, launchBrowser } from '../support/browser.js';
+import { startDemo } from '../support/demo.js';
+import { createDatabase, onEachEngine } from '../support/engines.js';
+import { isRunning } from '../support/processes.js';
+import { procgateIn } from '../support/procgate.js';
+import { needing } from '../support/programs.js';
+
+onEachEngine('the demo', (engine) => {
+  let db, env, demo;
+  const ask = async (path, init = {}) => {
+    const response = await fetch(demo.url + path, {
+      ...init,
+      headers: { ...demo.asPartner, ...init.headers },
+    });
+    return { status: response.status, body: await response.json() };
+  };
+
+  beforeAll(async () => {
+    // On PostgreSQL it runs as `npm start` has it: embedded.
+    db = engine.name === 'mssql' ? await createDatabase(engine) : undefined;
+    env = { DATABASE_URL: db?.url };
+    demo = await startDemo({ env });
+  });
+  afterAll(async () => {
+    await demo?.stop();
+    await db?.drop();
+  });
+
+  test('a client gets JSON from procedures', async () => {
+    expect((await fetch(`${demo.url}/ws/spokes/v1/stations`)).status).toBe(401);
+    expect((await ask('/ws/spokes/v1/stations?district=Harbour')).body).toEqual([
+      { id: 1, name: 'Harbour Square', district: 'Harbour', docks: 13 },
+    ]);
+    const report = {
+      method: 'POST',
+      headers: { 'content-type': 'application/json' },
+      body: '{"description":"Flat tyre"}',
+    };
+    expect(await ask('/ws/spokes/v1/stations/2/faults', report)).toEqual({
+      status: 201,
+      body: { faultId: 1 },
+    });
+    expect((await ask('/ws/spokes/v1/stations/2')).body).toMatchObject({
+      name: 'Old Town Square',
+      faults: 1,
+    });
+    expect((await ask('/ws/spokes/v1/stations/999')).status).toBe(404);
+  });
+
+  test('a job pages through the service into a table', async () => {
+    const { body } = await ask('/api/jobs/import-stations/runs?wait=60', { method: 'POST' });
+    expect(body).toMatchObject({
+      status: 'succeeded',
+      message: 'Imported 120 stations.',
+      result: { stations: 120 },
+    });
+    expect((await ask('/ws/spokes/v1/stations')).body).toHaveLength(120);
+  });
+
+  test(
+    ...needing(
+      CHROMIUM,
+      'Chromium',
+      'a browser signs in, a procedure makes the user, and an operator sees the run',
+    ),
+    async () => {
+      const browser = await launchBrowser();
+      onTestFinished(() => browser.close());
+      async function signIn(login) {
+        const page = await browser.newPage();
+        await page.goto(demo.url);
+        await page.getByRole('link', { name: 'Sign in' }).click();
+        await page.getByLabel('Login').fill(login);
+        await page.getByLabel('Password').fill(demo.password);
+        await page.getByRole('button', { name: 'Sign in' }).click();
+        return page;
+      }
+
+      const operator = await signIn('operator');
+      await operator.getByText('Signed in as spokes:operator, role Operator').waitFor();
+      await operator.goto(`${demo.url}/queues/queue/runs?status=completed`);
+      await operator.getByText('import-stations').first().waitFor();
+
+      const rider = await signIn('rider');
+      await rider.getByLabel('What is wrong?').fill('Loose saddle');
+      await rider.getByRole('button', { name: 'Report' }).click();
+      await rider.getByText('That is fault 2.').waitFor();
+      expect((await rider.request.get(`${demo.url}/queues`)).status()).toBe(403);
+      await rider.getByRole('button', { name: 'Sign out' }).click();
+      await rider.getByRole('button', { name: 'Sign out here too' }).click();
+      await rider.waitForURL(`${demo.url}/**`);
+      expect((await rider.request.get(`${demo.url}/auth/me`)).status()).toBe(401);
+
+      await (await signIn('visitor')).getByText('Your account is in no group that may use Spokes.').waitFor();
+    },
+  );
+
+  test('Ctrl-C leaves no process behind, and a second start has the data', async () => {
+    const lockFile = join(demo.folder, '.procgate/demo/postgres/postmaster.pid');
+    const embedded = parseInt(readFileSync(lockFile, 'utf8'));
+    expect((await demo.stop('SIGINT')).code).toBe(0);
+    expect(existsSync(lockFile)).toBe(false);
+    await expect.poll(() => isRunning(embedded)).toBe(false);
+
+    demo = await startDemo({ folder: demo.folder, env });
+    expect((await ask('/ws/spokes/v1/stations')).body).toHaveLength(120);
+  });
+
+  test('serve in the same folder knows nothing of it', async () => {
+    expect(await procgateIn(demo.folder).succeed(['export'])).toBe('{}\n');
+  });
+});
