@@ -20,6 +20,8 @@ clients:
 
 apis:
   spokes:
+    title: Spokes
+    description: Stations of the bike-share scheme, and their faults.
     clients: [partner]
     functions: [ReportFaults]
     versions:
@@ -31,17 +33,24 @@ apis:
             path: /stations?district={District}
             procedure: spokes.Station_List
             response: rows
+            summary: List the stations
+            parameters:
+              District: { description: Only those of this district, example: Harbour }
           # A procedure that writes the response itself.
           get-station:
             verb: GET
             path: /stations/{StationId}
             procedure: spokes.Station_Get
+            summary: Get a station
+            statuses: { 404: There is no such station }
           # The body's properties fill parameters.
           report-fault:
             verb: POST
             path: /stations/{StationId}/faults
             body: json
             procedure: spokes.Fault_Report
+            summary: Report a fault at a station
+            statuses: { 201: The fault is recorded, 422: The station or the description is missing }
 
 services:
   city-data:

@@ -1,6 +1,7 @@
 export { findMismatches } from './check.js';
 export { Definitions } from './definitions.js';
 export { DefinitionsModule } from './definitions.module.js';
+export { DefinitionChange } from './entities.js';
 export { type DefinitionsFile, formatDefinitions, readDefinitionsFile } from './file/definitions-file.js';
 export {
   type DefinitionKind,

@@ -13,9 +13,11 @@ const publicUrl = url(/^https?$/, 'https://apps.example.com/procgate')
     'must have no query, fragment or login',
   );
 
-function defaultPublicUrl(host: string, listenPort: number): URL {
+function defaultPublicUrl(host: string, listenPort: number, hasTls: boolean): URL {
   const reachable = host === '0.0.0.0' || host === '::' ? 'localhost' : host;
-  return new URL(`http://${isIPv6(reachable) ? `[${reachable}]` : reachable}:${listenPort}`);
+  return new URL(
+    `${hasTls ? 'https' : 'http'}://${isIPv6(reachable) ? `[${reachable}]` : reachable}:${listenPort}`,
+  );
 }
 
 export const coreVariables = z
@@ -30,6 +32,7 @@ export const coreVariables = z
     PORT: port.default(3000),
     REDIS_URL: url(/^rediss?$/, 'redis://127.0.0.1:6379').optional(),
     PROCGATE_PUBLIC_URL: publicUrl.optional(),
+    PROCGATE_TLS_CERTIFICATE_FILE: z.string().optional(),
     PROCGATE_DATA_DIR: z.string().default('.procgate'),
     PROCGATE_SECRET_KEY: longSecret.optional(),
     PROCGATE_ADMIN_TOKEN: z.string().regex(/^\S+$/, 'must have no spaces').optional(),
@@ -46,7 +49,9 @@ export const coreVariables = z
     PROCGATE_MAX_DEFINITIONS_SIZE: size.prefault('10MiB'),
   })
   .transform((env) => {
-    const address = env.PROCGATE_PUBLIC_URL ?? defaultPublicUrl(env.HOST, env.PORT);
+    const address =
+      env.PROCGATE_PUBLIC_URL ??
+      defaultPublicUrl(env.HOST, env.PORT, Boolean(env.PROCGATE_TLS_CERTIFICATE_FILE));
     const basePath = address.pathname.replace(/\/+$/, '');
     return {
       http: {

@@ -20,7 +20,7 @@ CREATE TABLE SoftadminApi.[User] (
   UsernameFirst     nvarchar(200) NULL,
   UsernameLast      nvarchar(200) NULL,
   -- First and last name. STUFF joins them because Babelfish allows no + or CONCAT in a computed column.
-  UsernameFull      AS LTRIM(COALESCE(STUFF(STUFF(UsernameLast, 1, 0, N' '), 1, 0, UsernameFirst), UsernameFirst, UsernameLast, N'')),
+  UsernameFull      AS CAST(LTRIM(COALESCE(STUFF(STUFF(UsernameLast, 1, 0, N' '), 1, 0, UsernameFirst), UsernameFirst, UsernameLast, N'')) AS nvarchar(401)),
   UserEmail         nvarchar(320) NULL,
   RoleId            int NULL REFERENCES SoftadminApi.Role (RoleId),
   LanguageId        int NULL REFERENCES SoftadminApi.Language (LanguageId),

@@ -1,0 +1,62 @@
+import { once } from 'node:events';
+import { connect, createServer } from 'node:net';
+import { expect, onTestFinished, test } from 'vitest';
+import { HTTP_HEADER_TABLE, PublishRunner } from '#procedures';
+import { openCore } from '../support/core.js';
+import { createDatabase, onEachEngine } from '../support/engines.js';
+
+/** Passes bytes on, and counts how often the client speaks after the server has. */
+async function countingRelay(target) {
+  const relay = { turns: 0 };
+  const server = createServer((client) => {
+    const upstream = connect(Number(target.port), target.hostname);
+    let serverSpoke = true;
+    client.on('data', () => {
+      if (serverSpoke) relay.turns++;
+      serverSpoke = false;
+    });
+    upstream.on('data', () => (serverSpoke = true));
+    client.on('error', () => upstream.destroy()).pipe(upstream);
+    upstream.on('error', () => client.destroy()).pipe(client);
+  }).listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  onTestFinished(() => server.close());
+  return Object.assign(relay, {
+    url: Object.assign(new URL(target), { host: `127.0.0.1:${server.address().port}` }).href,
+  });
+}
+
+onEachEngine('round trips', (engine) => {
+  test('a call with an input table, and the cleaning of its connection, takes one', async () => {
+    const db = await createDatabase(engine);
+    onTestFinished(() => db.drop());
+    const relay = await countingRelay(new URL(db.url));
+    const core = await openCore({
+      DATABASE_URL: db.url,
+      PROCGATE_PUBLISH_DATABASE_URL: relay.url,
+      PROCGATE_POOL_SIZE: '1',
+    });
+    onTestFinished(() => core.close());
+    await db.script({
+      postgres:
+        'CREATE FUNCTION counts(p_more int, http_header procgate.http_header[]) RETURNS int RETURN cardinality(http_header) + p_more',
+      mssql: 'CREATE PROCEDURE counts @More int AS SELECT COUNT(*) + @More FROM #HttpHeader',
+    });
+    const tables = [
+      {
+        table: HTTP_HEADER_TABLE,
+        rows: () => [
+          ['A', '1'],
+          ['B', '2'],
+        ],
+      },
+    ];
+    const call = async () =>
+      (await core.get(PublishRunner).call('counts', { values: { More: 1 }, tables })).sets[0].rows;
+
+    await call();
+    relay.turns = 0;
+    for (let turn = 0; turn < 5; turn++) expect(await call()).toEqual([['3']]);
+    expect(relay.turns).toBe(5);
+  });
+});
