@@ -1,0 +1,86 @@
+import { isIPv6 } from 'node:net';
+import { Inject, Injectable } from '@nestjs/common';
+import { Column, DataSource, Entity, PrimaryColumn, Raw, type Repository } from 'typeorm';
+import { CONFIG, type Config, formatDuration } from '#config';
+import { Database } from '#database';
+import { Vault } from '#definitions';
+import { Refusal } from '../refusal.js';
+import { hashOf, newToken } from '../tokens.js';
+
+@Entity()
+export class PasswordAttempt {
+  @PrimaryColumn() attemptId!: string;
+  @Column() usernameHash!: string;
+  @Column() network!: string;
+  @Column() expiresAt!: Date;
+}
+
+/** One subscriber has a whole IPv6 /64 to choose addresses from. */
+export function networkOf(address: string): string {
+  if (!isIPv6(address)) return address.slice(0, 64);
+  if (address.includes('.')) return address.slice(address.lastIndexOf(':') + 1);
+  const [head = [], tail = []] = address.split('::').map((half) => half.split(':').filter(Boolean));
+  const groups = [...head, ...Array<string>(8 - head.length - tail.length).fill('0'), ...tail];
+  return `${groups
+    .slice(0, 4)
+    .map((group) => parseInt(group, 16).toString(16))
+    .join(':')}::/64`;
+}
+
+/** Limits guesses at passwords, across all instances. */
+@Injectable()
+export class Throttle {
+  private readonly rows: Repository<PasswordAttempt>;
+  private readonly pepper: string;
+
+  constructor(
+    @Inject(CONFIG) private readonly config: Config,
+    dataSource: DataSource,
+    private readonly database: Database,
+    vault: Vault,
+  ) {
+    this.rows = dataSource.getRepository(PasswordAttempt);
+    // People type their password in the name field.
+    this.pepper = vault.keyFor('password attempts').toString('hex');
+  }
+
+  /** Runs `verify` unless there have been too many failures. Undefined from it counts as one more. */
+  async guard<Result>(username: string, address: string, verify: () => Promise<Result | undefined>) {
+    const { dialect } = this.database;
+    const { attempts, windowMs } = this.config.signIn.password;
+    // A collation may take more spellings for one name than differ by case alone.
+    const folded = username
+      .normalize('NFKD')
+      .toUpperCase()
+      .replace(/[^\p{L}\p{N}]/gu, '');
+    const usernameHash = hashOf(this.pepper, folded);
+    const network = networkOf(address);
+    const attemptId = hashOf(newToken());
+    // The limit on a name alone is high, so that one stranger cannot lock its owner out.
+    const limits = [
+      { what: 'for this name from this address', where: { usernameHash, network }, most: attempts },
+      { what: 'from this address', where: { network }, most: attempts * 4 },
+      { what: 'for this name', where: { usernameHash }, most: attempts * 20 },
+    ];
+
+    // Counted before it is tried, so that guesses sent all at once see each other.
+    await this.rows.insert({ attemptId, usernameHash, network, expiresAt: () => dialect.fromNow(windowMs) });
+    const expiresAt = Raw((column) => `${column} > ${dialect.now}`);
+    for (const { what, where, most } of limits) {
+      if ((await this.rows.countBy({ ...where, expiresAt })) <= most) continue;
+      await this.rows.delete({ attemptId });
+      throw new Refusal(
+        'throttled',
+        `${most} attempts ${what} have failed within ${formatDuration(windowMs)}.`,
+      );
+    }
+
+    const result = await verify();
+    if (result !== undefined) await this.rows.delete({ usernameHash, network });
+    return result;
+  }
+
+  async prune(): Promise<void> {
+    await this.rows.delete({ expiresAt: Raw((column) => `${column} <= ${this.database.dialect.now}`) });
+  }
+}

@@ -1,0 +1,21 @@
+import { Column, Entity, PrimaryGeneratedColumn } from 'typeorm';
+import { API_SCHEMA } from '#database';
+
+/** `refused` is a decision and `failed` a fault. `tested` is an administrator's test, which signs nobody in. */
+export type LoginResult = 'succeeded' | 'refused' | 'throttled' | 'failed' | 'tested';
+
+@Entity('LoginLog', { schema: API_SCHEMA })
+export class LoginLogEntry {
+  @PrimaryGeneratedColumn() loginLogId!: number;
+  @Column({ insert: false }) loginDatetimeUtc!: Date;
+  @Column() reference!: string;
+  @Column() provider!: string;
+  @Column({ type: String }) result!: LoginResult;
+  @Column({ type: String, nullable: true }) reason!: string | null;
+  @Column({ type: Number, nullable: true }) userId!: number | null;
+  @Column({ type: String, nullable: true }) username!: string | null;
+  /** Who the provider says that it is. Only a verified name is recorded. */
+  @Column({ type: String, nullable: true }) subject!: string | null;
+  @Column() address!: string;
+  @Column({ type: String, nullable: true }) userAgent!: string | null;
+}

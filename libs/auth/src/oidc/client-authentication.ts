@@ -1,0 +1,51 @@
+import { createHash, type KeyObject } from 'node:crypto';
+import { importPKCS8 } from 'jose';
+import * as client from 'openid-client';
+import { readPrivateKey } from '../providers/certificates.js';
+import { Refusal } from '../refusal.js';
+import type { OidcDefinition } from './definition.js';
+
+const ALGORITHMS: Record<string, string | undefined> = {
+  rsa: 'RS256',
+  prime256v1: 'ES256',
+  secp384r1: 'ES384',
+  secp521r1: 'ES512',
+};
+
+function algorithmOf({ asymmetricKeyType, asymmetricKeyDetails }: KeyObject): string {
+  const algorithm = ALGORITHMS[asymmetricKeyDetails?.namedCurve ?? asymmetricKeyType ?? ''];
+  if (!algorithm) throw new Refusal('broken', 'clientPrivateKey must be an RSA, P-256, P-384 or P-521 key.');
+  return algorithm;
+}
+
+/** How Procgate proves itself at the token endpoint: with its secret, or with a JWT that it signs. */
+export async function clientAuthentication(
+  definition: OidcDefinition,
+  server: client.ServerMetadata,
+): Promise<client.ClientAuth> {
+  const { clientSecret, clientPrivateKey, clientCertificate, clientKeyId } = definition;
+  if (!clientPrivateKey) {
+    // Providers disagree on how a Basic header is escaped, so the body is safer where it is offered.
+    const offersBody = server.token_endpoint_auth_methods_supported?.includes('client_secret_post');
+    const place = definition.clientSecretIn ?? (offersBody ? 'body' : 'header');
+    return (place === 'body' ? client.ClientSecretPost : client.ClientSecretBasic)(clientSecret?.reveal());
+  }
+
+  const privateKey = readPrivateKey('clientPrivateKey', clientPrivateKey, clientCertificate);
+  const pkcs8 = privateKey.export({ type: 'pkcs8', format: 'pem' }).toString();
+  const key = await importPKCS8(pkcs8, algorithmOf(privateKey));
+  const thumbprint = (hash: string) =>
+    clientCertificate && createHash(hash).update(clientCertificate.raw).digest('base64url');
+
+  return client.PrivateKeyJwt(
+    { key, kid: clientKeyId },
+    {
+      [client.modifyAssertion](header, payload) {
+        // Entra ID and AD FS find the key by its certificate's thumbprint.
+        header.x5t = thumbprint('sha1');
+        header['x5t#S256'] = thumbprint('sha256');
+        if (definition.clientAssertionAudience === 'tokenEndpoint') payload.aud = server.token_endpoint;
+      },
+    },
+  );
+}

@@ -1,0 +1,45 @@
+import { z } from 'zod';
+import { secret } from '#definitions';
+import { certificate } from '../providers/certificates.js';
+import { addressProblem, commonKeys, reporter, webUrl } from '../providers/common-keys.js';
+
+const OUR_PARAMETERS =
+  /^(client_id|redirect_uri|response_type|response_mode|scope|state|nonce|code_challenge(_method)?|request(_uri)?)$/;
+
+export const oidcDefinition = z
+  .strictObject({
+    protocol: z.literal('oidc'),
+    metadataUrl: webUrl,
+    clientId: z.string().min(1),
+    clientSecret: secret.optional(),
+    clientSecretIn: z.enum(['header', 'body']).optional(),
+    clientPrivateKey: secret.optional(),
+    clientKeyId: z.string().min(1).optional(),
+    clientCertificate: certificate.optional(),
+    clientAssertionAudience: z.enum(['issuer', 'tokenEndpoint']).default('issuer'),
+    scopes: z.array(z.string().regex(/^[!#-[\]-~]+$/, 'must be one scope, with no spaces')).default([]),
+    fetchUserInfo: z.boolean().default(false),
+    tenants: z.array(z.string().min(1).toLowerCase()).min(1).optional(),
+    authorizationParameters: z
+      .record(
+        z.string().refine((name) => !OUR_PARAMETERS.test(name), 'is set by Procgate'),
+        z.string(),
+      )
+      .default({}),
+    ...commonKeys,
+  })
+  .superRefine((definition, context) => {
+    const report = reporter(context);
+    const { clientSecret, clientPrivateKey } = definition;
+    report('metadataUrl', addressProblem(definition.metadataUrl, definition.allowInsecure));
+    report('clientSecret', !clientSecret && !clientPrivateKey && 'is required, or else clientPrivateKey');
+    report(
+      'clientPrivateKey',
+      clientSecret && clientPrivateKey && 'cannot be used together with clientSecret',
+    );
+    for (const key of ['clientKeyId', 'clientCertificate'] as const) {
+      report(key, definition[key] && !clientPrivateKey && 'needs clientPrivateKey');
+    }
+  });
+
+export type OidcDefinition = z.output<typeof oidcDefinition>;

@@ -1,0 +1,49 @@
+import { ResponseBodyError, WWWAuthenticateChallengeError } from 'openid-client';
+import { againstOurClock, mismatch, quote, Refusal, unverified, withCauses } from '../refusal.js';
+
+/** What the libraries hang on their errors. Other parts of it hold tokens, and are never read. */
+interface Finding {
+  claim?: string;
+  claims?: Record<string, unknown>;
+  attribute?: string;
+  body?: Record<string, unknown>;
+  expected?: unknown;
+  header?: { alg?: unknown };
+}
+
+function chainOf(error: unknown): unknown[] {
+  return error instanceof Error && error.cause ? [error, ...chainOf(error.cause)] : [error];
+}
+
+/** Turns an error of openid-client into a reason that an administrator can act on. */
+export function explain(error: unknown): Refusal {
+  const chain = chainOf(error);
+  const ours = chain.find((link) => link instanceof Refusal);
+  if (ours) return ours;
+  if (error instanceof ResponseBodyError) {
+    return unverified(
+      `The provider refused our request: ${quote(error.error)}, ${quote(error.error_description)}.`,
+    );
+  }
+  if (error instanceof WWWAuthenticateChallengeError) {
+    const { error: code, error_description: description } = error.cause[0]?.parameters ?? {};
+    return unverified(`The provider refused our credentials: ${quote(code)}, ${quote(description)}.`);
+  }
+
+  const last = chain.at(-1);
+  if (last instanceof Response) {
+    const reason = `The provider answered with HTTP ${last.status}: ${withCauses(error)}.`;
+    return new Refusal(last.status >= 500 ? 'unavailable' : 'unverified', reason);
+  }
+  const { claim, claims, attribute, body, expected, header } = (last ?? {}) as Finding;
+  const received = claim && claims?.[claim];
+  if (typeof received === 'number' && expected === undefined) {
+    return unverified(
+      `The ID token is not valid now: its ${claim ?? ''} is ${againstOurClock(received * 1000)}.`,
+    );
+  }
+  if (claim && expected !== undefined) return mismatch(`${claim} in the ID token`, expected, received);
+  if (attribute === 'sub') return mismatch('sub in UserInfo', expected, body?.sub);
+  if (header && expected !== undefined) return mismatch('alg in the ID token', expected, header.alg);
+  return unverified(`The provider's answer is not valid: ${withCauses(error)}.`);
+}

@@ -1,0 +1,110 @@
+import type { UserProfile } from '#domain';
+import type { Refusal } from '../refusal.js';
+import { withReturnTo } from '../sign-in/return-to.js';
+import type { ProcedurePreview } from '../sign-in/sign-in-procedure.js';
+import { type Html, html } from './html.js';
+
+/** `base` is the path of the public URL. */
+export interface Place {
+  base: string;
+  returnTo?: string;
+}
+
+export const layout = (base: string, title: string, content: Html, isWide: boolean) =>
+  html`<!doctype html>
+    <html lang="en">
+      <head>
+        <meta charset="utf-8" />
+        <meta name="viewport" content="width=device-width, initial-scale=1" />
+        <meta name="robots" content="noindex" />
+        <title>${title}</title>
+        <link rel="icon" href="data:," />
+        <link rel="stylesheet" href="${base}/auth/style.css" />
+      </head>
+      <body>
+        <main class="${isWide ? 'wide' : 'narrow'}">
+          <h1>${title}</h1>
+          ${content}
+        </main>
+      </body>
+    </html>`;
+
+const localLink = ({ base, returnTo }: Place) =>
+  html`<footer>
+    <a href="${withReturnTo(`${base}/auth/local/login`, returnTo)}">Sign in as a local administrator</a>
+  </footer>`;
+
+export const chooser = (place: Place, providers: { label: string; url: string }[]) =>
+  html`<p>Choose the account to sign in with.</p>
+    <div class="actions">
+      ${providers.map(({ label, url }) => html`<a class="button" href="${url}">${label}</a>`)}
+    </div>
+    ${localLink(place)}`;
+
+export const localLogin = ({ base, returnTo }: Place, problem?: { advice: string; reference: string }) =>
+  html`<p>For local administrators.</p>
+    ${problem && html`<p class="problem" role="alert">${problem.advice} <small>Reference ${problem.reference}</small></p>`}
+    <form method="post" action="${base}/auth/login">
+      <label for="username">Name</label>
+      <input id="username" name="username" autocomplete="username" autocapitalize="none" required autofocus />
+      <label for="password">Password</label>
+      <input id="password" name="password" type="password" autocomplete="current-password" required />
+      ${returnTo !== undefined && html`<input type="hidden" name="returnTo" value="${returnTo}" />`}
+      <div class="actions"><button class="button primary">Sign in</button></div>
+    </form>`;
+
+export function signedIn({ base }: Place, user: UserProfile, mayUseConsole: boolean) {
+  const facts = {
+    Name: [user.firstName, user.lastName].filter(Boolean).join(' '),
+    Username: user.username,
+    Email: user.email,
+    Role: user.role,
+    Functions: user.functions.join(', '),
+  };
+  return html`<dl>
+      ${Object.entries(facts).map(
+        ([name, value]) =>
+          value &&
+          html`<dt>${name}</dt>
+            <dd>${value}</dd>`,
+      )}
+    </dl>
+    <form class="actions" method="post" action="${base}/auth/logout">
+      ${mayUseConsole && html`<a class="button primary" href="${base}/console">Open the console</a>`}
+      <button class="button">Sign out</button>
+    </form>`;
+}
+
+export const signedOut = ({ base }: Place, isOnlyHere: boolean) =>
+  html`<p>
+      ${
+        isOnlyHere
+          ? 'You may still be signed in at your identity provider. On a shared computer, sign out there too.'
+          : 'You can close this window.'
+      }
+    </p>
+    <div class="actions"><a class="button" href="${base}/auth/login">Sign in again</a></div>`;
+
+export const refusal = (place: Place, { outcome }: Refusal, reference: string, exactReason?: string) =>
+  html`<p>${outcome.advice}</p>
+    ${exactReason && html`<p class="problem">${exactReason}</p>`}
+    <p class="reference">
+      If you need help, give your administrator this reference: <code>${reference}</code>
+    </p>
+    <div class="actions">
+      <a class="button" href="${withReturnTo(`${place.base}/auth/login`, place.returnTo)}">Try again</a>
+    </div>
+    ${outcome.result === 'failed' && localLink(place)}`;
+
+export const testResult = ({ base, returnTo }: Place, { procedure, problem, parameters }: ProcedurePreview) =>
+  html`<p>
+      The provider's answer was verified. This is what <code>${procedure}</code> would be given. It was not
+      run, and nobody was signed in.
+    </p>
+    ${problem && html`<p class="problem">${problem}</p>`}
+    ${parameters.map(
+      ({ name, value, isDeclared }) =>
+        html`<h2>@${name} ${!isDeclared && html`<small>not declared by the procedure</small>`}</h2>
+          <pre id="${name}">${value ?? 'NULL'}</pre>`,
+    )}
+    <div class="actions"><a class="button" href="${returnTo ?? `${base}/auth/login`}">Done</a></div>`;

@@ -1,0 +1,49 @@
+import { z } from 'zod';
+import { type DefinitionKind, plainName } from '#definitions';
+import { findParameter, type Procedure } from '#procedures';
+import { oidcDefinition } from '../oidc/definition.js';
+import { samlDefinition } from '../saml/definition.js';
+
+/** What stands for a provider's name, in routes and in the log, when an administrator gives a password. */
+export const LOCAL = 'local';
+
+const schema = z.discriminatedUnion('protocol', [oidcDefinition, samlDefinition]);
+export type ProviderDefinition = z.output<typeof schema>;
+
+const IDENTITY_PARAMETERS = {
+  oidc: ['IdToken', 'ExtraUserInfo'],
+  saml: ['SamlResponse', 'NameId', 'Issuer', 'Attributes'],
+};
+
+function mismatches(definition: ProviderDefinition, procedure: Procedure): string[] {
+  const identity = IDENTITY_PARAMETERS[definition.protocol];
+  if (!identity.some((name) => findParameter(procedure, name))) {
+    return [
+      `${procedure.name} has none of the parameters ${identity.join(', ')}, so it cannot tell who signs in.`,
+    ];
+  }
+  // One procedure may serve both protocols.
+  const known = [...Object.values(IDENTITY_PARAMETERS).flat(), 'Provider', 'RequestTraceId', 'UserId'];
+  const filled = known.map((name) => findParameter(procedure, name));
+  return procedure.parameters
+    .filter(
+      (parameter) => parameter.direction === 'in' && !parameter.hasDefault && !filled.includes(parameter),
+    )
+    .map(({ name }) => `${procedure.name} has the parameter ${name}, which a sign-in always leaves NULL.`);
+}
+
+export const identityProvidersKind: DefinitionKind<ProviderDefinition> = {
+  section: 'identityProviders',
+  schema,
+  name: plainName.refine((name) => name.toLowerCase() !== LOCAL, 'is kept for local administrators'),
+  fileKeys: ['metadata', 'spCertificate', 'spPrivateKey', 'clientCertificate', 'clientPrivateKey'],
+  procedures: (definition) => [
+    {
+      path: ['procedure'],
+      procedure: definition.procedure,
+      mismatches: (procedure) => mismatches(definition, procedure),
+    },
+  ],
+};
+
+export const authDefinitionKinds: DefinitionKind[] = [identityProvidersKind];

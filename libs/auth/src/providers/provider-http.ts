@@ -1,0 +1,77 @@
+import { Inject, Injectable } from '@nestjs/common';
+import { Agent, EnvHttpProxyAgent, fetch, type RequestInit } from 'undici';
+import { CONFIG, type Config, decodeText, formatSize } from '#config';
+import { Refusal, withCauses } from '../refusal.js';
+import { addressProblem, isLoopback } from './common-keys.js';
+
+const MAX_REDIRECTS = 5;
+
+/** Requests to identity providers: through the proxy if there is one, and bounded in time and size. */
+@Injectable()
+export class ProviderHttp {
+  private readonly direct = new Agent();
+  private readonly proxied: EnvHttpProxyAgent;
+
+  constructor(@Inject(CONFIG) private readonly config: Config) {
+    const variable = (name: string) => config.environment[name.toLowerCase()] ?? config.environment[name];
+    this.proxied = new EnvHttpProxyAgent({
+      httpProxy: variable('HTTP_PROXY'),
+      httpsProxy: variable('HTTPS_PROXY'),
+      noProxy: variable('NO_PROXY'),
+    });
+  }
+
+  /** Follows no redirect, and has read the whole body when it resolves. */
+  readonly fetch = async (address: string, init: object = {}): Promise<Response> => {
+    const url = new URL(address);
+    const { timeoutMs, maxMetadataBytes } = this.config.signIn.idp;
+    try {
+      const { status, headers, body } = await fetch(url, {
+        ...(init as RequestInit),
+        redirect: 'manual',
+        signal: AbortSignal.timeout(timeoutMs),
+        dispatcher: isLoopback(url) ? this.direct : this.proxied,
+      });
+      return new Response(body && (await readAtMost(body, maxMetadataBytes)), {
+        status,
+        headers: [...headers],
+      });
+    } catch (error) {
+      throw new Refusal('unavailable', `No answer from ${url.origin}${url.pathname}: ${withCauses(error)}`);
+    }
+  };
+
+  /** A provider's metadata. Every address on the way must be as safe as the first. */
+  async document(address: string, allowInsecure: boolean): Promise<string> {
+    for (let redirects = 0; ; redirects++) {
+      const response = await this.fetch(address);
+      if (response.ok) return decodeText(Buffer.from(await response.arrayBuffer()), 'The metadata');
+      const location = response.headers.get('location');
+      if (!location || redirects === MAX_REDIRECTS) {
+        throw new Refusal('unavailable', `The metadata address answered with HTTP ${response.status}.`);
+      }
+      address = new URL(location, address).href;
+      const problem = addressProblem(address, allowInsecure);
+      if (problem) throw new Refusal('unavailable', `The address that the metadata redirects to ${problem}.`);
+    }
+  }
+
+  async onApplicationShutdown(): Promise<void> {
+    await Promise.all([this.direct.destroy(), this.proxied.destroy()]);
+  }
+}
+
+async function readAtMost(body: AsyncIterable<Uint8Array>, maxBytes: number) {
+  const chunks: Uint8Array[] = [];
+  let bytes = 0;
+  for await (const chunk of body) {
+    bytes += chunk.length;
+    if (bytes > maxBytes) {
+      throw new Error(
+        `it sent more than the limit of ${formatSize(maxBytes)} (PROCGATE_MAX_IDP_METADATA_SIZE)`,
+      );
+    }
+    chunks.push(chunk);
+  }
+  return Buffer.concat(chunks);
+}

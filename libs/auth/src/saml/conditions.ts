@@ -1,0 +1,75 @@
+import { formatDuration } from '#config';
+import { againstOurClock, mismatch, noSuchSignIn, quote, Refusal, unverified } from '../refusal.js';
+import { isSameUrl } from './envelope.js';
+import type { Trust } from './trust.js';
+import { attribute, select, textOf } from './xml.js';
+
+const BEARER = 'urn:oasis:names:tc:SAML:2.0:cm:bearer';
+
+/** SAML's times are in UTC, whether or not they say so. */
+export function timeOf(element: Element | undefined, name: string): number | undefined {
+  const text = attribute(element, name)?.trim();
+  if (text === undefined) return undefined;
+  const [, time, zone = 'Z'] =
+    /^(\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(?:\.\d+)?)(Z|[+-]\d\d:\d\d)?$/.exec(text) ?? [];
+  const parsed = time ? Date.parse(time + zone) : NaN;
+  if (Number.isNaN(parsed)) throw unverified(`${name} is not a time: ${quote(text)}.`);
+  return parsed;
+}
+
+export function checkTimes(element: Element, clockSkewMs: number, endName = 'NotOnOrAfter'): void {
+  const [start, end] = [timeOf(element, 'NotBefore'), timeOf(element, endName)];
+  const outside = (problem: string, name: string, time: number) =>
+    unverified(
+      `The message ${problem}: ${name} of ${element.localName} is ${againstOurClock(time)}, and clockSkew ` +
+        `allows ${formatDuration(clockSkewMs)}.`,
+    );
+  if (start !== undefined && Date.now() < start - clockSkewMs)
+    throw outside('is not valid yet', 'NotBefore', start);
+  if (end !== undefined && Date.now() >= end + clockSkewMs) throw outside('has expired', endName, end);
+}
+
+/** Holds a verified assertion against the Web Browser SSO profile. */
+export function checkConditions(assertion: Element, { sp, clockSkewMs }: Trust) {
+  const restrictions = select(assertion, 'saml:Conditions', 'saml:AudienceRestriction');
+  if (restrictions.length === 0) throw mismatch('audience', sp.entityId, undefined);
+  for (const restriction of restrictions) {
+    const audiences = select(restriction, 'saml:Audience').map((audience) => textOf(audience).trim());
+    if (!audiences.includes(sp.entityId)) throw mismatch('audience', sp.entityId, audiences.join(', '));
+  }
+  for (const conditions of select(assertion, 'saml:Conditions')) checkTimes(conditions, clockSkewMs);
+
+  const bearers = select(assertion, 'saml:Subject', 'saml:SubjectConfirmation')
+    .filter((confirmation) => attribute(confirmation, 'Method') === BEARER)
+    .flatMap((confirmation) => select(confirmation, 'saml:SubjectConfirmationData'));
+  if (bearers.length === 0) throw unverified('The assertion has no bearer SubjectConfirmation.');
+  const ours = bearers.find((data) => isSameUrl(attribute(data, 'Recipient'), sp.callbackUrl));
+  if (!ours) throw mismatch('Recipient', sp.callbackUrl, attribute(bearers[0], 'Recipient'));
+  checkTimes(ours, clockSkewMs);
+  const expiresAt = timeOf(ours, 'NotOnOrAfter');
+  if (expiresAt === undefined)
+    throw unverified('SubjectConfirmationData has no NotOnOrAfter, so it would never expire.');
+
+  // The second allowance is for another instance, whose clock may be behind ours.
+  return {
+    inResponseTo: attribute(ours, 'InResponseTo'),
+    validForMs: expiresAt + 2 * clockSkewMs - Date.now(),
+  };
+}
+
+/** `signed` is the request that a signature says is answered, and `claimed` the one that the envelope names. */
+export function checkAnswers(
+  requestId: string | undefined,
+  { signed, claimed }: { signed?: string; claimed?: string },
+  allowUnsolicited: boolean,
+): void {
+  if (requestId !== undefined) {
+    if (signed !== requestId) throw mismatch('InResponseTo', requestId, signed);
+    if (claimed && claimed !== requestId) throw mismatch('InResponseTo', requestId, claimed);
+  } else if (signed || claimed) {
+    throw noSuchSignIn();
+  } else if (!allowUnsolicited) {
+    const reason = 'The provider began this sign-in, and allowUnsolicited is not set.';
+    throw new Refusal('unverified', reason, 'Sign-in has to begin at this application.');
+  }
+}

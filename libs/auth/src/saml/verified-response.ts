@@ -1,0 +1,74 @@
+import { unverified } from '../refusal.js';
+import {
+  attribute,
+  childNodesOf,
+  descendants,
+  isElement,
+  isNamed,
+  keepingLineEnds,
+  NAMESPACES,
+  parseXml,
+  select,
+  serialize,
+  SUCCESS,
+  textOf,
+} from './xml.js';
+
+// Canonicalisation drops a prefix that is used only in a value, as in xsi:type="xs:string".
+const SCHEMA = 'http://www.w3.org/2001/XMLSchema';
+const PREFIXES = Object.entries({ samlp: NAMESPACES.samlp, saml: NAMESPACES.saml, xs: SCHEMA, xsd: SCHEMA })
+  .map(([prefix, namespace]) => `xmlns:${prefix}="${namespace}"`)
+  .join(' ');
+
+/** A new `samlp:Response` around the assertion that the library verified. No other posted byte gets into it. */
+export function rebuildResponse(assertionXml: string): { response: Element; assertion: Element } {
+  const status = `<samlp:Status><samlp:StatusCode Value="${SUCCESS}"/></samlp:Status>`;
+  const xml = `<samlp:Response ${PREFIXES} Version="2.0">${status}${keepingLineEnds(assertionXml)}</samlp:Response>`;
+  const response = parseXml(xml, 'The assertion');
+  prune(response);
+
+  const [assertion, nested] = descendants(response, 'saml:Assertion');
+  if (!assertion || nested || assertion.parentNode !== response) {
+    throw unverified('What is signed must be exactly one SAML 2.0 assertion.');
+  }
+  const id = attribute(assertion, 'ID');
+  if (!id) throw unverified('The assertion has no ID.');
+  response.setAttribute('ID', `${id}-response`);
+  response.setAttribute('IssueInstant', attribute(assertion, 'IssueInstant') ?? new Date().toISOString());
+  for (const issuer of select(assertion, 'saml:Issuer'))
+    response.insertBefore(issuer.cloneNode(true), response.firstChild);
+  return { response, assertion };
+}
+
+/** Removes signatures, advice, which may hold other assertions, and comments, which would split a value's text. */
+function prune(parent: Element): void {
+  for (const node of childNodesOf(parent)) {
+    const isKept = isElement(node)
+      ? !isNamed(node, 'ds:Signature') && !isNamed(node, 'saml:Advice')
+      : node.nodeType === node.TEXT_NODE || node.nodeType === node.CDATA_SECTION_NODE;
+    if (!isKept) parent.removeChild(node);
+    else if (isElement(node)) prune(node);
+  }
+}
+
+function attributesOf(assertion: Element): Record<string, (string | null)[]> {
+  const attributes = new Map<string, (string | null)[]>();
+  for (const element of select(assertion, 'saml:AttributeStatement', 'saml:Attribute')) {
+    const name = attribute(element, 'Name') ?? '';
+    const values = attributes.get(name) ?? [];
+    for (const value of select(element, 'saml:AttributeValue')) {
+      values.push(
+        /^(true|1)$/.test(value.getAttributeNS(NAMESPACES.xsi, 'nil') ?? '') ? null : textOf(value),
+      );
+    }
+    attributes.set(name, values);
+  }
+  return Object.fromEntries(attributes);
+}
+
+export const parametersOf = (response: Element, assertion: Element) => ({
+  SamlResponse: serialize(response),
+  NameId: select(assertion, 'saml:Subject', 'saml:NameID').map(textOf)[0],
+  Issuer: select(assertion, 'saml:Issuer').map(textOf)[0],
+  Attributes: JSON.stringify(attributesOf(assertion)),
+});

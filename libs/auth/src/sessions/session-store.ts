@@ -1,0 +1,127 @@
+import { Inject, Injectable } from '@nestjs/common';
+import {
+  Column,
+  DataSource,
+  Entity,
+  type FindOptionsWhere,
+  In,
+  IsNull,
+  PrimaryColumn,
+  Raw,
+  type Repository,
+} from 'typeorm';
+import { CONFIG, type Config } from '#config';
+import { Database } from '#database';
+import { Vault } from '#definitions';
+import type { Identity, Logout, Memo } from '../providers/identity-provider.js';
+import { hashOf } from '../tokens.js';
+
+@Entity()
+export class UserSession {
+  @PrimaryColumn() tokenHash!: string;
+  @Column() userId!: number;
+  @Column() provider!: string;
+  /** With the next column, how a provider's logout message finds the session. */
+  @Column({ type: String, nullable: true }) subjectHash!: string | null;
+  @Column({ type: String, nullable: true }) providerSessionHash!: string | null;
+  @Column({ type: String, nullable: true }) sealedLogoutHint!: string | null;
+  @Column({ insert: false }) createdAt!: Date;
+  @Column({ insert: false }) lastSeenAt!: Date;
+  @Column() expiresAt!: Date;
+}
+
+export interface NewSession {
+  userId: number;
+  provider: string;
+  identity?: Identity;
+}
+
+export type SessionSummary = Pick<UserSession, 'provider' | 'createdAt' | 'lastSeenAt' | 'expiresAt'>;
+
+/** Sessions as the database holds them, timed by its clock. */
+@Injectable()
+export class SessionStore {
+  private readonly rows: Repository<UserSession>;
+  private readonly alive: FindOptionsWhere<UserSession>;
+
+  constructor(
+    @Inject(CONFIG) private readonly config: Config,
+    dataSource: DataSource,
+    private readonly database: Database,
+    private readonly vault: Vault,
+  ) {
+    const { dialect } = database;
+    this.rows = dataSource.getRepository(UserSession);
+    this.alive = {
+      expiresAt: Raw((column) => `${column} > ${dialect.now}`),
+      lastSeenAt: Raw((column) => `${column} > ${dialect.fromNow(-config.signIn.sessionIdleMs)}`),
+    };
+  }
+
+  async add(token: string, { userId, provider, identity }: NewSession): Promise<void> {
+    const hashed = (text: string | undefined) => (text === undefined ? null : hashOf(provider, text));
+    const allowedMs = (identity?.sessionEndsAt ?? Infinity) - Date.now();
+    await this.rows.insert({
+      tokenHash: hashOf(token),
+      userId,
+      provider,
+      subjectHash: hashed(identity?.subject),
+      providerSessionHash: hashed(identity?.providerSession),
+      sealedLogoutHint: identity ? this.vault.seal(JSON.stringify(identity.logoutHint)) : null,
+      expiresAt: () =>
+        this.database.dialect.fromNow(Math.min(this.config.signIn.sessionLifetimeMs, allowedMs)),
+    });
+  }
+
+  /** Undefined if there is no such session, or it has expired. */
+  async userOf(token: string): Promise<number | undefined> {
+    const where = { tokenHash: hashOf(token), ...this.alive };
+    return (await this.rows.findOne({ select: { tokenHash: true, userId: true }, where }))?.userId;
+  }
+
+  async touch(token: string): Promise<void> {
+    await this.rows.update({ tokenHash: hashOf(token) }, { lastSeenAt: () => this.database.dialect.now });
+  }
+
+  async listOf(userId: number): Promise<SessionSummary[]> {
+    const rows = await this.rows.find({ where: { userId, ...this.alive }, order: { createdAt: 'DESC' } });
+    return rows.map(({ provider, createdAt, lastSeenAt, expiresAt }) => ({
+      provider,
+      createdAt,
+      lastSeenAt,
+      expiresAt,
+    }));
+  }
+
+  /** Gives what is needed to sign out at the provider too. */
+  async remove(token: string): Promise<{ provider: string; hint: Memo } | undefined> {
+    const tokenHash = hashOf(token);
+    const row = await this.rows.findOneBy({ tokenHash });
+    if (row) await this.rows.delete({ tokenHash });
+    if (!row?.sealedLogoutHint) return undefined;
+    return { provider: row.provider, hint: JSON.parse(this.vault.unseal(row.sealedLogoutHint)) as Memo };
+  }
+
+  async removeOfUser(userId: number): Promise<number> {
+    return (await this.rows.delete({ userId })).affected ?? 0;
+  }
+
+  async removeNamed(provider: string, { subject, providerSessions }: Logout): Promise<void> {
+    const ofSubject = subject === undefined ? {} : { subjectHash: hashOf(provider, subject) };
+    if (providerSessions.length === 0) {
+      await this.rows.delete(ofSubject);
+      return;
+    }
+    const named = In(providerSessions.map((session) => hashOf(provider, session)));
+    await this.rows.delete({ ...ofSubject, providerSessionHash: named });
+    // A session for which the provider gave no name may be the one that it means.
+    if (subject !== undefined) await this.rows.delete({ ...ofSubject, providerSessionHash: IsNull() });
+  }
+
+  async prune(): Promise<void> {
+    const { dialect } = this.database;
+    const idleSince = dialect.fromNow(-this.config.signIn.sessionIdleMs);
+    await this.rows.delete({ expiresAt: Raw((column) => `${column} <= ${dialect.now}`) });
+    await this.rows.delete({ lastSeenAt: Raw((column) => `${column} <= ${idleSince}`) });
+  }
+}

@@ -1,0 +1,113 @@
+import type { IncomingMessage } from 'node:http';
+import { Inject, Injectable } from '@nestjs/common';
+import type { Response } from 'express';
+import { LRUCache } from 'lru-cache';
+import { CONFIG, type Config } from '#config';
+import { type Caller, Callers, Users } from '#domain';
+import type { Logout } from '../providers/identity-provider.js';
+import { newToken } from '../tokens.js';
+import { Cookies } from './cookies.js';
+import { type NewSession, SessionStore, type SessionSummary } from './session-store.js';
+
+export type SignedIn = Extract<Caller, { kind: 'user' }>;
+
+/** How long an answer is given from memory, and so how long a change elsewhere takes to hold here. */
+const FRESH_MS = 1500;
+const REMEMBERED_SESSIONS = 20_000;
+const LONGEST_TOUCH_INTERVAL_MS = 60_000;
+
+interface Seen {
+  /** A promise while the database is being asked, so that a page's requests share one look-up. */
+  caller: SignedIn | undefined | Promise<SignedIn | undefined>;
+  checkedAt: number;
+  touchedAt: number;
+}
+
+/** Who is signed in. */
+@Injectable()
+export class Sessions {
+  private readonly seen = new LRUCache<string, Seen>({ max: REMEMBERED_SESSIONS });
+  private readonly touchIntervalMs: number;
+
+  constructor(
+    @Inject(CONFIG) config: Config,
+    callers: Callers,
+    private readonly store: SessionStore,
+    private readonly cookies: Cookies,
+    private readonly users: Users,
+  ) {
+    this.touchIntervalMs = Math.min(LONGEST_TOUCH_INTERVAL_MS, config.signIn.sessionIdleMs / 20);
+    callers.register('user', (request) => this.callerOf(request));
+  }
+
+  /** On the path of every published request: with a session that was seen a moment ago, it does not wait. */
+  callerOf(request: IncomingMessage): Seen['caller'] {
+    const token = this.cookies.sessionToken(request);
+    if (token === undefined) return undefined;
+    const known = this.seen.get(token);
+    const now = performance.now();
+    if (known && now - known.checkedAt < FRESH_MS) return known.caller;
+
+    const seen: Seen = { caller: undefined, checkedAt: now, touchedAt: known?.touchedAt ?? -Infinity };
+    this.seen.set(token, seen);
+    return (seen.caller = this.lookUp(token, seen).then(
+      (caller) => (seen.caller = caller),
+      (error: unknown) => {
+        this.seen.delete(token);
+        throw error;
+      },
+    ));
+  }
+
+  /** Always under a new ID. The session that the browser had is ended. */
+  async start(request: IncomingMessage, response: Response, session: NewSession): Promise<void> {
+    await this.remove(this.cookies.sessionToken(request));
+    const token = newToken();
+    await this.store.add(token, session);
+    this.cookies.setSession(response, token);
+  }
+
+  async end(request: IncomingMessage, response: Response) {
+    const ended = await this.remove(this.cookies.sessionToken(request));
+    this.cookies.clearSession(response);
+    return ended;
+  }
+
+  listOf(userId: number): Promise<SessionSummary[]> {
+    return this.store.listOf(userId);
+  }
+
+  /** Gives the number of sessions that it ended. */
+  async endAllOf(userId: number): Promise<number> {
+    const ended = await this.store.removeOfUser(userId);
+    this.seen.clear();
+    return ended;
+  }
+
+  async endNamed(provider: string, logout: Logout): Promise<void> {
+    await this.store.removeNamed(provider, logout);
+    this.seen.clear();
+  }
+
+  private async remove(token: string | undefined) {
+    if (token === undefined) return undefined;
+    const removed = await this.store.remove(token);
+    this.seen.delete(token);
+    return removed;
+  }
+
+  private async lookUp(token: string, seen: Seen): Promise<SignedIn | undefined> {
+    const userId = await this.store.userOf(token);
+    if (userId === undefined) return undefined;
+    const user = await this.users.profile(userId);
+    if (!user) {
+      await this.store.removeOfUser(userId);
+      return undefined;
+    }
+    if (seen.checkedAt - seen.touchedAt >= this.touchIntervalMs) {
+      seen.touchedAt = seen.checkedAt;
+      await this.store.touch(token);
+    }
+    return { kind: 'user', user };
+  }
+}

@@ -1,0 +1,63 @@
+import { Injectable } from '@nestjs/common';
+import { Column, DataSource, Entity, PrimaryColumn, Raw, type Repository } from 'typeorm';
+import { Database, isUniqueViolation } from '#database';
+import { Vault } from '#definitions';
+import type { UsableOnce } from '../providers/identity-provider.js';
+import { hashOf } from '../tokens.js';
+
+@Entity()
+export class SignInState {
+  @PrimaryColumn() keyHash!: string;
+  @Column({ type: String, nullable: true }) sealedValue!: string | null;
+  @Column() expiresAt!: Date;
+}
+
+/** Fifty years: far enough for any message, and within what both engines can add to a date. */
+const LONGEST_MS = 50 * 365 * 86_400_000;
+
+/** What one instance leaves for the next step of a sign-in, which any instance may take, but only one. */
+@Injectable()
+export class SignInStates {
+  private readonly rows: Repository<SignInState>;
+
+  constructor(
+    dataSource: DataSource,
+    private readonly database: Database,
+    private readonly vault: Vault,
+  ) {
+    this.rows = dataSource.getRepository(SignInState);
+  }
+
+  async put(key: string[], value: object, validForMs: number): Promise<void> {
+    await this.insert(key, this.vault.seal(JSON.stringify(value)), validForMs);
+  }
+
+  async take<Value>(key: string[]): Promise<Value | undefined> {
+    const keyHash = hashOf(...key);
+    const expiresAt = Raw((column) => `${column} > ${this.database.dialect.now}`);
+    const row = await this.rows.findOneBy({ keyHash, expiresAt });
+    // Of two instances that have read the row, only one can delete it.
+    if (!row?.sealedValue || (await this.rows.delete({ keyHash })).affected !== 1) return undefined;
+    return JSON.parse(this.vault.unseal(row.sealedValue)) as Value;
+  }
+
+  /** True the first time that any instance asks about the message. */
+  async isFirstUse(provider: string, { id, validForMs }: UsableOnce): Promise<boolean> {
+    try {
+      await this.insert(['used', provider, id], null, Math.min(validForMs, LONGEST_MS));
+      return true;
+    } catch (error) {
+      if (isUniqueViolation(error)) return false;
+      throw error;
+    }
+  }
+
+  async prune(): Promise<void> {
+    await this.rows.delete({ expiresAt: Raw((column) => `${column} <= ${this.database.dialect.now}`) });
+  }
+
+  private async insert(key: string[], sealedValue: string | null, validForMs: number): Promise<void> {
+    const expiresAt = () => this.database.dialect.fromNow(validForMs);
+    await this.rows.insert({ keyHash: hashOf(...key), sealedValue, expiresAt });
+  }
+}

@@ -1,0 +1,63 @@
+import { Controller, Get, Inject, Param, Post, Req, Res } from '@nestjs/common';
+import type { Request, Response } from 'express';
+import { CONFIG, type Config } from '#config';
+import { ApiError, Requires } from '#domain';
+import type { IdentityProvider } from '../providers/identity-provider.js';
+import { NamedProvider, readMessage } from '../providers/provider-routes.js';
+import { SamlProvider } from '../saml/saml-provider.js';
+import { Attempts } from './attempts.js';
+import { safeReturnTo } from './return-to.js';
+import { SignIn } from './sign-in.js';
+
+const Provider = () => Param('provider', NamedProvider);
+
+@Controller('auth/:provider')
+export class SignInController {
+  constructor(
+    @Inject(CONFIG) private readonly config: Config,
+    private readonly attempts: Attempts,
+    private readonly signIn: SignIn,
+  ) {}
+
+  @Get('login')
+  login(@Provider() provider: IdentityProvider, @Req() request: Request, @Res() response: Response) {
+    return this.attempts.run(request, response, provider.name, (attempt) => {
+      attempt.returnTo = safeReturnTo(request.query.returnTo, this.config.http.publicOrigin);
+      return this.signIn.begin(attempt, provider);
+    });
+  }
+
+  /** A sign-in that ends on a page with what the procedure would be given. */
+  @Get('test')
+  @Requires('Administer')
+  test(@Provider() provider: IdentityProvider, @Req() request: Request, @Res() response: Response) {
+    return this.attempts.run(request, response, provider.name, (attempt) => {
+      attempt.returnTo = safeReturnTo(request.query.returnTo, this.config.http.publicOrigin);
+      attempt.isTest = true;
+      return this.signIn.begin(attempt, provider);
+    });
+  }
+
+  @Get('callback')
+  redirected(@Provider() provider: IdentityProvider, @Req() request: Request, @Res() response: Response) {
+    const { ticket } = request.query;
+    if (typeof ticket !== 'string') return this.answered(provider, request, response);
+    return this.attempts.run(request, response, provider.name, (attempt) =>
+      this.signIn.resume(attempt, provider, ticket),
+    );
+  }
+
+  @Post('callback')
+  answered(@Provider() provider: IdentityProvider, @Req() request: Request, @Res() response: Response) {
+    return this.attempts.run(request, response, provider.name, async (attempt) =>
+      this.signIn.receive(attempt, provider, await readMessage(request, response, this.config)),
+    );
+  }
+
+  @Get('metadata')
+  async metadata(@Provider() provider: IdentityProvider, @Res() response: Response) {
+    if (!(provider instanceof SamlProvider))
+      throw new ApiError('NotFound', 'Only a SAML provider has metadata.');
+    response.type('application/samlmetadata+xml').send(await provider.ourMetadata());
+  }
+}
