@@ -1,10 +1,15 @@
-import { Module } from '@nestjs/common';
 import type { DefinitionKind } from '#definitions';
+import { credentialsKind } from './definitions/credentials.js';
+import { jobsKind } from './definitions/jobs.js';
+import { servicesKind } from './definitions/services.js';
 
-export const callDefinitionKinds: DefinitionKind[] = [];
+export { CallWebModule, CallWorkerModule, RunsModule, RunWorkModule } from './call.modules.js';
+export type { Traced, TracedTable } from './log/trace.js';
+export { toJson } from './messages/json.js';
+export { RunQueue } from './queue/run-queue.js';
+export { RunFollower } from './runs/run-follower.js';
+export { type Progress, type RunView, viewOf } from './runs/run-view.js';
+export { Runs } from './runs/runs.js';
+export { credentialsKind, jobsKind, servicesKind };
 
-@Module({})
-export class CallWebModule {}
-
-@Module({})
-export class CallWorkerModule {}
+export const callDefinitionKinds: DefinitionKind[] = [credentialsKind, servicesKind, jobsKind];

@@ -1,7 +1,54 @@
+import { UserError } from '#config';
+import { MissingProcedureError } from '#procedures';
+import { RunFollower, Runs, RunWorkModule, toJson, viewOf } from '#ws-call';
+import { rootModule, withApplication } from '../application.js';
+import { readConfig, withDatabase, type Workplace } from '../lifetime.js';
+import { formatOutcome, formatTraced, printable, ProgressBar } from './run-output.js';
+
 export interface RunOptions {
   debug?: boolean;
   json?: boolean;
 }
-export function run(_job: string, _parameters: string[], _options: RunOptions): Promise<void> {
-  return Promise.reject(new Error('Not built yet.'));
+
+function readParameters(pairs: string[]): Record<string, string> {
+  const parameters = new Map<string, string>();
+  for (const pair of pairs) {
+    const [, name, value = ''] = /^@?([^=]+)=(.*)$/s.exec(pair) ?? [];
+    if (name === undefined) throw new UserError(`Give each parameter as Name=value; ${pair} is not.`);
+    if (parameters.has(name)) throw new UserError(`The parameter ${name} is given twice.`);
+    parameters.set(name, value);
+  }
+  return Object.fromEntries(parameters);
+}
+
+export async function run(job: string, pairs: string[], { debug, json }: RunOptions): Promise<void> {
+  const parameters = readParameters(pairs);
+  const bar = new ProgressBar(process.stderr);
+
+  const startAndFollow = (workplace: Workplace) =>
+    withApplication(rootModule(workplace, [RunWorkModule]), async (application) => {
+      const started = await application
+        .get(Runs)
+        .start({ job, parameters, origin: 'cli', debug })
+        .catch((error: unknown) => {
+          throw error instanceof MissingProcedureError ? new UserError(error.message) : error;
+        });
+      const cancel = new AbortController();
+      void workplace.stopRequested.then(() => {
+        bar.print('Cancelling the run');
+        cancel.abort();
+      });
+      return application.get(RunFollower).follow(started, {
+        progress: (progress) => bar.show(progress),
+        traced: (entry) => bar.print(formatTraced(entry)),
+        cancel: cancel.signal,
+      });
+    });
+  const ended = viewOf(
+    await withDatabase(readConfig(), startAndFollow, { windsDown: true }).finally(() => bar.clear()),
+  );
+
+  console.log(json ? toJson(ended) : formatOutcome(ended));
+  if (ended.error !== null && !json) console.error(printable(ended.error));
+  if (ended.status !== 'succeeded') process.exitCode = 1;
 }

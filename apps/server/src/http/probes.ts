@@ -4,6 +4,7 @@ import type { Response } from 'express';
 import { collectDefaultMetrics, register } from 'prom-client';
 import { DataSource } from 'typeorm';
 import { Requires } from '#domain';
+import { RunQueue, RunsModule } from '#ws-call';
 
 const PROBE_TIMEOUT_MS = 2000;
 
@@ -12,7 +13,10 @@ const answers = (probe: Promise<unknown>) =>
 
 @Controller()
 class ProbesController {
-  constructor(private readonly dataSource: DataSource) {
+  constructor(
+    private readonly dataSource: DataSource,
+    private readonly runQueue: RunQueue,
+  ) {
     collectDefaultMetrics();
   }
 
@@ -23,9 +27,13 @@ class ProbesController {
 
   @Get('health/ready')
   async ready(@Res({ passthrough: true }) response: Response) {
-    const database = await answers(this.dataSource.query('SELECT 1'));
-    if (database === 'down') response.status(503);
-    return { status: database, database };
+    const [database, queue] = await Promise.all([
+      answers(this.dataSource.query('SELECT 1')),
+      answers(this.runQueue.probe()),
+    ]);
+    const status = database === 'up' && queue === 'up' ? 'up' : 'down';
+    if (status === 'down') response.status(503);
+    return { status, database, queue };
   }
 
   @Get('metrics')
@@ -36,5 +44,5 @@ class ProbesController {
   }
 }
 
-@Module({ controllers: [ProbesController] })
+@Module({ imports: [RunsModule], controllers: [ProbesController] })
 export class ProbesModule {}

@@ -1,0 +1,20 @@
+import type { Server } from 'node:net';
+import type { Request } from 'express';
+import { z } from 'zod';
+import type { Config } from '#config';
+import { readQuery } from './requests.js';
+
+/** The milliseconds that `?wait=SECONDS` asks for. */
+export function waitOf(request: Request, { calling }: Config): number {
+  const seconds = calling.maxWaitMs / 1000;
+  const wait = z
+    .number()
+    .min(0)
+    .max(seconds, `must be ${seconds} or less (PROCGATE_MAX_RUN_WAIT)`)
+    .default(0);
+  return readQuery(z.strictObject({ wait }), request).wait * 1000;
+}
+
+/** Nobody is left to answer, or the server is stopping and should not be kept up. */
+export const shouldStopWaiting = ({ socket }: Request): boolean =>
+  socket.destroyed || (socket as { server?: Server }).server?.listening === false;

@@ -1,0 +1,63 @@
+import { Module } from '@nestjs/common';
+import { TypeOrmModule } from '@nestjs/typeorm';
+import { CONFIG, type Config } from '#config';
+import { Database } from '#database';
+import { Vault } from '#definitions';
+import { CallsController } from './api/calls.controller.js';
+import { JobsController } from './api/jobs.controller.js';
+import { RunsController } from './api/runs.controller.js';
+import { CallLog } from './log/call-log.js';
+import { LoggedCall } from './log/logged-call.js';
+import { Board } from './queue/board.js';
+import { Dispatcher } from './queue/dispatcher.js';
+import { QueueWorker } from './queue/queue-worker.js';
+import { RunQueue } from './queue/run-queue.js';
+import { Run, RunRequest, Schedule, TraceEntry } from './runs/entities.js';
+import { Pruner } from './runs/pruner.js';
+import { RunFollower } from './runs/run-follower.js';
+import { Runs } from './runs/runs.js';
+import { Scheduler } from './runs/scheduler.js';
+import { Pacer } from './services/pacer.js';
+import { ServiceClients } from './services/service-clients.js';
+import { RunWorker } from './work/run-worker.js';
+
+/** Runs and their queue, which every role needs. */
+@Module({
+  imports: [TypeOrmModule.forFeature([Run, RunRequest, TraceEntry, Schedule, LoggedCall])],
+  providers: [
+    {
+      provide: RunQueue,
+      inject: [CONFIG, Database, Vault],
+      useFactory: (config: Config, database: Database, vault: Vault) =>
+        RunQueue.open(config, database, vault),
+    },
+    Runs,
+  ],
+  exports: [RunQueue, Runs],
+})
+export class RunsModule {}
+
+/** What it takes to work on a run. By itself it takes none from the queue. */
+@Module({
+  imports: [RunsModule],
+  providers: [Pacer, ServiceClients, CallLog, RunWorker, RunFollower],
+  exports: [RunsModule, RunWorker],
+})
+export class RunWorkModule {}
+
+@Module({ imports: [RunWorkModule], providers: [QueueWorker, Dispatcher, Scheduler, Pruner] })
+export class CallWorkerModule {}
+
+@Module({
+  imports: [RunsModule],
+  controllers: [JobsController, RunsController, CallsController],
+  providers: [Board],
+})
+export class CallWebModule {
+  constructor(private readonly board: Board) {}
+
+  /** Nest calls this before it adds its own routes, the last of which answers 404. */
+  configure(): void {
+    this.board.mount();
+  }
+}

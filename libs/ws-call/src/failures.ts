@@ -1,0 +1,24 @@
+import { UserError } from '#config';
+
+/** Something that the definitions or the procedure got wrong. It fails the run, and the message says what. */
+export class RunFailure extends UserError {}
+
+/**
+ * What became of a request with no usable reply. `unsent`: it never reached the service. `unknown`: the
+ * service may have acted on it. `final`: another attempt would end in the same way.
+ */
+export type Fate = 'unsent' | 'unknown' | 'final';
+
+/** A request got no usable reply. The message goes to `StoreError`. */
+export class CallFailure extends Error {
+  constructor(
+    message: string,
+    readonly fate: Fate = 'final',
+    readonly statusCode?: number,
+  ) {
+    super(message);
+  }
+}
+
+/** The work was cut short: the run was cancelled or taken over, another request failed, or the process is stopping. */
+export class Interrupted extends Error {}

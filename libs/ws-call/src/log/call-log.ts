@@ -1,0 +1,90 @@
+import { Injectable } from '@nestjs/common';
+import { DataSource, type EntityTarget } from 'typeorm';
+import { log } from '#config';
+import { isDatabaseOutage } from '#database';
+import { insertRows } from '../insert-rows.js';
+import { TraceEntry } from '../runs/entities.js';
+import type { Exchange } from '../services/exchange.js';
+import { type About, describeExchange } from './describe-exchange.js';
+import { LoggedCall } from './logged-call.js';
+import { countCall } from './metrics.js';
+
+const WRITE_DELAY_MS = 200;
+const ROWS_AT_ONCE = 100;
+/** With more than this unwritten, runs wait for the log. */
+const MAX_BACKLOG = 500;
+
+/** Writes the call log and the traces in batches, beside the runs rather than in their way. */
+@Injectable()
+export class CallLog {
+  private readonly calls: Partial<LoggedCall>[] = [];
+  private readonly traced: Partial<TraceEntry>[] = [];
+  private timer: NodeJS.Timeout | undefined;
+  private writing = Promise.resolve();
+
+  constructor(private readonly dataSource: DataSource) {}
+
+  record(about: About, exchange: Exchange): void {
+    const { calls, bodies, keep } = about.method.log;
+    const failed = (exchange.reply?.status ?? Infinity) >= 400;
+    const covers = (setting: typeof calls) => setting === 'all' || (setting === 'failed' && failed);
+    countCall(about.service, exchange);
+    if (!covers(calls)) return;
+
+    const described = describeExchange(about, exchange, covers(bodies));
+    this.calls.push({
+      ...described,
+      runId: about.run.id,
+      job: about.run.job,
+      failed,
+      expiresAt: new Date(exchange.startedAt.getTime() + keep),
+      requestHeaders: JSON.stringify(described.requestHeaders),
+      responseHeaders: described.responseHeaders && JSON.stringify(described.responseHeaders),
+    });
+    this.writeSoon();
+  }
+
+  trace(entry: Pick<TraceEntry, 'runNumber' | 'body'>): void {
+    this.traced.push(entry);
+    this.writeSoon();
+  }
+
+  async keepUp(): Promise<void> {
+    if (this.calls.length + this.traced.length > MAX_BACKLOG) await this.flush();
+  }
+
+  /** Never fails: what an outage keeps from being written is tried again later. */
+  flush(): Promise<void> {
+    clearTimeout(this.timer);
+    this.timer = undefined;
+    this.writing = this.writing.then(async () => {
+      await this.write(LoggedCall, this.calls);
+      await this.write(TraceEntry, this.traced);
+    });
+    return this.writing;
+  }
+
+  beforeApplicationShutdown(): Promise<void> {
+    return this.flush();
+  }
+
+  private writeSoon(): void {
+    this.timer ??= setTimeout(() => void this.flush(), WRITE_DELAY_MS).unref();
+  }
+
+  private async write<Entity extends object>(
+    entity: EntityTarget<Entity>,
+    rows: Partial<Entity>[],
+  ): Promise<void> {
+    for (let left = rows.length; left > 0; left -= ROWS_AT_ONCE) {
+      const batch = rows.slice(0, Math.min(left, ROWS_AT_ONCE));
+      try {
+        await insertRows(this.dataSource.manager, entity, batch);
+      } catch (error) {
+        if (isDatabaseOutage(error)) return this.writeSoon();
+        log.error({ err: error }, `${batch.length} entries could not be written to the call log`);
+      }
+      rows.splice(0, batch.length);
+    }
+  }
+}

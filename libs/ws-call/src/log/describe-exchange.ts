@@ -1,0 +1,55 @@
+import type { Run } from '../runs/entities.js';
+import type { Exchange } from '../services/exchange.js';
+import type { Reply } from '../services/reply.js';
+import type { ServiceMethod } from '../services/service-method.js';
+import type { Masker } from './masker.js';
+
+const LONGEST_LABEL = 4000;
+
+/** The request that an exchange was made for. */
+export interface About {
+  run: Run;
+  service: string;
+  method: ServiceMethod;
+  requestId: string;
+  masker: Masker;
+}
+
+export const describeBytes = (bytes: Buffer): string => `(${bytes.length} bytes, not shown)`;
+
+function replyText(reply: Reply, method: ServiceMethod): string {
+  try {
+    return method.response === 'binary' && reply.status < 400 ? describeBytes(reply.body) : reply.text();
+  } catch {
+    return describeBytes(reply.body);
+  }
+}
+
+/** An exchange as the call log and the trace show it: masked, and with its bodies capped or left out. */
+export function describeExchange(
+  { service, method, requestId, masker }: About,
+  exchange: Exchange,
+  withBodies: boolean,
+) {
+  const { attempt, request, reply, failure, startedAt, durationMs } = exchange;
+  // First, so that the masker learns the secrets in them.
+  const requestHeaders = masker.headers(request.headers);
+  const responseHeaders = reply ? masker.headers(reply.headers) : null;
+  const body = (text: string) => masker.text(text, method.log.maxBodySize);
+  return {
+    service,
+    method: method.name,
+    requestId: masker.text(requestId, LONGEST_LABEL),
+    attempt,
+    verb: request.verb,
+    url: masker.text(request.url.href, LONGEST_LABEL),
+    statusCode: reply?.status ?? failure?.statusCode ?? null,
+    error: failure ? masker.text(failure.message, LONGEST_LABEL) : null,
+    startedAt,
+    durationMs: Math.round(durationMs),
+    requestHeaders,
+    requestBody: withBodies && request.body ? body(request.text ?? describeBytes(request.body)) : null,
+    responseHeaders,
+    responseBody: withBodies && reply ? body(replyText(reply, method)) : null,
+  };
+}

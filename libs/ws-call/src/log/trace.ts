@@ -1,0 +1,143 @@
+import { type DataSource, MoreThan } from 'typeorm';
+import { messageOf } from '#config';
+import { type Call, type CallResult, Clipped, looseKey } from '#procedures';
+import { type Run, TraceEntry } from '../runs/entities.js';
+import type { Exchange } from '../services/exchange.js';
+import type { Step } from '../work/job-procedure.js';
+import type { LeaseTools } from '../work/lease.js';
+import type { CallLog } from './call-log.js';
+import { type About, describeBytes, describeExchange } from './describe-exchange.js';
+import { MASK, Masker } from './masker.js';
+
+const ROWS_SHOWN = 20;
+const LONGEST_VALUE = 2000;
+
+type Shown = string | number | boolean | null;
+
+export interface TracedTable {
+  name?: string;
+  columns: string[];
+  /** The first few. */
+  rows: Shown[][];
+  rowCount: number;
+}
+
+export type Traced =
+  | {
+      kind: 'procedure';
+      procedure: string;
+      action: string;
+      parameters: Record<string, Shown>;
+      tables: TracedTable[];
+      resultSets: TracedTable[];
+      messages: string[];
+      error: string | null;
+      startedAt: string;
+      durationMs: number;
+    }
+  | ({ kind: 'http'; startedAt: string } & Omit<ReturnType<typeof describeExchange>, 'startedAt'>)
+  | { kind: 'note'; text: string };
+
+function show(masker: Masker, name: string, value: unknown): Shown {
+  if (value === null || value === undefined) return null;
+  if (masker.isSecretName(name)) return MASK;
+  if (typeof value === 'number' || typeof value === 'boolean') return value;
+  if (Buffer.isBuffer(value)) return describeBytes(value);
+  const text =
+    value instanceof Clipped ? value.text : typeof value === 'string' ? value : JSON.stringify(value);
+  return masker.text(text, LONGEST_VALUE);
+}
+
+function showTable(
+  masker: Masker,
+  fields: { name: string }[],
+  rows: readonly (readonly unknown[])[],
+): TracedTable {
+  const columns = fields.map(({ name }) => name);
+  const keys = columns.map(looseKey);
+  // Whether a header's value is secret depends on the name beside it.
+  const nameOf = (row: readonly unknown[], at: number) =>
+    String(keys[at] === 'httpheadervalue' ? row[keys.indexOf('httpheadername')] : columns[at]);
+  const shown = rows
+    .slice(0, ROWS_SHOWN)
+    .map((row) => row.map((cell, at) => show(masker, nameOf(row, at), cell)));
+  return { columns, rows: shown, rowCount: rows.length };
+}
+
+/** Records each procedure call and HTTP exchange of a run that was started with `debug`. */
+export class Trace {
+  private constructor(
+    private readonly run: Run,
+    private readonly callLog: CallLog,
+    private room: number,
+  ) {}
+
+  static async open(run: Run, callLog: CallLog, { dataSource, config }: LeaseTools): Promise<Trace> {
+    const written = await dataSource.manager.countBy(TraceEntry, { runNumber: run.runNumber });
+    return new Trace(run, callLog, config.calling.maxTraceEntries - written);
+  }
+
+  async procedureCall(
+    procedure: string,
+    step: Step,
+    call: Call,
+    called: Promise<CallResult>,
+  ): Promise<CallResult> {
+    const { action, masker = new Masker() } = step;
+    const startedAt = new Date();
+    const record = (result: CallResult | undefined, error: string | null) =>
+      this.add(() => ({
+        kind: 'procedure',
+        procedure,
+        action,
+        parameters: Object.fromEntries(
+          Object.entries(call.values ?? {})
+            .filter(([name, value]) => value !== undefined && name !== 'Action' && name !== 'RequestTraceId')
+            .map(([name, value]) => [name, show(masker, name, value)]),
+        ),
+        tables: (call.tables ?? []).map(({ table, rows }) => ({
+          name: table.name,
+          ...showTable(masker, table.columns, rows()),
+        })),
+        resultSets: (result?.sets ?? []).map(({ columns, rows }) => showTable(masker, columns, rows)),
+        messages: (result?.messages ?? []).map((message) => masker.text(message, LONGEST_VALUE)),
+        error: error && masker.text(error, LONGEST_VALUE),
+        startedAt: startedAt.toISOString(),
+        durationMs: Date.now() - startedAt.getTime(),
+      }));
+    try {
+      const result = await called;
+      record(result, null);
+      return result;
+    } catch (error) {
+      record(undefined, messageOf(error));
+      throw error;
+    }
+  }
+
+  exchange(about: About, exchange: Exchange): void {
+    const startedAt = exchange.startedAt.toISOString();
+    this.add(() => ({ kind: 'http', ...describeExchange(about, exchange, true), startedAt }));
+  }
+
+  private add(entry: () => Traced): void {
+    if (this.room < 0) return;
+    const traced: Traced =
+      this.room-- > 0
+        ? entry()
+        : { kind: 'note', text: 'The trace ends here, at PROCGATE_MAX_TRACE_ENTRIES.' };
+    this.callLog.trace({ runNumber: this.run.runNumber, body: JSON.stringify(traced) });
+  }
+}
+
+/** A run's trace in order, from after the entry with the given ID. */
+export async function readTrace(
+  dataSource: DataSource,
+  { runNumber }: Run,
+  after = '0',
+  take = 500,
+): Promise<(Traced & { id: string })[]> {
+  const where = { runNumber, entryId: MoreThan(after) };
+  const entries = await dataSource.manager.find(TraceEntry, { where, order: { entryId: 'ASC' }, take });
+  return entries.map(({ entryId, body }) => ({ id: entryId, ...(JSON.parse(body) as Traced) }));
+}

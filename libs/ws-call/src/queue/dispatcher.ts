@@ -1,0 +1,40 @@
+import { Inject, Injectable } from '@nestjs/common';
+import { DataSource, In } from 'typeorm';
+import { CONFIG, type Config, repeat, type Repeater } from '#config';
+import { Database } from '#database';
+import { Run } from '../runs/entities.js';
+import { RunQueue } from './run-queue.js';
+
+const INTERVAL_MS = 500;
+
+/** Gives the queue the runs that only the database has: those from SQL and schedules, and any that it has lost. */
+@Injectable()
+export class Dispatcher {
+  private repeater: Repeater | undefined;
+
+  constructor(
+    private readonly dataSource: DataSource,
+    private readonly database: Database,
+    private readonly queue: RunQueue,
+    @Inject(CONFIG) private readonly config: Config,
+  ) {}
+
+  onApplicationBootstrap(): void {
+    this.repeater = repeat('Queueing runs from the database', INTERVAL_MS, () => this.offerDueRuns());
+  }
+
+  async onModuleDestroy(): Promise<void> {
+    await this.repeater?.stop();
+  }
+
+  private async offerDueRuns(): Promise<void> {
+    const due = await this.dataSource.query<Pick<Run, 'id' | 'job'>[]>(
+      this.database.statement('list-due-runs'),
+    );
+    const waiting: string[] = [];
+    for (const run of due) if (await this.queue.offer(run)) waiting.push(run.id);
+    if (waiting.length === 0) return;
+    const dueAt = () => this.database.dialect.fromNow(this.config.calling.leaseMs);
+    await this.dataSource.manager.update(Run, { id: In(waiting), status: 'queued' }, { dueAt });
+  }
+}

@@ -1,0 +1,99 @@
+import { setMaxListeners } from 'node:events';
+import { Inject, Injectable } from '@nestjs/common';
+import { DelayedError, type Job, UnrecoverableError, type Worker } from 'bullmq';
+import { CONFIG, type Config, log } from '#config';
+import { toJson } from '../messages/json.js';
+import { hasEnded, type Run } from '../runs/entities.js';
+import { type Progress, viewOf } from '../runs/run-view.js';
+import { within } from '../timing.js';
+import { RunWorker, type Watcher } from '../work/run-worker.js';
+import { RunQueue } from './run-queue.js';
+
+const BOARD_WAIT_MS = 2000;
+const MAX_UNSENT_UPDATES = 20;
+
+/** Shows a run's progress and log lines on its job. The run never waits for the queue to take them. */
+class BoardWatcher implements Watcher {
+  private sent: Promise<unknown> = Promise.resolve();
+  private unsent = 0;
+
+  constructor(private readonly job: Job) {}
+
+  note(line: string): void {
+    this.send(() => this.job.log(`${new Date().toISOString()} ${line}`));
+  }
+
+  progress(progress: Progress): void {
+    const percent = Math.min(100, Math.floor((100 * progress.stepsCompleted) / (progress.stepsTotal || 1)));
+    // Bull Board draws the key `progress`.
+    this.send(() => this.job.updateProgress({ progress: percent, ...progress }));
+  }
+
+  async settled(): Promise<void> {
+    await within(BOARD_WAIT_MS, this.sent).catch(() => undefined);
+  }
+
+  private send(update: () => Promise<unknown>): void {
+    if (this.unsent >= MAX_UNSENT_UPDATES) return;
+    this.unsent++;
+    this.sent = this.sent
+      .then(update)
+      .catch(() => undefined)
+      .finally(() => this.unsent--);
+  }
+}
+
+/** Takes runs from the queue, and leaves each job as its run ended. */
+@Injectable()
+export class QueueWorker {
+  private worker: Worker | undefined;
+  private readonly stopping = new AbortController();
+  private readonly working = new Set<Promise<unknown>>();
+
+  constructor(
+    private readonly queue: RunQueue,
+    private readonly runWorker: RunWorker,
+    @Inject(CONFIG) private readonly config: Config,
+  ) {
+    setMaxListeners(0, this.stopping.signal);
+  }
+
+  async onApplicationBootstrap(): Promise<void> {
+    if (this.queue.isForThisMachineOnly)
+      log.info('The queue is in the embedded PostgreSQL, for this machine only. Set REDIS_URL to share it.');
+    this.worker = this.queue.newWorker((job, token) => this.process(job, token), this.config.calling);
+    await within(BOARD_WAIT_MS, this.worker.waitUntilReady()).catch(() => undefined);
+  }
+
+  /** Hands the runs back to the database first, which needs nothing of a queue that may be down. */
+  async onModuleDestroy(): Promise<void> {
+    const closed = this.worker?.close();
+    this.stopping.abort();
+    await Promise.allSettled(this.working);
+    await within(BOARD_WAIT_MS, Promise.resolve(closed)).catch(() => undefined);
+  }
+
+  private async process(job: Job, token?: string): Promise<unknown> {
+    const watcher = new BoardWatcher(job);
+    const work = this.runWorker.workOn(job.id ?? '', this.stopping.signal, watcher);
+    this.working.add(work);
+    const run = await work.finally(() => this.working.delete(work));
+    await watcher.settled();
+
+    if (!run) throw new UnrecoverableError('There is no such run.');
+    if (hasEnded(run)) return outcomeOf(run);
+    await job.moveToDelayed(Date.now(), token);
+    throw new DelayedError();
+  }
+}
+
+function outcomeOf(run: Run): unknown {
+  if (run.status === 'succeeded') {
+    const { batchId, message, result } = viewOf(run);
+    return JSON.parse(toJson({ batchId, message, result }));
+  }
+  const failure = new UnrecoverableError(run.error ?? 'The run was cancelled.');
+  // The board shows the stack, and ours would say nothing about the run.
+  failure.stack = failure.message;
+  throw failure;
+}

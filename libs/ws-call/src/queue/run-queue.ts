@@ -1,0 +1,124 @@
+import {
+  type BackendFactory,
+  createPostgresBackend,
+  type Processor,
+  Queue,
+  type QueueOptions,
+  Worker,
+} from 'bullmq';
+import { Redis } from 'ioredis';
+import { type Config, log, messageOf, UserError } from '#config';
+import type { Database } from '#database';
+import type { Vault } from '#definitions';
+import type { Run } from '../runs/entities.js';
+import { within } from '../timing.js';
+
+export const QUEUE_NAME = 'runs';
+const ANSWER_MS = 2000;
+const KEPT_ON_BOARD = { count: 1000 };
+const QUIET_MS = 60_000;
+
+/** BullMQ, on Redis or PostgreSQL. A job's ID is its run's, and it only says that the run wants a worker. */
+export class RunQueue {
+  readonly bull: Queue;
+  private lastComplaint = 0;
+
+  private constructor(
+    private readonly options: QueueOptions,
+    private readonly backend: BackendFactory | undefined,
+    /** A connection that fails at once while Redis is down, if the queue is on Redis. */
+    readonly redis?: Redis,
+    readonly isForThisMachineOnly = false,
+  ) {
+    const defaultJobOptions = { removeOnComplete: KEPT_ON_BOARD, removeOnFail: KEPT_ON_BOARD, keepLogs: 200 };
+    this.bull = new Queue(QUEUE_NAME, { ...options, defaultJobOptions }, backend as undefined);
+    this.bull.on('error', this.complain);
+    redis?.on('error', this.complain);
+  }
+
+  static async open({ redisUrl }: Config, database: Database, vault: Vault): Promise<RunQueue> {
+    if (redisUrl) {
+      // Installations that share a Redis must not take each other's jobs.
+      const prefix = `procgate-${vault.keyFor('queue name').toString('hex', 0, 4)}`;
+      const retryStrategy = (attempt: number) => Math.min(attempt * 100, 1000);
+      const redis = new Redis(redisUrl, {
+        retryStrategy,
+        enableOfflineQueue: false,
+        keyPrefix: `${prefix}:`,
+      });
+      const queue = new RunQueue({ connection: { url: redisUrl, retryStrategy }, prefix }, undefined, redis);
+      // Runs are accepted while Redis is down, so that is no reason not to start.
+      await within(ANSWER_MS, queue.bull.waitUntilReady()).catch(queue.complain);
+      return queue;
+    }
+
+    const { url, thisMachineOnly } = await database.postgresForQueue();
+    const connection = { connectionString: url, schema: 'procgate_queue', migrate: true, max: 4 };
+    const backend = createPostgresBackend as unknown as BackendFactory;
+    const queue = new RunQueue({ connection } as QueueOptions, backend, undefined, thisMachineOnly);
+    await queue.bull.waitUntilReady().catch((error: unknown) => {
+      throw new UserError(`Cannot set up the queue in the schema procgate_queue: ${messageOf(error)}.`);
+    });
+    return queue;
+  }
+
+  newWorker(processor: Processor, { runsPerWorker, leaseMs }: Config['calling']): Worker {
+    const options = {
+      ...this.options,
+      concurrency: runsPerWorker,
+      // A dead worker's job is back in the queue by the time that its lease runs out.
+      lockDuration: Math.round(leaseMs * 0.6),
+      stalledInterval: Math.round(leaseMs * 0.2),
+      maxStalledCount: 1_000_000,
+      runRetryDelay: 1000,
+    };
+    return new Worker(QUEUE_NAME, processor, options, this.backend as undefined).on('error', this.complain);
+  }
+
+  /** Makes sure that the queue has the run. False if its job is still with a worker. */
+  offer({ id, job }: Pick<Run, 'id' | 'job'>): Promise<boolean> {
+    return this.ask(async () => {
+      const known = await this.bull.getJob(id);
+      const state = await known?.getState();
+      if (!known || state === 'unknown') await this.bull.add(job, { runId: id }, { jobId: id });
+      else if (state === 'completed' || state === 'failed') await known.retry(state);
+      return state !== 'active';
+    });
+  }
+
+  /** As `offer`, but a failure is left for the `Dispatcher` to make good. */
+  async wake(run: Pick<Run, 'id' | 'job'>): Promise<void> {
+    await this.offer(run).catch(this.complain);
+  }
+
+  async forget(id: string): Promise<void> {
+    await this.ask(() => this.bull.remove(id)).catch(this.complain);
+  }
+
+  hasWorkers(): Promise<boolean> {
+    return this.ask(async () => (await this.bull.getWorkersCount()) > 0).catch(() => false);
+  }
+
+  /** Fails unless the queue answers. */
+  async probe(): Promise<void> {
+    await this.ask(() => this.bull.isPaused());
+  }
+
+  async onApplicationShutdown(): Promise<void> {
+    this.redis?.disconnect();
+    await within(ANSWER_MS, this.bull.close()).catch(() => undefined);
+  }
+
+  private async ask<Answer>(question: () => Promise<Answer>): Promise<Answer> {
+    // BullMQ would pile the commands up until Redis is back.
+    if (this.redis && this.redis.status !== 'ready') throw new Error('Redis is not connected');
+    return within(ANSWER_MS, question());
+  }
+
+  /** An outage raises an error at every attempt to reconnect. */
+  private readonly complain = (error: unknown): void => {
+    if (Date.now() - this.lastComplaint < QUIET_MS) return;
+    this.lastComplaint = Date.now();
+    log.warn(`The queue is not available, so new runs wait in the database: ${messageOf(error)}`);
+  };
+}

@@ -1,0 +1,99 @@
+import { Column, Entity, PrimaryColumn, PrimaryGeneratedColumn } from 'typeorm';
+
+export const RUN_STATUSES = ['queued', 'running', 'succeeded', 'failed', 'cancelled'] as const;
+export type RunStatus = (typeof RUN_STATUSES)[number];
+export const UNFINISHED: RunStatus[] = ['queued', 'running'];
+export const ORIGINS = ['http', 'cli', 'schedule', 'sql'] as const;
+
+const optional = (type: typeof String | typeof Number | typeof Date) => Column({ type, nullable: true });
+
+@Entity()
+export class Run {
+  @PrimaryGeneratedColumn() runNumber!: number;
+  /** The UUID that everyone outside knows it by. */
+  @Column() id!: string;
+  /** Unique: a hash of the starter's idempotency key, or else the ID. */
+  @Column() startKey!: string;
+  @Column() job!: string;
+  /** A JSON object. */
+  @Column() parameters!: string;
+  @Column({ type: String }) origin!: (typeof ORIGINS)[number];
+  @optional(String) startedBy!: string | null;
+  /** Who may read it without being an operator, such as `user 12`. */
+  @optional(String) starterKey!: string | null;
+  @optional(Number) userId!: number | null;
+  @Column() debug!: boolean;
+
+  @Column({ type: String }) status!: RunStatus;
+  @Column() cancelRequested!: boolean;
+  /** Goes up whenever the run changes hands. A worker can write only while it holds the current number. */
+  @Column() lease!: number;
+  /** While running, when the lease runs out. While queued, when to make sure that the queue has it. */
+  @Column() dueAt!: Date;
+  /** How many workers in a row have vanished without storing a reply. */
+  @Column() takeovers!: number;
+
+  /** `GetRequests` has been committed. */
+  @Column() hasRequests!: boolean;
+  @optional(String) batchId!: string | null;
+  /** Requests are numbered from 1 to this, with no gaps. */
+  @Column() requestCount!: number;
+  /** `ClearQueue` has dropped the waiting requests up to this number. */
+  @Column() clearedThrough!: number;
+  /** JSON, as are the next two. */
+  @optional(String) progress!: string | null;
+  /** What a store call has forwarded, in single mode. */
+  @optional(String) forwarding!: string | null;
+  @optional(String) result!: string | null;
+  @optional(String) message!: string | null;
+  @optional(String) error!: string | null;
+
+  @Column() createdAt!: Date;
+  @optional(Date) startedAt!: Date | null;
+  @optional(Date) finishedAt!: Date | null;
+}
+
+export const hasEnded = ({ status }: Pick<Run, 'status'>): boolean => !UNFINISHED.includes(status);
+
+/**
+ * `sent` marks a request that must not be sent twice, from just before it goes out; others stay `waiting`
+ * until they are `stored`. `unanswered` is on its way to `StoreError`, and `failed` is where a run resumes.
+ */
+export const REQUEST_STATES = ['waiting', 'sent', 'stored', 'unanswered', 'failed'] as const;
+export type RequestState = (typeof REQUEST_STATES)[number];
+
+@Entity()
+export class RunRequest {
+  @PrimaryColumn() runNumber!: number;
+  @PrimaryColumn() ordinal!: number;
+  @Column() requestId!: string;
+  /** A request's ID may be too long for an index. */
+  @Column({ select: false }) requestIdHash!: string;
+  @Column() methodName!: string;
+  @Column() generation!: number;
+  /** `RequestDetails` as JSON, if it has any. */
+  @optional(String) details!: string | null;
+  @Column({ type: String }) state!: RequestState;
+  @optional(String) error!: string | null;
+  @optional(Number) statusCode!: number | null;
+}
+
+/** A procedure call or an HTTP exchange of a run that was started with `debug`. */
+@Entity()
+export class TraceEntry {
+  @PrimaryColumn() runNumber!: number;
+  /** A bigint. */
+  @PrimaryColumn() entryId!: string;
+  /** A `Traced` as JSON. */
+  @Column() body!: string;
+}
+
+/** When a scheduled job is next due. The worker that moves `nextAt` on starts the run. */
+@Entity()
+export class Schedule {
+  @PrimaryColumn() job!: string;
+  /** The expression and time zone that `nextAt` was worked out from. */
+  @Column() timing!: string;
+  /** ISO 8601, which compares exactly on every engine. */
+  @Column() nextAt!: string;
+}

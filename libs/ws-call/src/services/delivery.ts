@@ -1,0 +1,216 @@
+import { CallFailure, Interrupted, RunFailure } from '../failures.js';
+import type { Masker } from '../log/masker.js';
+import { type Body, encodeText } from '../messages/request-body.js';
+import { pause } from '../timing.js';
+import { type Exchange, exchange, type Outgoing } from './exchange.js';
+import { authenticated, type Identity, identityOf, type Login } from './identity.js';
+import { followRedirects } from './redirects.js';
+import type { Reply } from './reply.js';
+import { retryDelay } from './retry.js';
+import type { ServiceClient } from './service-client.js';
+import { DEFAULT_HEADERS, lowerCased, type ServiceMethod } from './service-method.js';
+
+/** A request as its procedure describes it. */
+export interface Draft {
+  url: URL;
+  headers: Record<string, string | null>;
+  body?: Body;
+  soapArguments?: unknown;
+  login: Login;
+}
+
+/** The run that a delivery is made for. */
+export interface Sender {
+  timeoutMs: number;
+  masker: Masker;
+  /** Ends the waits between attempts. */
+  halt: AbortSignal;
+  /** Ends an exchange that is under way. */
+  abandon: AbortSignal | undefined;
+  patiently<Result>(work: () => Promise<Result>): Promise<Result>;
+  /** The last thing before the request goes out. */
+  sending(): Promise<void>;
+  /** The service is known not to have acted on it, or may be sent it again. */
+  declined(): Promise<void>;
+  note(line: string): void;
+  exchanged(exchange: Exchange): void;
+}
+
+/** Gets one request to its service: in its turn, with its login, and again if that is allowed. */
+export class Delivery {
+  private readonly identity: Identity;
+  private attempt = 1;
+
+  constructor(
+    private readonly service: ServiceClient,
+    private readonly method: ServiceMethod,
+    private readonly draft: Draft,
+    private readonly sender: Sender,
+  ) {
+    this.identity = identityOf(service.name, service.definition, draft.login, service.lookups);
+    sender.masker.addSecret(this.identity.secret);
+  }
+
+  /** Any HTTP reply, whatever its status. Throws a `CallFailure` if there is none. */
+  async send(): Promise<Reply> {
+    const { method, sender } = this;
+    for (; ; this.attempt++) {
+      const { outcome, wasRedirected } = await this.tryOnce().catch((error: unknown) => {
+        if (!(error instanceof CallFailure)) throw error;
+        return { outcome: this.explained(error), wasRedirected: false };
+      });
+      // What follows a redirect says nothing of whether the first server acted.
+      const mayRepeat = method.idempotent || !wasRedirected;
+      const waitMs = mayRepeat
+        ? retryDelay(method.retry, this.attempt, outcome, method.idempotent)
+        : undefined;
+      if (waitMs === undefined) {
+        if (outcome instanceof CallFailure) throw outcome;
+        return outcome;
+      }
+      const why = outcome instanceof CallFailure ? outcome.message : `The status was ${outcome.status}.`;
+      sender.note(`${method.name}: ${why} Trying again in ${Math.round(waitMs)} ms.`);
+      await sender.declined();
+      await pause(waitMs, sender.halt);
+    }
+  }
+
+  /** One attempt, and one repeat with a new OAuth token if the service refuses the one that was kept. */
+  private async tryOnce(refusedToken?: string): Promise<{ outcome: Reply; wasRedirected: boolean }> {
+    const { service, sender, identity } = this;
+    await this.waitForTurn();
+    const token = await this.accessToken(refusedToken);
+    const request = await this.compose();
+    // Made before the request is marked as sent, since they may fail.
+    authenticated(request, identity, sender.masker, token);
+    service.connections.for(identity.certificate);
+    if (sender.halt.aborted) throw new Interrupted();
+    await sender.sending();
+
+    const since = performance.now();
+    const { reply, wasRedirected } = await followRedirects(request, service.definition, (hop, isTrusted) =>
+      this.logged(isTrusted ? authenticated(hop, identity, sender.masker, token) : hop, (sent) =>
+        this.exchange(sent, isTrusted, since, sender.abandon),
+      ),
+    );
+    if (reply.status !== 401 || token === undefined || refusedToken !== undefined || wasRedirected)
+      return { outcome: reply, wasRedirected };
+    await sender.declined();
+    return this.tryOnce(token);
+  }
+
+  private async waitForTurn(): Promise<void> {
+    const { name, definition, pacer } = this.service;
+    const { rateLimit } = definition;
+    if (!rateLimit) return;
+    const waitMs = await this.sender.patiently(() => pacer.reserve(name, rateLimit));
+    if (waitMs > 0) await pause(waitMs, this.sender.halt);
+  }
+
+  private async accessToken(refused: string | undefined): Promise<string | undefined> {
+    const { identity, service } = this;
+    if (identity.auth?.type !== 'oauth') return undefined;
+    const send = (request: Outgoing) =>
+      this.logged(
+        { ...request, headers: { ...DEFAULT_HEADERS, ...request.headers } },
+        (sent) => this.exchange(sent, true),
+        true,
+      );
+    return service.tokens?.get(service.lookups.url(identity.auth.tokenUrl), identity, send, refused);
+  }
+
+  private async compose(): Promise<Outgoing> {
+    const { method, draft } = this;
+    let { body } = draft;
+    let soapHeaders = {};
+    if (this.service.definition.soap) {
+      if (Buffer.isBuffer(body?.content))
+        throw new RunFailure('A SOAP request takes TextContent, not BinaryContent.');
+      const writer = await this.service.soapWriter((url) => this.fetchWsdl(url));
+      const content = body ? { xml: body.content } : { data: draft.soapArguments ?? {} };
+      const envelope = writer.write(method.operation, content, this.identity);
+      soapHeaders = lowerCased(envelope.headers);
+      body = { content: envelope.xml, contentType: 'text/xml', isGuessed: true };
+    }
+
+    const type = body && { 'content-type': body.contentType };
+    const merged = {
+      ...type,
+      ...soapHeaders,
+      ...method.headers,
+      ...draft.headers,
+      ...(body?.isGuessed ? {} : type),
+    };
+    const headers = Object.fromEntries(
+      Object.entries<string | null>(merged).filter(
+        (header): header is [string, string] => header[1] !== null,
+      ),
+    );
+    const request = { verb: method.verb, url: draft.url, headers };
+    if (typeof body?.content !== 'string') return { ...request, body: body?.content };
+    const bytes = encodeText(body.content, headers['content-type'] ?? '');
+    if (!bytes)
+      throw new RunFailure(`The request body cannot be written as ${headers['content-type'] ?? ''}.`);
+    return { ...request, body: bytes, text: body.content };
+  }
+
+  /** With the service's login only where the request itself would take it. */
+  private async fetchWsdl(url: URL): Promise<string> {
+    const { service, identity, sender } = this;
+    const token = await this.accessToken(undefined);
+    const request = { verb: 'GET', url, headers: DEFAULT_HEADERS };
+    const { reply } = await followRedirects(request, service.definition, (hop, isTrusted) => {
+      const isOwn = isTrusted && hop.url.origin === this.draft.url.origin;
+      const sent = isOwn ? authenticated(hop, identity, sender.masker, token) : hop;
+      return this.logged(sent, () => this.exchange(sent, isOwn), true);
+    });
+    if (reply.status === 200) return reply.text();
+    throw new CallFailure(
+      `${url.origin} answered ${reply.status}.`,
+      reply.status >= 500 ? 'unsent' : 'final',
+    );
+  }
+
+  private exchange(request: Outgoing, isTrusted: boolean, since = performance.now(), abandon?: AbortSignal) {
+    const { connections, config } = this.service;
+    const bounds = {
+      timeoutMs: this.sender.timeoutMs,
+      since,
+      maxBytes: config.calling.maxReplyBytes,
+      abandon,
+    };
+    return exchange(connections.for(isTrusted ? this.identity.certificate : undefined), request, bounds);
+  }
+
+  /** A fetch of a token or a WSDL is `incidental`, and logged only if it fails. */
+  private async logged(request: Outgoing, send: (request: Outgoing) => Promise<Reply>, incidental = false) {
+    const startedAt = new Date();
+    const began = performance.now();
+    const tell = (outcome: Pick<Exchange, 'reply' | 'failure'>) =>
+      this.sender.exchanged({
+        attempt: this.attempt,
+        request,
+        startedAt,
+        durationMs: performance.now() - began,
+        ...outcome,
+      });
+    try {
+      const reply = await send(request);
+      if (!incidental || reply.status >= 400) tell({ reply });
+      return reply;
+    } catch (error) {
+      if (error instanceof CallFailure) tell({ failure: error });
+      else if (error instanceof Interrupted)
+        tell({ failure: new CallFailure('The run stopped before a reply came.') });
+      throw error;
+    }
+  }
+
+  private explained({ message, fate, statusCode }: CallFailure): CallFailure {
+    const caution =
+      fate === 'unknown' && !this.method.idempotent
+        ? ' The outcome is unknown, and the request was not sent again, because its method is not idempotent.'
+        : '';
+    return new CallFailure(this.sender.masker.text(message) + caution, fate, statusCode);
+  }
+}

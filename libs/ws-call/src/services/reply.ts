@@ -1,0 +1,97 @@
+import { isUtf8 } from 'node:buffer';
+import { promisify } from 'node:util';
+import zlib from 'node:zlib';
+import { parse as parseContentType } from 'content-type';
+import iconv from 'iconv-lite';
+import { codeOf, formatSize, messageOf } from '#config';
+import { CallFailure } from '../failures.js';
+
+const gunzip = promisify(zlib.gunzip);
+const inflate = promisify(zlib.inflate);
+const inflateRaw = promisify(zlib.inflateRaw);
+
+type Decompress = (bytes: Buffer, options: { maxOutputLength: number }) => Promise<Buffer>;
+const hasZlibHeader = (bytes: Buffer) =>
+  bytes.length > 1 && (bytes.readUInt8(0) & 0x0f) === 8 && bytes.readUInt16BE(0) % 31 === 0;
+const DECOMPRESSORS = new Map<string, Decompress>([
+  ['gzip', gunzip],
+  ['x-gzip', gunzip],
+  // Some servers leave out the zlib wrapper that the standard asks for.
+  ['deflate', (bytes, options) => (hasZlibHeader(bytes) ? inflate : inflateRaw)(bytes, options)],
+  ['br', promisify(zlib.brotliDecompress)],
+]);
+
+const BYTE_ORDER_MARKS = [
+  ['efbbbf', 'utf-8'],
+  ['fffe', 'utf-16le'],
+  ['feff', 'utf-16be'],
+] as const;
+
+export const tooLarge = (maxBytes: number, status: number): CallFailure =>
+  new CallFailure(
+    `The reply is larger than the limit of ${formatSize(maxBytes)} (PROCGATE_MAX_REPLY_SIZE).`,
+    'final',
+    status,
+  );
+
+/** A whole reply, decompressed. */
+export class Reply {
+  private decoded: string | undefined;
+
+  private constructor(
+    readonly status: number,
+    /** By lower-case name, with repeated ones joined. */
+    readonly headers: Record<string, string>,
+    readonly body: Buffer,
+  ) {}
+
+  static async of(
+    status: number,
+    headers: Record<string, string>,
+    body: Buffer,
+    maxBytes: number,
+  ): Promise<Reply> {
+    const encodings =
+      body.length > 0 ? (headers['content-encoding']?.toLowerCase().match(/[^\s,]+/g) ?? []) : [];
+    const failure = (message: string) => new CallFailure(message, 'final', status);
+    if (encodings.length > 5) throw failure('The reply has too many layers of Content-Encoding.');
+    for (const encoding of encodings.toReversed()) {
+      if (/^(identity|none|utf-?8)$/.test(encoding)) continue;
+      const decompress = DECOMPRESSORS.get(encoding);
+      if (!decompress)
+        throw failure(`The reply's Content-Encoding, ${encoding}, is not gzip, deflate or br.`);
+      body = await decompress(body, { maxOutputLength: maxBytes }).catch((error: unknown) => {
+        if (codeOf(error) === 'ERR_BUFFER_TOO_LARGE') throw tooLarge(maxBytes, status);
+        throw failure(
+          `The reply says that it is ${encoding}, but cannot be decompressed: ${messageOf(error)}.`,
+        );
+      });
+    }
+    return new Reply(status, headers, body);
+  }
+
+  header(name: string): string | undefined {
+    return this.headers[name];
+  }
+
+  /** Without its byte order mark. */
+  text(): string {
+    if (this.decoded !== undefined) return this.decoded;
+    const charset = this.charset();
+    if (!iconv.encodingExists(charset))
+      throw new CallFailure(`The reply's charset, ${String(charset)}, is not known.`, 'final', this.status);
+    return (this.decoded = iconv.decode(this.body, charset).toWellFormed());
+  }
+
+  private charset(): string {
+    const { body } = this;
+    const start = body.toString('hex', 0, 3);
+    return (
+      BYTE_ORDER_MARKS.find(([mark]) => start.startsWith(mark))?.[1] ??
+      (parseContentType(this.header('content-type') ?? '').parameters.charset || undefined) ??
+      // A declaration that can be read as ASCII is not in UTF-16, whatever it says.
+      /^<\?xml[^>]*encoding=["'](?!utf-16)([\w-]+)/i.exec(body.toString('latin1', 0, 200))?.[1] ??
+      (isUtf8(body) ? 'utf-8' : 'windows-1252')
+    );
+  }
+}

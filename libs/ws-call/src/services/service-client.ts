@@ -1,0 +1,78 @@
+import type { Config } from '#config';
+import { nearest } from '#definitions';
+import { type Service, toHttpUrl } from '../definitions/services.js';
+import { CallFailure, RunFailure } from '../failures.js';
+import { AccessTokens } from './access-tokens.js';
+import { Connections } from './connections.js';
+import type { Lookups } from './lookups.js';
+import type { Pacer } from './pacer.js';
+import { isAllowed } from './redirects.js';
+import { planMethod, type ServiceMethod } from './service-method.js';
+import { SoapWriter } from './soap.js';
+
+/** What all the requests to one service share. */
+export class ServiceClient {
+  readonly connections: Connections;
+  readonly tokens: AccessTokens | undefined;
+  private readonly methods: Map<string, ServiceMethod>;
+  private soap: { source: string; writer: Promise<SoapWriter> } | undefined;
+
+  constructor(
+    readonly name: string,
+    readonly definition: Service,
+    readonly lookups: Lookups,
+    readonly pacer: Pacer,
+    readonly config: Config,
+  ) {
+    this.connections = new Connections(name, definition, lookups, config.environment);
+    this.tokens = definition.auth?.type === 'oauth' ? new AccessTokens(definition.auth) : undefined;
+    this.methods = new Map(
+      Object.entries(definition.methods).map(([key, method]) => [
+        key.toLowerCase(),
+        planMethod(key, method, definition, config),
+      ]),
+    );
+  }
+
+  /** Names ignore case, as they would in SQL. */
+  method(name: string): ServiceMethod {
+    const method = this.methods.get(name.toLowerCase());
+    if (method) return method;
+    const suggestion = nearest(name, Object.keys(this.definition.methods));
+    throw new RunFailure(
+      `The service ${this.name} has no method named ${name.slice(0, 200)}.${suggestion ? ` Did you mean ${suggestion}?` : ''}`,
+    );
+  }
+
+  baseUrl(): URL {
+    const { baseUrl } = this.definition;
+    if (!baseUrl)
+      throw new RunFailure(`The service ${this.name} has no baseUrl, so each request needs a Url.`);
+    return this.lookups.url(baseUrl);
+  }
+
+  /** A request's own `Url`, which often comes from a reply and is trusted no more than one. */
+  dynamicUrl(text: string): URL {
+    const { baseUrl, dynamicUrl, allowedHosts = [] } = this.definition;
+    if (!dynamicUrl) throw new RunFailure(`The service ${this.name} no longer says dynamicUrl: true.`);
+    const base = baseUrl && this.baseUrl();
+    const url = toHttpUrl(text, base || undefined);
+    if (!url) throw new CallFailure("The request's Url is not an http:// or https:// URL without a login.");
+    if (!isAllowed(url, allowedHosts))
+      throw new CallFailure(`The request's Url is on ${url.host}, which is not in allowedHosts.`);
+    if (base && base.protocol === 'https:' && url.protocol !== 'https:')
+      throw new CallFailure("The request's Url must be https://, as the service's baseUrl is.");
+    return url;
+  }
+
+  /** Read once; again only after a failure, or when the setting with its address changes. */
+  soapWriter(fetchText: (url: URL) => Promise<string>): Promise<SoapWriter> {
+    const { wsdl = '', wsdlUrl, version = '' } = this.definition.soap ?? {};
+    const source = wsdlUrl ? this.lookups.url(wsdlUrl) : wsdl;
+    if (this.soap?.source === String(source)) return this.soap.writer;
+    const writer = SoapWriter.load(source, version, fetchText);
+    this.soap = { source: String(source), writer };
+    writer.catch(() => (this.soap = undefined));
+    return writer;
+  }
+}

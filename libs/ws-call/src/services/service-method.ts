@@ -1,0 +1,30 @@
+import type { Config } from '#config';
+import { isIdempotent, type Method, verbOf } from '../definitions/methods.js';
+import type { Service } from '../definitions/services.js';
+import { Masker, secretNames } from '../log/masker.js';
+
+export const DEFAULT_HEADERS = { 'user-agent': 'Procgate', 'accept-encoding': 'gzip, deflate, br' };
+
+export const lowerCased = (headers: Record<string, string> = {}): Record<string, string> =>
+  Object.fromEntries(Object.entries(headers).map(([name, value]) => [name.toLowerCase(), value]));
+
+/** A method with all that it takes over from its service and the environment, worked out once. */
+export function planMethod(name: string, method: Method, service: Service, config: Config) {
+  const isSoap = Boolean(service.soap);
+  const apiKey = service.auth?.type === 'apiKey' ? (service.auth.header ?? service.auth.query ?? []) : [];
+  const names = secretNames([service.log?.mask ?? [], method.log?.mask ?? [], apiKey].flat());
+  const accept = method.tables && !isSoap ? 'application/json, application/xml;q=0.9, */*;q=0.8' : '*/*';
+  return {
+    ...method,
+    name,
+    verb: verbOf(method, isSoap),
+    operation: method.operation ?? name,
+    idempotent: isIdempotent(method, isSoap),
+    headers: { ...DEFAULT_HEADERS, accept, ...lowerCased(service.headers), ...lowerCased(method.headers) },
+    retry: (method.retry ?? service.retry) || undefined,
+    log: { ...config.calling.log, ...service.log, ...method.log } as Config['calling']['log'],
+    newMasker: () => new Masker(names),
+  };
+}
+
+export type ServiceMethod = ReturnType<typeof planMethod>;

@@ -1,0 +1,136 @@
+import { Between, In, LessThanOrEqual, MoreThan } from 'typeorm';
+import { MAX_CONCURRENCY } from '../definitions/jobs.js';
+import { RunRequest } from '../runs/entities.js';
+import { type Progress, progressOf } from '../runs/run-view.js';
+import type { Lease } from './lease.js';
+import type { RequestDetails } from './request-rows.js';
+
+const PAGE = 200;
+const UNKNOWN_OUTCOME =
+  'The outcome of this request is unknown: its worker stopped after it may have been sent, and before a reply ' +
+  'was stored. It was not sent again, because its method is not idempotent.';
+
+/** A run's waiting requests, read in order a page at a time, and the count of how far it has got. */
+export class Backlog {
+  /** This worker has stored a reply. */
+  hasAdvanced = false;
+  private page: RunRequest[] = [];
+  /** The last request that has been read. */
+  private cursor = 0;
+  private stored: number;
+  private dropped: number;
+  private shown: RequestDetails['progress'];
+
+  constructor(private readonly lease: Lease) {
+    const { requestsCompleted, requestsTotal } = progressOf(lease.run);
+    this.stored = requestsCompleted;
+    this.dropped = requestsTotal === 0 ? 0 : lease.run.requestCount - requestsTotal;
+  }
+
+  /** Finds where an earlier worker stopped. False if it left a failure, which ends the sending. */
+  async recover(): Promise<boolean> {
+    const { lease } = this;
+    const { manager } = lease;
+    const { runNumber } = lease.run;
+    const waiting = () => ({
+      runNumber,
+      state: 'waiting' as const,
+      ordinal: MoreThan(lease.run.clearedThrough),
+    });
+    const find = (where: object, take?: number) =>
+      lease.patiently(() => manager.find(RunRequest, { where, order: { ordinal: 'ASC' }, take }));
+    const count = (where: object) =>
+      lease.patiently(() => manager.countBy(RunRequest, { runNumber, ...where }));
+
+    // A store that the earlier worker has under way holds its request's row. Touching the rows waits for it.
+    const foremost = (await find(waiting(), MAX_CONCURRENCY)).map(({ ordinal }) => ordinal);
+    if (foremost.length > 0)
+      await lease.patiently(() =>
+        manager.update(RunRequest, { runNumber, ordinal: In(foremost) }, { runNumber }),
+      );
+    for (const request of await find({ runNumber, state: 'sent' }))
+      await lease.mark(Object.assign(request, { error: UNKNOWN_OUTCOME }), 'unanswered');
+    await lease.confirm();
+
+    this.cursor = (foremost[0] ?? lease.run.requestCount + 1) - 1;
+    this.stored = await count({ state: 'stored' });
+    this.dropped = await count({ state: 'waiting', ordinal: LessThanOrEqual(lease.run.clearedThrough) });
+    return (await count({ state: In(['unanswered', 'failed']) })) === 0;
+  }
+
+  /** Hands out requests, up to `concurrency` at a time, until none is left or the run halts. */
+  async drain(concurrency: number, handle: (request: RunRequest) => Promise<void>): Promise<void> {
+    const { lease } = this;
+    const errors: unknown[] = [];
+    const fail = (error: unknown) => {
+      errors.push(error);
+      lease.windDown();
+    };
+    let underWay = 0;
+    let wake: () => void = () => undefined;
+
+    for (;;) {
+      if (!lease.halt.aborted && underWay < concurrency && this.hasMore()) {
+        const request = this.page.shift();
+        if (!request) await this.readPage().catch(fail);
+        else if (request.ordinal <= lease.run.clearedThrough) this.dropped++;
+        else {
+          underWay++;
+          void handle(request)
+            .catch(fail)
+            .then(() => {
+              underWay--;
+              wake();
+            });
+        }
+      } else if (underWay > 0) await new Promise<void>((resolve) => (wake = resolve));
+      else break;
+    }
+    if (errors.length > 0) throw errors[0];
+  }
+
+  show(progress: RequestDetails['progress']): void {
+    this.shown = progress ?? this.shown;
+  }
+
+  countStored(): void {
+    this.stored++;
+    this.hasAdvanced = true;
+  }
+
+  progress(): Progress {
+    const requestsTotal = this.lease.run.requestCount - this.dropped;
+    const { title = null, text = null, stepsCompleted, stepsTotal } = this.shown ?? {};
+    return {
+      title,
+      text,
+      stepsCompleted: stepsCompleted ?? this.stored,
+      stepsTotal: stepsTotal ?? requestsTotal,
+      requestsCompleted: this.stored,
+      requestsTotal,
+    };
+  }
+
+  private hasMore(): boolean {
+    return this.page.length > 0 || this.cursor < this.lease.run.requestCount;
+  }
+
+  private async readPage(): Promise<void> {
+    const { manager, run } = this.lease;
+    if (this.cursor < run.clearedThrough) {
+      this.dropped += run.clearedThrough - this.cursor;
+      this.cursor = run.clearedThrough;
+      return;
+    }
+    const last = Math.min(this.cursor + PAGE, run.requestCount);
+    const where = {
+      runNumber: run.runNumber,
+      ordinal: Between(this.cursor + 1, last),
+      state: 'waiting' as const,
+    };
+    this.page = await this.lease.patiently(() =>
+      manager.find(RunRequest, { where, order: { ordinal: 'ASC' } }),
+    );
+    this.cursor = last;
+  }
+}

@@ -1,0 +1,178 @@
+import { type EntityManager, In } from 'typeorm';
+import type { Config } from '#config';
+import type { Vault } from '#definitions';
+import { type CallResult, Clipped, ContractError, recognise, ValueError } from '#procedures';
+import type { Job } from '../definitions/jobs.js';
+import { CallFailure, Interrupted, RunFailure } from '../failures.js';
+import type { CallLog } from '../log/call-log.js';
+import { storable } from '../log/masker.js';
+import type { Trace } from '../log/trace.js';
+import { type Run, RunRequest } from '../runs/entities.js';
+import type { Reply } from '../services/reply.js';
+import type { ServiceClients } from '../services/service-clients.js';
+import type { Backlog } from './backlog.js';
+import { FIRST_REQUESTS, MORE_REQUESTS, SINGLE_REQUEST } from './contract.js';
+import { forwardingOf, type Forwarding } from './forwarding.js';
+import type { JobProcedure } from './job-procedure.js';
+import type { Lease } from './lease.js';
+import { OutboundCall } from './outbound-call.js';
+import { addRequests, detailsOf, valuesOf } from './request-rows.js';
+
+/** All that the work on one run has to hand. */
+export interface Work {
+  job: Job;
+  lease: Lease;
+  backlog: Backlog;
+  procedure: JobProcedure;
+  trace: Trace | undefined;
+  config: Config;
+  vault: Vault;
+  services: ServiceClients;
+  callLog: CallLog;
+}
+
+/** The contract, from `GetRequests` to `Finished`. It begins wherever the database says that the run is. */
+export class Batch {
+  constructor(private readonly work: Work) {}
+
+  async run(): Promise<void> {
+    const { job, lease, backlog } = this.work;
+    const maySend = lease.run.hasRequests ? await backlog.recover() : await this.getRequests();
+    if (maySend) await backlog.drain(job.concurrency, (request) => this.handle(request));
+    if (lease.interruption) throw new Interrupted();
+    const error = await this.storeErrors();
+    await this.finish(error);
+  }
+
+  private async getRequests(): Promise<true> {
+    const { job, lease, procedure } = this.work;
+    const after = async (manager: EntityManager, result: CallResult) => {
+      const { batch, requests } = recognise(result, job.mode === 'single' ? SINGLE_REQUEST : FIRST_REQUESTS);
+      const begun = { hasRequests: true, batchId: batch?.text('BatchId') ?? null };
+      await lease.update(manager, begun, { hasRequests: false });
+      const added = await addRequests(manager, this.work, requests, { generation: 1 });
+      if (job.mode === 'single' && added.requestCount !== 1) {
+        const rule = `must have exactly one row in single mode, but has ${added.requestCount ?? 0}`;
+        throw new ContractError(result.procedure, 'requests', rule);
+      }
+      return { ...begun, ...added };
+    };
+    await procedure.commit({ action: 'GetRequests', signal: lease.abandon }, { after });
+    lease.note(
+      `GetRequests gave ${lease.run.requestCount} request${lease.run.requestCount === 1 ? '' : 's'}`,
+    );
+    return true;
+  }
+
+  /** The life of a request: build it, send it, store the reply. */
+  private async handle(request: RunRequest): Promise<void> {
+    const { job, backlog, callLog } = this.work;
+    try {
+      if (request.generation > job.maxGenerations) {
+        throw new RunFailure(
+          `The run stopped at maxGenerations (${job.maxGenerations}): each reply kept adding another request.`,
+        );
+      }
+      const details = detailsOf(request);
+      backlog.show(details.progress);
+      const call = new OutboundCall(this.work, request, details);
+      await this.store(request, call, await call.send(await call.build()));
+      backlog.countStored();
+      await callLog.keepUp();
+    } catch (error) {
+      await this.setAside(request, error);
+    }
+  }
+
+  private async store(request: RunRequest, call: OutboundCall, reply: Reply): Promise<void> {
+    const { job, lease, procedure } = this.work;
+    const step = call.storeStep(reply);
+    request.statusCode = reply.status;
+    try {
+      await procedure.commit(step, {
+        before: (manager) => lease.move(manager, request, 'stored'),
+        after: (manager, result) => {
+          if (job.mode === 'single') return this.keepForwarding(manager, result);
+          const { requests, clear } = recognise(result, MORE_REQUESTS);
+          const options = { generation: request.generation + 1, clearsQueue: clear?.flag('ClearQueue') };
+          return addRequests(manager, this.work, requests, options);
+        },
+      });
+    } catch (error) {
+      // Only the cells of input tables are named with a row, and those come from the reply.
+      if (!(error instanceof ValueError && error.parameter.includes('['))) throw error;
+      throw new CallFailure(`The reply does not fit: ${error.message}`, 'final', reply.status);
+    }
+  }
+
+  /** Records why a request was not stored, and halts the run. Only a failure to get a reply lets it go on. */
+  private async setAside(request: RunRequest, error: unknown): Promise<void> {
+    const { lease } = this.work;
+    if (error instanceof Interrupted) return;
+    lease.windDown();
+    if (!(error instanceof Error) || (lease.abandon.aborted && request.state === 'waiting')) throw error;
+    request.error = storable(error.message);
+    if (error instanceof CallFailure) request.statusCode = error.statusCode ?? null;
+    await lease.mark(request, error instanceof CallFailure ? 'unanswered' : 'failed');
+    if (!(error instanceof CallFailure)) throw error;
+  }
+
+  /** Tells the procedure of each request that got no usable reply, and gives the first one's error. */
+  private async storeErrors(): Promise<string | null> {
+    const { job, lease, procedure } = this.work;
+    const where = { runNumber: lease.run.runNumber, state: In(['unanswered', 'failed']) };
+    const failed = await lease.patiently(() =>
+      lease.manager.find(RunRequest, { where, order: { ordinal: 'ASC' } }),
+    );
+    for (const request of failed.filter(({ state }) => state === 'unanswered')) {
+      lease.note(`StoreError for ${request.methodName}: ${request.error ?? ''}`);
+      const values = {
+        ...valuesOf(request, detailsOf(request)),
+        ErrorMessage: new Clipped(request.error ?? ''),
+        HttpStatusCode: request.statusCode ?? undefined,
+      };
+      await procedure.commit(
+        { action: 'StoreError', values },
+        {
+          before: (manager) => lease.move(manager, request, 'failed'),
+          after: async (manager, result) =>
+            job.mode === 'single' ? this.keepForwarding(manager, result) : {},
+        },
+      );
+    }
+    return failed[0]?.error ?? null;
+  }
+
+  private async keepForwarding(manager: EntityManager, result: CallResult): Promise<Partial<Run>> {
+    if (recognise(result, SINGLE_REQUEST).requests.some((row) => row.text('MethodName') !== null))
+      throw new ContractError(result.procedure, 'requests', 'may come only from GetRequests in single mode');
+    const changes = { forwarding: JSON.stringify(forwardingOf(result)) };
+    await this.work.lease.update(manager, changes);
+    return changes;
+  }
+
+  private async finish(requestError: string | null): Promise<void> {
+    const { lease, backlog, procedure, callLog } = this.work;
+    const after = async (manager: EntityManager, finished: CallResult) => {
+      const stored = JSON.parse(lease.run.forwarding ?? '{}') as Forwarding;
+      const {
+        message = null,
+        error = requestError,
+        result = null,
+      } = { ...stored, ...forwardingOf(finished) };
+      // Whoever sees that the run has ended must find its whole log and trace.
+      await callLog.flush();
+      const progress = JSON.stringify(backlog.progress());
+      await lease.release(manager, {
+        status: error === null ? 'succeeded' : 'failed',
+        message,
+        error,
+        result,
+        progress,
+      });
+      return {};
+    };
+    await callLog.flush();
+    await procedure.commit({ action: 'Finished', signal: lease.abandon }, { after });
+  }
+}

@@ -1,0 +1,48 @@
+import { type CallResult, ContractError, rowsOf, rowsToJson } from '#procedures';
+import { storable } from '../log/masker.js';
+import { parseJson } from '../messages/json.js';
+
+/** What a procedure tells the starter of its run. A key is left out where it says nothing. */
+export interface Forwarding {
+  message?: string;
+  error?: string;
+  /** JSON. */
+  result?: string;
+}
+
+const OWN_COLUMNS = { message: 'ADMIN_Message', error: 'ADMIN_ErrorMessage' } as const;
+
+export function forwardingOf(called: CallResult): Forwarding {
+  const broken = (rule: string) => new ContractError(called.procedure, 'forwarding', rule);
+  const ownKeys = Object.values(OWN_COLUMNS).map(called.nameKey);
+  const forwarding: Forwarding = {};
+  const cells = [];
+
+  for (const set of called.sets) {
+    const [row, second] = rowsOf(called, set, 'forwarding');
+    if (second) throw broken(`must have one row, but has ${set.rows.length}`);
+    if (!row) continue;
+    if (set.isJsonDocument) {
+      const document = set.rows[0]?.[0];
+      if (typeof document === 'string') forwarding.result = document;
+      continue;
+    }
+    for (const key of ['message', 'error'] as const) {
+      const text = row.text(OWN_COLUMNS[key]);
+      if (text !== null) forwarding[key] = storable(text);
+    }
+    cells.push(...row.cells().filter(({ name }) => !ownKeys.includes(called.nameKey(name))));
+  }
+
+  if (cells.length > 0) {
+    if (forwarding.result) throw broken('must be either columns or one JSON document');
+    [forwarding.result] = rowsToJson({ columns: cells, rows: [cells.map(({ value }) => value)] });
+  }
+  try {
+    // What is stored here is read at every look at the run.
+    if (forwarding.result) parseJson(forwarding.result);
+  } catch {
+    throw broken('must hold valid JSON');
+  }
+  return forwarding;
+}

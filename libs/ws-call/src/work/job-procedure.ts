@@ -1,0 +1,84 @@
+import type { EntityManager } from 'typeorm';
+import type { Call, CallResult, Input, ProcedureRunner } from '#procedures';
+import type { Job } from '../definitions/jobs.js';
+import type { Masker } from '../log/masker.js';
+import type { Trace } from '../log/trace.js';
+import type { Run } from '../runs/entities.js';
+import type { Lease } from './lease.js';
+
+export interface Step extends Pick<Call, 'values' | 'tables' | 'signal'> {
+  action:
+    | 'GetRequests'
+    | 'GetUrlData'
+    | 'GetRawData'
+    | 'GetData'
+    | 'StoreRawResponse'
+    | 'StoreResponse'
+    | 'StoreError'
+    | 'Finished';
+  /** Knows the secrets of the request that the step is about. */
+  masker?: Masker;
+}
+
+/** Procgate's record that a step has happened. Either part throws if it has already, or the run is lost. */
+export interface Bookkeeping {
+  before?(manager: EntityManager): Promise<void>;
+  /** Gives what it has changed in the run. */
+  after(manager: EntityManager, result: CallResult): Promise<Partial<Run>>;
+}
+
+/** Calls a job's procedure for one run. */
+export class JobProcedure {
+  constructor(
+    private readonly job: Job,
+    private readonly inputs: Record<string, Input>,
+    private readonly lease: Lease,
+    private readonly runner: ProcedureRunner,
+    private readonly trace: Trace | undefined,
+  ) {}
+
+  /** For a step that only answers a question. */
+  ask(step: Step): Promise<CallResult> {
+    return this.lease.patiently(() => this.call(this.runner, { ...step, signal: this.lease.abandon }));
+  }
+
+  /** For a step that changes things: it and its bookkeeping commit together, unless the job is not atomic. */
+  async commit(step: Step, books: Bookkeeping): Promise<void> {
+    const { lease, runner } = this;
+    let write = () =>
+      runner.transaction(async (transaction) => {
+        await books.before?.(transaction.manager);
+        return books.after(transaction.manager, await this.call(transaction, step));
+      });
+
+    if (!this.job.atomic) {
+      await lease.confirm();
+      const result = await lease.patiently(() => this.call(runner, step), { repeatsDeadlocks: false });
+      write = () =>
+        lease.manager.transaction(async (manager) => {
+          await books.before?.(manager);
+          return books.after(manager, result);
+        });
+    }
+    lease.learn((await lease.once(write)) ?? {});
+  }
+
+  private call(runner: Pick<ProcedureRunner, 'call'>, step: Step): Promise<CallResult> {
+    const { id, batchId, userId } = this.lease.run;
+    const call = {
+      values: {
+        ...this.inputs,
+        ...step.values,
+        Action: step.action,
+        BatchId: batchId ?? undefined,
+        UserId: userId ?? undefined,
+        RequestTraceId: id,
+      },
+      tables: step.tables,
+      signal: step.signal,
+      timeoutMs: this.job.procedureTimeout,
+    };
+    const called = runner.call(this.job.procedure, call);
+    return this.trace ? this.trace.procedureCall(this.job.procedure, step, call, called) : called;
+  }
+}

@@ -1,0 +1,163 @@
+import { setMaxListeners } from 'node:events';
+import type { DataSource, EntityManager, FindOptionsWhere, QueryDeepPartialEntity } from 'typeorm';
+import { codeOf, type Config, messageOf } from '#config';
+import { type Database, isDatabaseOutage } from '#database';
+import { SqlError, UnavailableError } from '#procedures';
+import { Interrupted } from '../failures.js';
+import { type RequestState, Run, type RunRequest } from '../runs/entities.js';
+import { pause } from '../timing.js';
+
+const LONGEST_PAUSE_MS = 1000;
+const MAX_DEADLOCKS = 10;
+/** PostgreSQL's deadlock and serialization failures, and SQL Server's deadlock and update conflict. */
+const LOST_A_RACE = ['40P01', '40001', '1205', '3960'];
+/** Procgate's own statement waited too long for a lock; its transaction stood idle for too long. */
+const STALLED = ['ETIMEOUT', '25P03'];
+
+export type RunChanges = QueryDeepPartialEntity<Run>;
+
+/** A write found the run or the request changed: by another worker, or by a commit whose answer was lost. */
+class Superseded extends Error {}
+
+function sqlCodeOf(error: unknown): string {
+  if (error instanceof SqlError) return error.failure.code ?? '';
+  return String((error as { number?: number } | null)?.number ?? codeOf(error));
+}
+
+const isOutage = (error: unknown) =>
+  error instanceof UnavailableError ||
+  (!(error instanceof SqlError) && isDatabaseOutage(error)) ||
+  STALLED.includes(sqlCodeOf(error));
+
+export interface LeaseTools {
+  dataSource: DataSource;
+  database: Database;
+  config: Config;
+}
+
+/** A worker's hold on a run. Every write goes through it, and changes nothing once the run has changed hands. */
+export class Lease {
+  /** Why the work is being cut short. */
+  interruption: 'cancelled' | 'stopping' | 'lost' | undefined;
+  private readonly halting = new AbortController();
+  private readonly abandoning = new AbortController();
+  /** Start nothing new. */
+  readonly halt = this.halting.signal;
+  /** Drop whatever is safe to do again. */
+  readonly abandon = this.abandoning.signal;
+  readonly manager: EntityManager;
+  private readonly held: { runNumber: number; lease: number };
+  private readonly moveStatement: string;
+  private inOutage = false;
+
+  constructor(
+    readonly run: Run,
+    private readonly tools: LeaseTools,
+    readonly note: (line: string) => void,
+  ) {
+    this.manager = tools.dataSource.manager;
+    this.held = { runNumber: run.runNumber, lease: run.lease };
+    this.moveStatement = tools.database.statement('move-request');
+    setMaxListeners(0, this.halt, this.abandon);
+  }
+
+  /** Lets the requests that are under way end, and starts no more. */
+  windDown(): void {
+    this.halting.abort();
+  }
+
+  interrupt(why: NonNullable<Lease['interruption']>, graceMs = 0): void {
+    if (this.interruption !== 'lost' && !(this.interruption === 'cancelled' && why === 'stopping'))
+      this.interruption = why;
+    this.halting.abort();
+    if (graceMs === 0) this.abandoning.abort();
+    else setTimeout(() => this.abandoning.abort(), graceMs).unref();
+  }
+
+  /** Changes the run, and renews the lease. */
+  async update(
+    manager: EntityManager,
+    changes: RunChanges,
+    where: FindOptionsWhere<Run> = {},
+  ): Promise<void> {
+    const dueAt = () => this.tools.database.dialect.fromNow(this.tools.config.calling.leaseMs);
+    const { affected } = await manager.update(Run, { ...where, ...this.held }, { dueAt, ...changes });
+    if (!affected) throw new Superseded();
+  }
+
+  /** Changes the run for the last time under this lease. */
+  release(manager: EntityManager, changes: RunChanges): Promise<void> {
+    const now = () => this.tools.database.dialect.now;
+    const finishedAt = changes.status === 'queued' ? null : now;
+    return this.update(manager, { ...changes, lease: this.held.lease + 1, dueAt: now, finishedAt });
+  }
+
+  /** Locks only the request's row, so that a run's requests can be stored side by side. */
+  async move(manager: EntityManager, request: RunRequest, to: RequestState): Promise<void> {
+    const { runNumber, lease } = this.held;
+    const values = [runNumber, lease, request.ordinal, request.state, to, request.error, request.statusCode];
+    const [{ moved }] = await manager.query<[{ moved: boolean }]>(this.moveStatement, values);
+    if (!moved) throw new Superseded();
+  }
+
+  /** As `move`, by itself. */
+  async mark(request: RunRequest, to: RequestState): Promise<void> {
+    await this.once(() => this.move(this.manager, request, to));
+    request.state = to;
+  }
+
+  /** Makes a write take effect once. Undefined if it had already, in an attempt whose answer was lost. */
+  async once<Result>(write: () => Promise<Result>): Promise<Result | undefined> {
+    try {
+      return await this.patiently(write);
+    } catch (error) {
+      if (!(error instanceof Superseded)) throw error;
+      await this.confirm();
+      return undefined;
+    }
+  }
+
+  /** Reads the run again. Throws if it is no longer ours. */
+  async confirm(): Promise<void> {
+    const current = await this.patiently(() => this.manager.findOneBy(Run, this.held));
+    if (!current) {
+      this.interrupt('lost');
+      throw new Interrupted();
+    }
+    if (current.cancelRequested) this.interrupt('cancelled');
+    this.learn(current);
+  }
+
+  /** Takes in what has been committed. Answers may come out of order, and these only ever grow. */
+  learn(committed: Partial<Run>): void {
+    const { run } = this;
+    run.requestCount = Math.max(run.requestCount, committed.requestCount ?? 0);
+    run.clearedThrough = Math.max(run.clearedThrough, committed.clearedThrough ?? 0);
+    run.hasRequests ||= committed.hasRequests ?? false;
+    run.batchId ??= committed.batchId ?? null;
+    run.forwarding = committed.forwarding ?? run.forwarding;
+  }
+
+  /** Waits out a database outage, and repeats work that was rolled back to end a deadlock. */
+  async patiently<Result>(work: () => Promise<Result>, { repeatsDeadlocks = true } = {}): Promise<Result> {
+    for (let attempt = 1, deadlocks = 0; ; attempt++) {
+      try {
+        const result = await work();
+        this.inOutage = false;
+        return result;
+      } catch (error) {
+        if (isOutage(error)) {
+          if (!this.inOutage) this.note(`Waiting for the database: ${messageOf(error)}`);
+          this.inOutage = true;
+        } else if (
+          !repeatsDeadlocks ||
+          !LOST_A_RACE.includes(sqlCodeOf(error)) ||
+          ++deadlocks > MAX_DEADLOCKS
+        ) {
+          throw error;
+        }
+        await pause(Math.min(attempt * 100, LONGEST_PAUSE_MS) * (0.5 + Math.random() / 2), this.abandon);
+      }
+    }
+  }
+}

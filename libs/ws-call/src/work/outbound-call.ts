@@ -1,0 +1,141 @@
+import { hash } from 'node:crypto';
+import { HTTP_HEADER_TABLE, recognise, type Row } from '#procedures';
+import { CallFailure } from '../failures.js';
+import type { Masker } from '../log/masker.js';
+import { toJson } from '../messages/json.js';
+import { dataOf, rawBodyOf, readHeaders } from '../messages/request-body.js';
+import { tablesOf } from '../messages/reply-tables.js';
+import { fillTemplate } from '../messages/url-template.js';
+import type { RunRequest } from '../runs/entities.js';
+import { Delivery, type Draft } from '../services/delivery.js';
+import type { Reply } from '../services/reply.js';
+import type { ServiceClient } from '../services/service-client.js';
+import type { ServiceMethod } from '../services/service-method.js';
+import type { Work } from './batch.js';
+import { CONTENT_TABLE, DATA, RAW_DATA, urlDataContract } from './contract.js';
+import type { Step } from './job-procedure.js';
+import { type RequestDetails, valuesOf } from './request-rows.js';
+
+/** The same for every attempt at a request, on any worker. Some services take only a UUID. */
+function idempotencyKey(runId: string, ordinal: number): string {
+  const digits = hash('sha256', `${runId} ${ordinal}`);
+  return digits.replace(/^(.{8})(.{4})(.{3})(.{3})(.{12}).*/, '$1-$2-4$3-8$4-$5');
+}
+
+/** One request, between the procedure and the service: what to send, and what to hand back. */
+export class OutboundCall {
+  private readonly service: ServiceClient;
+  private readonly method: ServiceMethod;
+  private readonly masker: Masker;
+
+  constructor(
+    private readonly work: Work,
+    private readonly request: RunRequest,
+    private readonly details: RequestDetails,
+  ) {
+    this.service = work.services.get(work.job.service);
+    this.method = this.service.method(request.methodName);
+    this.masker = this.method.newMasker();
+  }
+
+  /** Asks the procedure for whatever the method leaves open. */
+  async build(): Promise<Draft> {
+    const { service, method, details } = this;
+    const headerRows: Row[] = [];
+    const draft: Omit<Draft, 'headers' | 'login'> = { url: await this.url(headerRows) };
+
+    if (method.request === 'raw') {
+      const { body, headers } = recognise(await this.ask('GetRawData'), RAW_DATA);
+      headerRows.push(...headers);
+      draft.body = rawBodyOf(body);
+    } else if (method.request === 'data') {
+      const result = await this.ask('GetData');
+      const { document, headers, others } = recognise(result, DATA);
+      headerRows.push(...headers);
+      const data = dataOf(result, document, others);
+      if (service.definition.soap) draft.soapArguments = data;
+      else draft.body = { content: toJson(data), contentType: 'application/json', isGuessed: true };
+    }
+
+    const { credentials, username, sealedPassword } = details;
+    const password = sealedPassword && this.work.vault.unseal(sealedPassword);
+    const key = idempotencyKey(this.work.lease.run.id, this.request.ordinal);
+    return {
+      ...draft,
+      headers: { 'idempotency-key': key, ...readHeaders(headerRows) },
+      login: { credentials, username, password },
+    };
+  }
+
+  async send(draft: Draft): Promise<Reply> {
+    const { request, method, masker } = this;
+    const { job, lease, callLog, trace } = this.work;
+    const about = {
+      run: lease.run,
+      service: this.service.name,
+      method,
+      requestId: request.requestId,
+      masker,
+    };
+    return new Delivery(this.service, method, draft, {
+      timeoutMs: method.timeout ?? job.timeout,
+      masker,
+      halt: lease.halt,
+      // A request that must not be repeated is never dropped halfway: its reply is the only one there will be.
+      abandon: method.idempotent ? lease.abandon : undefined,
+      patiently: (work) => lease.patiently(work),
+      sending: async () => {
+        if (!method.idempotent && request.state !== 'sent') await lease.mark(request, 'sent');
+      },
+      note: lease.note,
+      declined: async () => {
+        if (request.state === 'sent') await lease.mark(request, 'waiting');
+      },
+      exchanged: (exchange) => {
+        callLog.record(about, exchange);
+        trace?.exchange(about, exchange);
+      },
+    }).send();
+  }
+
+  /** The procedure call that stores a reply. Throws a `CallFailure` for one that cannot be read. */
+  storeStep(reply: Reply): Step {
+    const { response, tables } = this.method;
+    const content = response === 'binary' ? [null, reply.body] : [reply.text(), null];
+    let mapped: Step['tables'];
+    try {
+      mapped = tables && tablesOf(tables, reply, Boolean(this.service.definition.soap));
+    } catch (error) {
+      if (!(error instanceof CallFailure)) throw error;
+      throw new CallFailure(this.masker.text(error.message), 'final', reply.status);
+    }
+    return {
+      action: mapped ? 'StoreResponse' : 'StoreRawResponse',
+      values: { ...valuesOf(this.request, this.details), HttpStatusCode: reply.status },
+      tables: [
+        { table: CONTENT_TABLE, rows: () => [[...content, reply.header('content-type') ?? null]] },
+        { table: HTTP_HEADER_TABLE, rows: () => Object.entries(reply.headers) },
+        ...(mapped ?? []),
+      ],
+      masker: this.masker,
+    };
+  }
+
+  private async url(headerRows: Row[]): Promise<URL> {
+    const { service, method, details } = this;
+    if (details.url !== undefined) return service.dynamicUrl(details.url);
+    if (method.path.placeholders.length === 0) return fillTemplate(service.baseUrl(), method.path);
+    const result = await this.ask('GetUrlData');
+    const { values, headers } = recognise(result, urlDataContract(method.path.placeholders));
+    headerRows.push(...headers);
+    return fillTemplate(service.baseUrl(), method.path, values);
+  }
+
+  private ask(action: Step['action']) {
+    return this.work.procedure.ask({
+      action,
+      values: valuesOf(this.request, this.details),
+      masker: this.masker,
+    });
+  }
+}

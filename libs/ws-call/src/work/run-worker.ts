@@ -1,0 +1,156 @@
+import { hostname } from 'node:os';
+import { Inject, Injectable } from '@nestjs/common';
+import { DataSource } from 'typeorm';
+import { CONFIG, type Config, log, messageOf, repeat, UserError } from '#config';
+import { Database } from '#database';
+import { Definitions, Vault } from '#definitions';
+import { Catalog, CancelledError, ProcedureError, ProcedureRunner, SqlError } from '#procedures';
+import { Interrupted, RunFailure } from '../failures.js';
+import { CallLog } from '../log/call-log.js';
+import { storable } from '../log/masker.js';
+import { countRun } from '../log/metrics.js';
+import { Trace } from '../log/trace.js';
+import { hasEnded, type Run } from '../runs/entities.js';
+import { completeParameters, toInputs } from '../runs/parameters.js';
+import { type Progress, progressOf } from '../runs/run-view.js';
+import { Runs } from '../runs/runs.js';
+import { type JsonObject, parseJson } from '../messages/json.js';
+import { ServiceClients } from '../services/service-clients.js';
+import { Backlog } from './backlog.js';
+import { Batch } from './batch.js';
+import { claim } from './claim.js';
+import { JobProcedure } from './job-procedure.js';
+import { Lease, type LeaseTools, type RunChanges } from './lease.js';
+
+const HEARTBEAT_MS = 400;
+const STOPPING_GRACE_MS = 5000;
+
+/** Whoever shows the run while it is worked on. */
+export interface Watcher {
+  note(line: string): void;
+  progress(progress: Progress): void;
+}
+
+/** Takes a run, keeps hold of it while its `Batch` works, and records how that ended. */
+@Injectable()
+export class RunWorker {
+  private readonly tools: LeaseTools;
+
+  constructor(
+    dataSource: DataSource,
+    database: Database,
+    @Inject(CONFIG) private readonly config: Config,
+    private readonly definitions: Definitions,
+    private readonly catalog: Catalog,
+    private readonly runner: ProcedureRunner,
+    private readonly vault: Vault,
+    private readonly runs: Runs,
+    private readonly services: ServiceClients,
+    private readonly callLog: CallLog,
+  ) {
+    this.tools = { dataSource, database, config };
+  }
+
+  /** Works until the run has ended or `stopping` says to hand it back, and gives the run as it then stands. */
+  async workOn(id: string, stopping: AbortSignal, watcher?: Watcher): Promise<Run | null> {
+    const claimed = await claim(id, this.tools, stopping);
+    if (!claimed.taken) {
+      if (claimed.run) watcher?.progress(progressOf(claimed.run));
+      return claimed.run;
+    }
+    const { run, isTakeover } = claimed;
+    const lease = new Lease(run, this.tools, (line) => {
+      watcher?.note(line);
+      log.debug({ run: id, job: run.job }, line);
+    });
+    if (isTakeover) log.warn({ run: id, job: run.job }, 'Taking over a run whose worker is gone');
+    lease.note(`${isTakeover ? 'Taken over' : 'Taken'} by process ${process.pid} on ${hostname()}`);
+
+    const backlog = new Backlog(lease);
+    const heartbeat = repeat('Renewing the lease on a run', HEARTBEAT_MS, () =>
+      this.beat(lease, backlog, watcher),
+    );
+    const stop = () =>
+      lease.interrupt('stopping', Math.min(STOPPING_GRACE_MS, this.config.shutdownTimeoutMs / 2));
+    stopping.addEventListener('abort', stop);
+    if (stopping.aborted) stop();
+    try {
+      await this.work(lease, backlog).catch((error: unknown) => this.end(lease, backlog, error));
+    } finally {
+      stopping.removeEventListener('abort', stop);
+      await heartbeat.stop();
+    }
+
+    const after = await this.runs.find(id).catch(() => run);
+    if (after && hasEnded(after) && after.lease === run.lease + 1) this.announce(after, watcher);
+    return after;
+  }
+
+  private async work(lease: Lease, backlog: Backlog): Promise<void> {
+    const { run } = lease;
+    const { maxTakeovers } = this.config.calling;
+    if (run.cancelRequested) lease.interrupt('cancelled');
+    if (lease.interruption) throw new Interrupted();
+    if (run.takeovers > maxTakeovers) {
+      throw new RunFailure(
+        `${run.takeovers} workers in a row vanished while on this run, which is past PROCGATE_MAX_TAKEOVERS.`,
+      );
+    }
+    await lease.patiently(() => this.definitions.refresh());
+    const job = this.runs.job(run.job);
+    const signature = await lease.patiently(() => this.catalog.describe(job.procedure));
+    // A run from SQL has had its parameters checked by nobody yet.
+    const inputs = toInputs(signature, completeParameters(job, parseJson(run.parameters) as JsonObject));
+
+    const trace = run.debug
+      ? await lease.patiently(() => Trace.open(run, this.callLog, this.tools))
+      : undefined;
+    const procedure = new JobProcedure(job, inputs, lease, this.runner, trace);
+    const { config, vault, services, callLog } = this;
+    await new Batch({ job, lease, backlog, procedure, trace, config, vault, services, callLog }).run();
+  }
+
+  /** Renews the lease, shows progress, and learns of a cancel or a takeover. */
+  private async beat(lease: Lease, backlog: Backlog, watcher?: Watcher): Promise<void> {
+    const progress = backlog.progress();
+    const changes = { progress: JSON.stringify(progress), ...(backlog.hasAdvanced ? { takeovers: 0 } : {}) };
+    const expected = lease.interruption === 'cancelled' ? {} : { cancelRequested: false };
+    await lease.once(() => lease.update(lease.manager, changes, expected)).catch(unlessInterrupted);
+    if (changes.progress !== lease.run.progress) watcher?.progress(progress);
+    lease.run.progress = changes.progress;
+  }
+
+  /** Records why the work stopped short of `Finished`. */
+  private async end(lease: Lease, backlog: Backlog, error: unknown): Promise<void> {
+    const wasInterrupted = error instanceof Interrupted || error instanceof CancelledError;
+    if (lease.interruption === 'lost') return lease.note('Another worker has the run now');
+    const ending: RunChanges = wasInterrupted
+      ? { status: lease.interruption === 'cancelled' ? 'cancelled' : 'queued' }
+      : { status: 'failed', error: storable(explain(error)) };
+    if (ending.status === 'queued') lease.note('Handed back, because this worker is stopping');
+    await this.callLog.flush();
+    const progress = JSON.stringify(backlog.progress());
+    await lease.once(() => lease.release(lease.manager, { ...ending, progress })).catch(unlessInterrupted);
+  }
+
+  private announce(run: Run, watcher?: Watcher): void {
+    const { id, job, status, error } = run;
+    countRun(run);
+    watcher?.progress(progressOf(run));
+    watcher?.note(`The run ${status === 'cancelled' ? 'was cancelled' : status}${error ? `: ${error}` : ''}`);
+    if (watcher)
+      log[error ? 'warn' : 'info']({ run: id, job, status, error: error ?? undefined }, 'A run ended');
+  }
+}
+
+function unlessInterrupted(error: unknown): void {
+  if (!(error instanceof Interrupted)) throw error;
+}
+
+function explain(error: unknown): string {
+  if (error instanceof SqlError && error.failure.endedTransaction)
+    return `${error.message} A procedure that commits or rolls back by itself needs atomic: false on its job.`;
+  if (!(error instanceof UserError || error instanceof ProcedureError))
+    log.error({ err: error }, 'A run broke');
+  return messageOf(error);
+}
