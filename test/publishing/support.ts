@@ -60,3 +60,12 @@ export const refusal = (status, ErrorCode, message) => ({
   status,
   json: { ErrorCode, ErrorMessage: message },
 });
+
+/** `who` says whom Procgate took the caller for. */
+export const WHO_SQL = {
+  postgres: `CREATE FUNCTION who(p_client_id text, p_user_id int) RETURNS TABLE (client text, "user" int)
+    LANGUAGE sql AS 'SELECT p_client_id, p_user_id';`,
+  mssql: `CREATE PROCEDURE who @ClientId nvarchar(100), @UserId int AS SELECT @ClientId AS client, @UserId AS [user]`,
+};
+
+export const who = (path, more?) => ({ verb: 'GET', path, procedure: 'who', response: 'row', ...more });

@@ -5,6 +5,8 @@ import { Admission } from './admission.js';
 import { Exchange } from './exchange.js';
 import { MethodRunner } from './method-runner.js';
 import { Traffic } from './monitoring/traffic.js';
+import { Documentation, isDocumentation } from './openapi/documentation.js';
+import { ASSETS_PATH } from './openapi/try-it.js';
 import { compress, isCompressible } from './response/compression.js';
 import { Refusals } from './response/refusals.js';
 import type { Reply } from './response/reply.js';
@@ -19,13 +21,14 @@ export class PublishedEndpoints {
     private readonly routes: Routes,
     private readonly admission: Admission,
     private readonly methods: MethodRunner,
+    private readonly documentation: Documentation,
     private readonly refusals: Refusals,
     private readonly traffic: Traffic,
   ) {}
 
   /** False leaves the request to Nest. */
   handle(request: IncomingMessage, response: ServerResponse): boolean {
-    if (!request.url?.startsWith(PREFIX)) return false;
+    if (!request.url?.startsWith(PREFIX) || request.url.startsWith(ASSETS_PATH)) return false;
     void this.serve(new Exchange(request, response, this.routes.locate(request.url)));
     return true;
   }
@@ -53,6 +56,8 @@ export class PublishedEndpoints {
   private async answer(exchange: Exchange): Promise<Reply> {
     const { version, path } = exchange.address;
     if (!version) throw nothingHere();
+    if (exchange.onlyReads && isDocumentation(path))
+      return await this.documentation.answer(exchange, version);
 
     const match = version.match(exchange.verb, path);
     if (!match) return answerUnmatched(version, exchange.verb, path);

@@ -66,5 +66,5 @@ export class MethodRunner {
   }
 }
 
-/** A result can be twice the size of its response, as hexadecimal or UTF-16, and has a frame and other sets too. */
-export const resultLimitFor = (maxResponseBytes: number): number => 2 * maxResponseBytes + 65_536;
+/** A result holds the status and the headers too. */
+export const resultLimitFor = (maxResponseBytes: number): number => maxResponseBytes + 65_536;

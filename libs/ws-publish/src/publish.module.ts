@@ -1,13 +1,50 @@
-import { Module } from '@nestjs/common';
+import { Module, type Provider } from '@nestjs/common';
+import { DataSource } from 'typeorm';
+import { CONFIG, type Config } from '#config';
+import { Database } from '#database';
+import { Vault } from '#definitions';
 import { Admission } from './admission.js';
+import { ClientCertificates } from './clients/certificates.js';
 import { Clients } from './clients/clients.js';
+import { ClientSecrets } from './clients/secrets.js';
+import { TokenController } from './clients/token.controller.js';
+import { ClientTokens } from './clients/tokens.js';
 import { PublishedEndpoints } from './endpoints.js';
+import { COUNTERS, DatabaseCounters, RedisCounters } from './limits/counters.js';
+import { RateLimiter } from './limits/rate-limiter.js';
 import { MethodRunner } from './method-runner.js';
 import { Traffic } from './monitoring/traffic.js';
+import { AssetsController } from './openapi/assets.controller.js';
+import { Documentation } from './openapi/documentation.js';
 import { Refusals } from './response/refusals.js';
 import { Routes } from './routing/routes.js';
 
+const counters: Provider = {
+  provide: COUNTERS,
+  inject: [CONFIG, Vault, Database, DataSource],
+  useFactory: ({ redisUrl }: Config, vault: Vault, database: Database, dataSource: DataSource) =>
+    redisUrl
+      ? new RedisCounters(redisUrl, vault.keyFor('rate limit names').toString('hex', 0, 6))
+      : new DatabaseCounters(database, dataSource),
+};
+
 @Module({
-  providers: [PublishedEndpoints, Routes, Admission, MethodRunner, Refusals, Traffic, Clients],
+  controllers: [TokenController, AssetsController],
+  providers: [
+    PublishedEndpoints,
+    Routes,
+    Admission,
+    MethodRunner,
+    Refusals,
+    Documentation,
+    Traffic,
+    Clients,
+    ClientSecrets,
+    ClientTokens,
+    ClientCertificates,
+    RateLimiter,
+    counters,
+  ],
+  exports: [Routes, Documentation],
 })
 export class PublishModule {}

@@ -34,10 +34,7 @@ export async function serve(
 ): Promise<void> {
   const definitions = apply === undefined ? undefined : readDefinitions(apply, config);
   // The port comes first, so that a taken one stops the command before it has changed anything.
-  const door = await FrontDoor.open(
-    config.http,
-    role === 'worker' ? config.http.workerPort : config.http.port,
-  );
+  const door = await FrontDoor.open(config, role === 'worker' ? config.http.workerPort : config.http.port);
 
   await withDatabase(
     config,

@@ -4,16 +4,21 @@ import {
   type IncomingMessage,
   type RequestListener,
   type Server,
+  type ServerOptions,
   type ServerResponse,
 } from 'node:http';
+import { createServer as createTlsServer } from 'node:https';
 import { Server as NetServer } from 'node:net';
-import { codeOf, type Config, messageOf, UserError } from '#config';
+import { codeOf, type Config, log, messageOf, readTextFile, repeat, UserError } from '#config';
+
+type Tls = NonNullable<Config['publishing']['tls']>;
 
 /** Longer than the 60 s for which proxies keep an idle connection, so that they are the ones to close it. */
 const KEEP_ALIVE_MS = 65_000;
 const HEADERS_TIMEOUT_MS = 20_000;
 /** While closing: time for a request that is already on its way over an open connection to arrive. */
 const LINGER_MS = 500;
+const RENEWAL_CHECK_MS = 5000;
 
 function cannotListen(error: unknown, host: string, port: number): UserError {
   const reasons: Record<string, string | undefined> = {
@@ -26,6 +31,39 @@ function cannotListen(error: unknown, host: string, port: number): UserError {
   );
 }
 
+/** HTTPS, with a certificate that can be renewed on disk while it serves. */
+function secureServer(
+  { certificateFile, keyFile, asksForCertificates }: Tls,
+  options: ServerOptions,
+): Server {
+  const read = () => ({ cert: readTextFile(certificateFile), key: readTextFile(keyFile) });
+  let pair = read();
+  try {
+    const server = createTlsServer({
+      ...options,
+      ...pair,
+      handshakeTimeout: HEADERS_TIMEOUT_MS,
+      requestCert: asksForCertificates,
+      // Not every caller has a certificate, and one that does is judged by the clients' definitions.
+      rejectUnauthorized: false,
+    });
+    const renewal = repeat('Renewing the TLS certificate', RENEWAL_CHECK_MS, () => {
+      const current = read();
+      if (current.cert !== pair.cert || current.key !== pair.key) {
+        server.setSecureContext(current);
+        pair = current;
+        log.info('Serving a renewed TLS certificate');
+      }
+      return Promise.resolve();
+    });
+    return server.once('close', () => void renewal.stop());
+  } catch (error) {
+    throw new UserError(
+      `${certificateFile} and ${keyFile} must be a certificate and its unencrypted key, in PEM form (${messageOf(error)}).`,
+    );
+  }
+}
+
 /** The listening socket. It holds requests until the application is ready, and lets them finish when it closes. */
 export class FrontDoor {
   private readonly server: Server;
@@ -33,13 +71,15 @@ export class FrontDoor {
   private listener: RequestListener = (request, response) => this.early.push([request, response]);
   private closing = false;
 
-  private constructor(basePath: string) {
+  private constructor({ http: { basePath }, publishing: { tls, requestTimeoutMs } }: Config) {
     const options = {
       keepAliveTimeout: KEEP_ALIVE_MS,
-      headersTimeout: HEADERS_TIMEOUT_MS,
+      headersTimeout: Math.min(HEADERS_TIMEOUT_MS, requestTimeoutMs),
+      requestTimeout: requestTimeoutMs,
       connectionsCheckingInterval: 5000,
     };
-    this.server = createServer(options, (request, response) => {
+    this.server = tls ? secureServer(tls, options) : createServer(options);
+    this.server.on('request', (request, response) => {
       // A proxy may pass the public URL's path on, or strip it.
       if (basePath && request.url?.startsWith(`${basePath}/`))
         request.url = request.url.slice(basePath.length);
@@ -49,8 +89,9 @@ export class FrontDoor {
   }
 
   /** With no port, as for a worker that has none, nothing listens. */
-  static async open({ host, basePath }: Config['http'], port: number | undefined): Promise<FrontDoor> {
-    const door = new FrontDoor(basePath);
+  static async open(config: Config, port: number | undefined): Promise<FrontDoor> {
+    const { host } = config.http;
+    const door = new FrontDoor(config);
     if (port === undefined) return door;
     await once(door.server.listen(port, host), 'listening').catch((error: unknown) => {
       throw cannotListen(error, host, port);

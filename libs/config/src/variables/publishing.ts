@@ -1,12 +1,45 @@
 import { z } from 'zod';
-import { size } from '../units.js';
+import { duration, size, timeout } from '../units.js';
+import { flag, wholeNumber } from './types.js';
 
 export const publishingVariables = z
   .object({
     PROCGATE_MAX_REQUEST_SIZE: size.prefault('10MiB'),
     PROCGATE_MAX_RESPONSE_SIZE: size.prefault('100MiB'),
+    PROCGATE_REQUEST_TIMEOUT: timeout.prefault('5m'),
+    PROCGATE_CLIENT_TOKEN_LIFETIME: duration.refine((ms) => ms >= 1000, 'must be 1s or more').prefault('1h'),
+    PROCGATE_MAX_CLIENT_FAILURES: wholeNumber(1, 1_000_000).default(10),
+    PROCGATE_TLS_CERTIFICATE_FILE: z.string().optional(),
+    PROCGATE_TLS_KEY_FILE: z.string().optional(),
+    PROCGATE_TLS_CLIENT_CERTIFICATES: flag.default(false),
+    PROCGATE_CLIENT_CERTIFICATE_HEADER: z
+      .string()
+      .regex(/^[\w-]+$/, "must be a header's name, such as X-Client-Certificate")
+      .optional(),
+    PROCGATE_TRUST_PROXY: z.string().optional(),
   })
-  .transform((env) => ({
-    maxRequestBytes: env.PROCGATE_MAX_REQUEST_SIZE,
-    maxResponseBytes: env.PROCGATE_MAX_RESPONSE_SIZE,
-  }));
+  .superRefine((env, context) => {
+    const needs = (name: keyof typeof env, other: keyof typeof env) => {
+      if (env[name] && !env[other])
+        context.addIssue({ code: 'custom', path: [name], message: `needs ${other} too` });
+    };
+    needs('PROCGATE_TLS_CERTIFICATE_FILE', 'PROCGATE_TLS_KEY_FILE');
+    needs('PROCGATE_TLS_KEY_FILE', 'PROCGATE_TLS_CERTIFICATE_FILE');
+    needs('PROCGATE_TLS_CLIENT_CERTIFICATES', 'PROCGATE_TLS_CERTIFICATE_FILE');
+    needs('PROCGATE_CLIENT_CERTIFICATE_HEADER', 'PROCGATE_TRUST_PROXY');
+  })
+  .transform(
+    ({ PROCGATE_TLS_CERTIFICATE_FILE: certificateFile, PROCGATE_TLS_KEY_FILE: keyFile, ...env }) => ({
+      maxRequestBytes: env.PROCGATE_MAX_REQUEST_SIZE,
+      maxResponseBytes: env.PROCGATE_MAX_RESPONSE_SIZE,
+      /** For a request to arrive in full. */
+      requestTimeoutMs: env.PROCGATE_REQUEST_TIMEOUT,
+      tokenLifetimeMs: env.PROCGATE_CLIENT_TOKEN_LIFETIME,
+      maxClientFailures: env.PROCGATE_MAX_CLIENT_FAILURES,
+      tls:
+        certificateFile && keyFile
+          ? { certificateFile, keyFile, asksForCertificates: env.PROCGATE_TLS_CLIENT_CERTIFICATES }
+          : undefined,
+      certificateHeader: env.PROCGATE_CLIENT_CERTIFICATE_HEADER?.toLowerCase(),
+    }),
+  );

@@ -1,20 +1,35 @@
+import type { IncomingMessage } from 'node:http';
 import { Injectable } from '@nestjs/common';
-import { Definitions } from '#definitions';
-import { Callers } from '#domain';
-import { clientsKind } from './definition.js';
+import { type Caller, Callers } from '#domain';
+import { ClientCertificates } from './certificates.js';
+import { ClientSecrets, readBasic } from './secrets.js';
+import { ClientTokens } from './tokens.js';
 
+const asCaller = (clientId: string | undefined): Caller | undefined =>
+  clientId === undefined ? undefined : { kind: 'client', clientId };
+
+/** Tells `Callers` which client sent a request, for jobs as well as for published methods. */
 @Injectable()
 export class Clients {
-  constructor(definitions: Definitions, callers: Callers) {
-    callers.register('client', ({ headers }) => {
-      const encoded = /^Basic +(\S+)$/i.exec(headers.authorization ?? '')?.[1];
-      if (!encoded) return undefined;
-      const [, clientId = '', secret = ''] =
-        /^([^:]*):(.*)$/s.exec(Buffer.from(encoded, 'base64').toString()) ?? [];
-      const client = definitions.get(clientsKind, clientId);
-      const matches =
-        client?.enabled && (client.secret?.matches(secret) || client.previousSecret?.matches(secret));
-      return matches ? { kind: 'client', clientId } : undefined;
+  constructor(
+    callers: Callers,
+    private readonly secrets: ClientSecrets,
+    private readonly tokens: ClientTokens,
+    private readonly certificates: ClientCertificates,
+  ) {
+    callers.register('client', (request) => {
+      const clientId = this.clientOf(request);
+      return clientId instanceof Promise ? clientId.then(asCaller) : asCaller(clientId);
     });
+  }
+
+  /** Credentials that are sent are the ones that count: a certificate does not make up for a wrong secret. */
+  private clientOf(request: IncomingMessage): string | undefined | Promise<string | undefined> {
+    const { authorization } = request.headers;
+    if (authorization === undefined) return this.certificates.clientOf(request);
+    const login = readBasic(authorization);
+    if (login) return this.secrets.clientOf(request, login);
+    const token = /^Bearer +(\S+)$/i.exec(authorization)?.[1];
+    return token === undefined ? this.certificates.clientOf(request) : this.tokens.clientOf(token);
   }
 }

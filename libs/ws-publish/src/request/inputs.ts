@@ -41,7 +41,8 @@ export function blameCaller(error: unknown, { method }: Endpoint, url: UrlValues
   if (!(error instanceof ValueError)) return error;
   const [, name = '', row] = /^([^[]*)(?:\[(\d+)\])?/.exec(error.parameter) ?? [];
   if (['ClientId', 'UserId', 'RequestTraceId', HTTP_HEADER_TABLE.name].includes(name)) return error;
-  if (name.startsWith('RequestBody')) return invalidBody(`The body ${error.problem}.`);
+  if (name === 'RequestBodyText' || name === 'RequestBodyBinary')
+    return invalidBody(`The body ${error.problem}.`);
 
   const inQuery =
     name === QUERY_TABLE.name

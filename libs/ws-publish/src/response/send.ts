@@ -1,11 +1,9 @@
-import type { IncomingMessage } from 'node:http';
 import type { Exchange } from '../exchange.js';
+import { hasBody } from '../request/body.js';
 import { addCorsHeaders } from './cors.js';
 import { JSON_TYPE, type Reply } from './reply.js';
 
-export const TRACE_HEADER = 'x-trace-id';
-
-/** How long a caller who was answered early may go on sending. Closing at once could lose it the answer. */
+/** How long a caller who was answered early may go on sending. */
 const LINGER_MS = 5000;
 const RUNS_SCRIPTS = /html|xml/i;
 
@@ -16,7 +14,7 @@ export function send(exchange: Exchange, { status, headers, body = '' }: Reply):
   const { request, response, address, caller } = exchange;
   const type = headers['content-type'];
 
-  headers[TRACE_HEADER] = exchange.traceId;
+  headers['x-trace-id'] = exchange.traceId;
   headers['x-content-type-options'] = 'nosniff';
   // A stored page or SVG image must not act for whoever is signed in at this origin.
   if (type !== JSON_TYPE && RUNS_SCRIPTS.test(String(type))) headers['content-security-policy'] ??= 'sandbox';
@@ -26,18 +24,21 @@ export function send(exchange: Exchange, { status, headers, body = '' }: Reply):
   const cors = address.api?.definition.cors;
   if (cors) addCorsHeaders(headers, exchange, cors.origins);
 
-  if (mayHaveBody(status)) {
-    headers['content-length'] = String(Buffer.byteLength(body));
-    response.writeHead(status, headers).end(body);
-  } else {
-    delete headers['content-type'];
-    if (status === 205) headers['content-length'] = '0';
-    response.writeHead(status, headers).end();
-  }
-  if (!request.complete) discardRest(request);
+  const content = mayHaveBody(status) ? body : undefined;
+  if (content === undefined) delete headers['content-type'];
+  if (status !== 204 && status !== 304) headers['content-length'] = String(Buffer.byteLength(content ?? ''));
+  response.writeHead(status, headers);
+  if (request.complete || !hasBody(request)) response.end(content);
+  else answerEarly(exchange, content);
 }
 
-function discardRest(request: IncomingMessage): void {
-  const timer = setTimeout(() => request.socket.destroy(), LINGER_MS).unref();
-  request.once('close', () => clearTimeout(timer)).resume();
+/** Ending may close the connection, and a caller who is still sending would then lose the answer. */
+function answerEarly({ request, response }: Exchange, content: Reply['body']): void {
+  response.flushHeaders();
+  if (content) response.write(content);
+  const timer = setTimeout(() => response.destroy(), LINGER_MS).unref();
+  request.resume().once('close', () => {
+    clearTimeout(timer);
+    response.end();
+  });
 }

@@ -10,11 +10,8 @@ export function answerUnmatched(version: PublishedVersion, verb: string, path: s
   decodeComponent(path, 'The path');
   const verbs = version.verbsAt(path);
   if (verbs.length === 0) throw nothingHere();
-  return answerOtherVerb(verb, verbs);
-}
 
-export function answerOtherVerb(verb: string, allowed: string[]): Reply {
-  const headers = { allow: [...allowed, 'OPTIONS'].join(', ') };
+  const headers = { allow: [...verbs, 'OPTIONS'].join(', ') };
   if (verb === 'OPTIONS') return { status: 204, headers };
   throw new ApiError('MethodNotAllowed', `This address takes ${headers.allow}, not ${verb}.`, { headers });
 }

@@ -1,0 +1,1 @@
+DELETE Procgate.RateWindow WHERE EndsAt < DATEADD(minute, -1, SYSUTCDATETIME());

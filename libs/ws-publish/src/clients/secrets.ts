@@ -1,0 +1,75 @@
+import type { IncomingMessage } from 'node:http';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Inject, Injectable } from '@nestjs/common';
+import { LRUCache } from 'lru-cache';
+import { CONFIG, type Config, log } from '#config';
+import { Definitions } from '#definitions';
+import { Callers } from '#domain';
+import { networkOf } from '../limits/network.js';
+import { tooManyRequests } from '../limits/rate-limit.js';
+import { acceptsSecret, clientsKind } from './definition.js';
+
+export interface Login {
+  clientId: string;
+  secret: string;
+}
+
+const FORGIVEN_AFTER_MS = 60_000;
+const TURN_MS = 1000;
+const LONGEST_WAIT_MS = 2000;
+
+export function readBasic(authorization: string): Login | undefined {
+  const encoded = /^Basic +(\S+)$/i.exec(authorization)?.[1];
+  if (encoded === undefined) return undefined;
+  const text = Buffer.from(encoded, 'base64').toString();
+  const colon = text.includes(':') ? text.indexOf(':') : text.length;
+  return { clientId: text.slice(0, colon), secret: text.slice(colon + 1) };
+}
+
+/**
+ * Checks clients' secrets. After repeated failures, an address gets one try a second at that client. The
+ * right secret waits its turn too, or a quick answer would give it away; but it is never locked out.
+ */
+@Injectable()
+export class ClientSecrets {
+  private readonly failures = new LRUCache<string, { count: number; nextTurnAt: number }>({
+    max: 10_000,
+    ttl: FORGIVEN_AFTER_MS,
+    ttlAutopurge: true,
+  });
+
+  constructor(
+    private readonly definitions: Definitions,
+    private readonly callers: Callers,
+    @Inject(CONFIG) private readonly config: Config,
+  ) {}
+
+  /** The client's ID if the secret is right. It answers at once unless the sender is being slowed. */
+  clientOf(request: IncomingMessage, login: Login): string | undefined | Promise<string | undefined> {
+    const failed = this.failures.size > 0 ? this.failures.get(this.keyOf(request, login)) : undefined;
+    if (!failed || failed.count < this.config.publishing.maxClientFailures) return this.check(request, login);
+
+    const waitMs = Math.max(0, failed.nextTurnAt - performance.now());
+    if (waitMs > LONGEST_WAIT_MS)
+      throw tooManyRequests('Too many wrong credentials have come from this address.', waitMs);
+    failed.nextTurnAt = performance.now() + waitMs + TURN_MS;
+    return sleep(waitMs).then(() => this.check(request, login));
+  }
+
+  private check(request: IncomingMessage, login: Login): string | undefined {
+    if (acceptsSecret(this.definitions.get(clientsKind, login.clientId), login.secret)) return login.clientId;
+
+    const key = this.keyOf(request, login);
+    const failed = this.failures.get(key) ?? { count: 0, nextTurnAt: 0 };
+    this.failures.set(key, failed);
+    if (++failed.count === this.config.publishing.maxClientFailures)
+      log.warn(`Slowing the tries from ${key}`);
+    return undefined;
+  }
+
+  /** Made-up names share one key, so that they cannot crowd out the others, nor put a mistyped secret in the log. */
+  private keyOf(request: IncomingMessage, { clientId }: Login): string {
+    const client = this.definitions.get(clientsKind, clientId) ? `client ${clientId}` : 'unknown clients';
+    return `${networkOf(this.callers.addressOf(request))} at ${client}`;
+  }
+}

@@ -1,0 +1,71 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { networkOf } from './network.js';
+import { RateLimiter } from './rate-limiter.js';
+import { Turnstile } from './turnstile.js';
+
+const HOUR_MS = 3_600_000;
+
+/** One window that does not end, and a count of the times that it was asked. */
+function store() {
+  let taken = 0;
+  const counters = {
+    trips: 0,
+    async add(_, amount) {
+      counters.trips++;
+      return { taken: (taken += amount), msLeft: HOUR_MS };
+    },
+  };
+  return counters;
+}
+
+test('however requests are spread over instances, no more than the limit pass, and none is lost for good', async () => {
+  const bursts = fc.array(fc.array(fc.nat(2), { maxLength: 30 }), { maxLength: 10 });
+  await fc.assert(
+    fc.asyncProperty(fc.integer({ min: 1, max: 200 }), bursts, async (requests, traffic) => {
+      const counters = store();
+      const instances = [0, 1, 2].map(() => new RateLimiter(counters));
+      const passes = async (at) => (await instances[at].take('key', { requests, per: HOUR_MS })) === 0;
+      let passed = 0;
+      for (const burst of traffic) passed += (await Promise.all(burst.map(passes))).filter(Boolean).length;
+      for (const at of instances.keys()) while (passed <= requests && (await passes(at))) passed++;
+      expect(passed).toBe(requests);
+    }),
+    { numRuns: 50 },
+  );
+});
+
+test('few requests cost a round trip, and no refused one does', async () => {
+  const counters = store();
+  const limiter = new RateLimiter(counters);
+  const take = () => limiter.take('key', { requests: 10_000, per: HOUR_MS });
+  for (let count = 0; count < 10_000; count++) await take();
+  const { trips } = counters;
+  expect(trips).toBeLessThan(100);
+  expect([(await take()) > 0, counters.trips]).toEqual([true, trips]);
+});
+
+test.each([
+  ['192.0.2.1', '192.0.2.1'],
+  ['::ffff:192.0.2.1', '192.0.2.1'],
+  ['192.0.2.1:5000', '192.0.2.1'],
+  ['2001:DB8:0:01:a:b:c:d', '2001:db8:0:1::/64'],
+  ['[2001:db8::7]:443', '2001:db8:0:0::/64'],
+  ['fe80::1%eth0', 'fe80:0:0:0::/64'],
+  ['made up', 'unknown'],
+])('%s is counted as %s', (address, network) => {
+  expect(networkOf(address)).toBe(network);
+});
+
+test('a turnstile runs a few at once, queues some and refuses the rest', async () => {
+  const turnstile = new Turnstile({ atOnce: 2, waiting: 3 });
+  let running = 0;
+  const work = async () => {
+    const together = ++running;
+    await new Promise(setImmediate);
+    running--;
+    return together;
+  };
+  const outcomes = await Promise.allSettled(Array.from({ length: 6 }, () => turnstile.pass(work)));
+  expect(outcomes.map(({ status, value }) => value ?? status)).toEqual([1, 2, 2, 2, 2, 'rejected']);
+});
