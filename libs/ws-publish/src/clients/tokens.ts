@@ -3,7 +3,7 @@ import { EncryptJWT, errors, jwtDecrypt } from 'jose';
 import { LRUCache } from 'lru-cache';
 import { DataSource } from 'typeorm';
 import { CONFIG, type Config } from '#config';
-import { Definitions, Vault } from '#definitions';
+import { DefinitionChange, Definitions, Vault } from '#definitions';
 import { acceptsSecret, clientsKind } from './definition.js';
 import type { Login } from './secrets.js';
 
@@ -14,13 +14,6 @@ interface Claims {
   secret: string;
   /** The revision at which the client had last been disabled or removed. */
   since: number;
-}
-
-interface DefinitionChange {
-  section: string;
-  name: string;
-  body: string | null;
-  revision: number;
 }
 
 const HEADER = { alg: 'dir', enc: 'A256GCM' };
@@ -90,7 +83,7 @@ export class ClientTokens {
   /** From the history, so that enabling a client again does not bring its tokens back. Read once after each change. */
   private lastDisablings(): Promise<Map<string, number>> {
     return (this.disablings ??= this.dataSource.manager
-      .find<DefinitionChange>('DefinitionChange', {
+      .find(DefinitionChange, {
         where: { section: clientsKind.section },
         order: { revision: 'ASC' },
       })

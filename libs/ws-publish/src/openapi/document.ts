@@ -76,7 +76,16 @@ function introduction({ api, definition }: PublishedVersion): string | undefined
   return paragraphs.filter(Boolean).join('\n\n') || undefined;
 }
 
-function securitySchemes({ http, publishing }: Config): Record<string, object> {
+/** As sign-in names it. */
+function sessionCookieName({ http, signIn }: Config): string {
+  if (!http.publicUrl.startsWith('https:')) return 'procgate_session';
+  return (signIn.cookiePath ?? (http.basePath || '/')) === '/'
+    ? '__Host-procgate_session'
+    : '__Secure-procgate_session';
+}
+
+function securitySchemes(config: Config): Record<string, object> {
+  const { http, publishing } = config;
   const takesCertificates = publishing.certificateHeader !== undefined || publishing.tls?.asksForCertificates;
   return {
     basic: { type: 'http', scheme: 'basic', description: "A client's ID and secret." },
@@ -88,7 +97,7 @@ function securitySchemes({ http, publishing }: Config): Record<string, object> {
     session: {
       type: 'apiKey',
       in: 'cookie',
-      name: 'procgate_session',
+      name: sessionCookieName(config),
       description: `Set by signing in at ${http.publicUrl}/auth/login. A browser sends it by itself.`,
     },
   };
