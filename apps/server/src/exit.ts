@@ -1,4 +1,4 @@
-import { codeOf, log, messageOf, UserError } from '#config';
+import { codeOf, flushLog, log, messageOf, UserError } from '#config';
 
 const flushed = (stream: NodeJS.WriteStream) => new Promise((resolve) => stream.write('', resolve));
 
@@ -20,6 +20,7 @@ export async function runToExit(main: () => Promise<unknown>): Promise<never> {
   try {
     await main();
   } catch (error) {
+    flushLog();
     console.error(await describeFailure(error));
     process.exitCode ??= 1;
   }

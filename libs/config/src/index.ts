@@ -1,6 +1,6 @@
 export { CONFIG, type Config, type Environment, loadConfig } from './config.js';
 export type { ConnectionString } from './connection-strings.js';
-export { configureLog, log } from './log.js';
+export { configureLog, flushLog, log } from './log.js';
 export { repeat, type Repeater } from './repeat.js';
 export { decodeText, lineAt, readTextFile } from './text-file.js';
 export { duration, formatDuration, formatSize, size, timeout } from './units.js';

@@ -6,6 +6,31 @@ type Format = 'json' | 'text';
 const output = pino.destination({ dest: process.stderr.fd, sync: true });
 let format: Format = 'json';
 
+// A write and a formatted time for each request would cost as much as a tenth of serving it.
+const FLUSH_DELAY_MS = 20;
+const FLUSH_AT_LENGTH = 32_768;
+let unwritten = '';
+let stamp = { at: 0, text: '' };
+
+/** Writes what has been logged. It happens by itself within moments, and at exit. */
+export function flushLog(): void {
+  if (unwritten) output.write(unwritten);
+  unwritten = '';
+}
+process.on('exit', flushLog);
+
+function write(line: string): void {
+  if (!unwritten) setTimeout(flushLog, FLUSH_DELAY_MS).unref();
+  unwritten += format === 'json' ? line : asText(line);
+  if (unwritten.length > FLUSH_AT_LENGTH || !line.startsWith('{"level":"info"')) flushLog();
+}
+
+function timestamp(): string {
+  const at = Date.now();
+  if (at !== stamp.at) stamp = { at, text: `,"time":"${new Date(at).toISOString()}"` };
+  return stamp.text;
+}
+
 /** Drivers hang statements, values and connection settings on their errors. Only these fields are safe to log. */
 const safeError = (error: unknown) => ({
   message: messageOf(error),
@@ -27,11 +52,11 @@ function asText(line: string): string {
 export const log = pino(
   {
     base: null,
-    timestamp: pino.stdTimeFunctions.isoTime,
+    timestamp,
     formatters: { level: (level) => ({ level }) },
     serializers: { err: safeError },
   },
-  { write: (line) => output.write(format === 'json' ? line : asText(line)) },
+  { write },
 );
 
 export function configureLog(options: { level: string; format?: Format }): void {

@@ -75,6 +75,8 @@ export interface Signature {
   /** As declared, with its schema. */
   name: string;
   parameters: Parameter[];
+  /** Of its one result set, where the declaration fixes them, as a PostgreSQL function's may. */
+  columns?: { name: string; type: SqlType }[];
   /** What could not be learnt about the procedure, for `procgate check` to pass on. */
   caveats: string[];
 }

@@ -72,11 +72,18 @@ export async function describeRoutine(dataSource: DataSource, name: string): Pro
     })),
   );
   const outputs = row.arguments.filter(isOutput);
+  const returnsCursors = [row.returnType, ...outputs.map(({ type }) => type)].includes(OID.REFCURSOR);
+  const describeColumn = async (output: (typeof outputs)[number]) => ({
+    name: output.name,
+    type: await describeType(dataSource, output.type),
+  });
   const target = { ...row, parameters };
 
   return {
     name: row.sql,
     parameters,
+    columns:
+      outputs.length > 0 && !returnsCursors ? await Promise.all(outputs.map(describeColumn)) : undefined,
     caveats: [],
     fingerprint: JSON.stringify([
       row,
@@ -85,7 +92,7 @@ export async function describeRoutine(dataSource: DataSource, name: string): Pro
     nameKey: looseKey,
     tempTableTypes: () => undefined,
     isProcedure: row.isProcedure,
-    returnsCursors: [row.returnType, ...outputs.map(({ type }) => type)].includes(OID.REFCURSOR),
+    returnsCursors,
     returnsJsonDocument:
       outputs.length === 0 && !row.returnsSet && [OID.JSON, OID.JSONB].includes(row.returnType),
     statements: new StatementCache((bound, kept) => buildStatement(target, bound, kept), isSingleRow),
