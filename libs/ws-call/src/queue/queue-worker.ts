@@ -48,7 +48,8 @@ class BoardWatcher implements Watcher {
 export class QueueWorker {
   private worker: Worker | undefined;
   private readonly stopping = new AbortController();
-  private readonly working = new Set<Promise<unknown>>();
+  /** By run. */
+private readonly working = new Map<string, Promise<unknown>>();
 
   constructor(
     private readonly queue: RunQueue,
@@ -69,15 +70,17 @@ export class QueueWorker {
   async onModuleDestroy(): Promise<void> {
     const closed = this.worker?.close();
     this.stopping.abort();
-    await Promise.allSettled(this.working);
+    await Promise.allSettled(this.working.values());
     await within(BOARD_WAIT_MS, Promise.resolve(closed)).catch(() => undefined);
   }
 
   private async process(job: Job, token?: string): Promise<unknown> {
     const watcher = new BoardWatcher(job);
-    const work = this.runWorker.workOn(job.id ?? '', this.stopping.signal, watcher);
-    this.working.add(work);
-    const run = await work.finally(() => this.working.delete(work));
+    const id = job.id ?? '';
+// After an outage the queue may hand out a job again, and this worker must not take the run from itself.
+const work = Promise.allSettled([this.working.get(id)]).then(() => this.runWorker.workOn(id, this.stopping.signal, watcher));
+this.working.set(id, work);
+const run = await work.finally(() => this.working.get(id) === work && this.working.delete(id));
     await watcher.settled();
 
     if (!run) throw new UnrecoverableError('There is no such run.');

@@ -1,3 +1,4 @@
+import { once } from 'node:events';
 import {
   type BackendFactory,
   createPostgresBackend,
@@ -48,7 +49,7 @@ export class RunQueue {
       });
       const queue = new RunQueue({ connection: { url: redisUrl, retryStrategy }, prefix }, undefined, redis);
       // Runs are accepted while Redis is down, so that is no reason not to start.
-      await within(ANSWER_MS, queue.bull.waitUntilReady()).catch(queue.complain);
+      await within(ANSWER_MS, Promise.all([queue.bull.waitUntilReady(), once(redis, 'ready')])).catch(queue.complain);
       return queue;
     }
 
@@ -119,6 +120,6 @@ export class RunQueue {
   private readonly complain = (error: unknown): void => {
     if (Date.now() - this.lastComplaint < QUIET_MS) return;
     this.lastComplaint = Date.now();
-    log.warn(`The queue is not available, so new runs wait in the database: ${messageOf(error)}`);
+    log.warn(`The queue failed: ${messageOf(error)}. Runs are safe in the database, but new ones may wait.`);
   };
 }

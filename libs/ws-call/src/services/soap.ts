@@ -17,10 +17,13 @@ type Invoke = (parameters: unknown, done: () => void, options: { capture(envelop
 const XML_NAME = /^([\p{L}_][\p{L}\d_.-]*:)?[\p{L}_][\p{L}\d_.-]*$/u;
 const NOT_IN_XML = /[^\t\n\r -\uD7FF\uE000-\uFFFD\u{10000}-\u{10FFFF}]/u;
 
-/** The library lets text that looks like CDATA through as markup, so the escaping is done here. */
-function escaped(value: unknown): unknown {
+/**
+ * Arguments as the library takes them, escaped and in the order of the schema's `shape`. It would let text that
+ * looks like CDATA through as markup, and it orders only the elements of named types.
+ */
+function toArguments(value: unknown, shape?: unknown): unknown {
   if (value instanceof LosslessNumber) return value.value;
-  if (Array.isArray(value)) return value.map(escaped);
+  if (Array.isArray(value)) return value.map((item) => toArguments(item, shape));
   if (typeof value === 'string') {
     if (NOT_IN_XML.test(value))
       throw new RunFailure('A SOAP argument holds a character that XML cannot carry.');
@@ -28,14 +31,18 @@ function escaped(value: unknown): unknown {
   }
   if (!isJsonObject(value)) return value;
 
+  const described = Object.entries(isJsonObject(shape) ? shape : {});
+  const shapes = new Map(described.map(([key, part]) => [key.replace('[]', ''), part]));
   const element = new Map<string, unknown>();
   const attributes = new Map<string, unknown>();
-  for (const [key, item] of Object.entries(value)) {
-    if (key === '#text') element.set('$value', escaped(item));
+  for (const key of new Set([...shapes.keys(), ...Object.keys(value)])) {
+    if (!Object.hasOwn(value, key)) continue;
+    const item = value[key];
+    if (key === '#text') element.set('$value', toArguments(item));
     else if (!XML_NAME.test(key.replace(/^@/, '')) || key === '_xml')
       throw new RunFailure(`${key.slice(0, 100)} cannot be the name of a SOAP argument.`);
-    else if (!key.startsWith('@')) element.set(key, escaped(item));
-    else if (item !== null) attributes.set(key.slice(1), escaped(item));
+    else if (!key.startsWith('@')) element.set(key, toArguments(item, shapes.get(key)));
+    else if (item !== null) attributes.set(key.slice(1), toArguments(item));
   }
   if (attributes.size > 0) element.set('$attributes', Object.fromEntries(attributes));
   return Object.fromEntries(element);
@@ -101,10 +108,10 @@ export class SoapWriter {
 
   /** `content` is the operation's arguments, or the XML inside the envelope's body. */
   write(operation: string, content: { data: unknown } | { xml: string }, identity: Identity): Envelope {
-    const invoke = this.find(operation);
+    const { invoke, shape } = this.find(operation);
     let envelope: Envelope | undefined;
     this.client.setSecurity(this.secure(identity) as ISecurity);
-    invoke('data' in content ? escaped(content.data) : {}, () => undefined, {
+    invoke('data' in content ? toArguments(content.data, shape) : {}, () => undefined, {
       capture: (made) => (envelope = made),
     });
     if (!envelope) throw new Error(`No envelope was written for ${operation}.`);
@@ -114,16 +121,17 @@ export class SoapWriter {
   }
 
   /** In the first port that speaks SOAP: a WSDL may offer the same operation over plain HTTP too. */
-  private find(operation: string): Invoke {
+  private find(operation: string): { invoke: Invoke; shape: unknown } {
     const ports = this.client as unknown as Record<string, Record<string, Record<string, Invoke>>>;
+    const { definitions } = this.client.wsdl;
     const known: string[] = [];
-    for (const [serviceName, service] of Object.entries(this.client.wsdl.definitions.services)) {
+    for (const [serviceName, service] of Object.entries(definitions.services)) {
       for (const [portName, { binding }] of Object.entries(service.ports)) {
         if (!binding.transport) continue;
         known.push(...Object.keys(binding.methods));
         const invoke =
           Object.hasOwn(binding.methods, operation) && ports[serviceName]?.[portName]?.[operation];
-        if (invoke) return invoke;
+        if (invoke) return { invoke, shape: binding.methods[operation]?.description(definitions).input };
       }
     }
     const suggestion = nearest(operation, known);

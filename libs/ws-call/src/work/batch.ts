@@ -1,7 +1,7 @@
 import { type EntityManager, In } from 'typeorm';
-import type { Config } from '#config';
+import { type Config, messageOf } from '#config';
 import type { Vault } from '#definitions';
-import { type CallResult, Clipped, ContractError, recognise, ValueError } from '#procedures';
+import { type CallResult, CancelledError, Clipped, ContractError, recognise, ValueError } from '#procedures';
 import type { Job } from '../definitions/jobs.js';
 import { CallFailure, Interrupted, RunFailure } from '../failures.js';
 import type { CallLog } from '../log/call-log.js';
@@ -108,10 +108,9 @@ export class Batch {
   /** Records why a request was not stored, and halts the run. Only a failure to get a reply lets it go on. */
   private async setAside(request: RunRequest, error: unknown): Promise<void> {
     const { lease } = this.work;
-    if (error instanceof Interrupted) return;
+    if (error instanceof Interrupted || error instanceof CancelledError) return;
     lease.windDown();
-    if (!(error instanceof Error) || (lease.abandon.aborted && request.state === 'waiting')) throw error;
-    request.error = storable(error.message);
+    request.error = storable(messageOf(error));
     if (error instanceof CallFailure) request.statusCode = error.statusCode ?? null;
     await lease.mark(request, error instanceof CallFailure ? 'unanswered' : 'failed');
     if (!(error instanceof CallFailure)) throw error;
@@ -162,7 +161,8 @@ export class Batch {
       } = { ...stored, ...forwardingOf(finished) };
       // Whoever sees that the run has ended must find its whole log and trace.
       await callLog.flush();
-      const progress = JSON.stringify(backlog.progress());
+      const shown = backlog.progress();
+const progress = JSON.stringify(error === null ? { ...shown, stepsCompleted: shown.stepsTotal } : shown);
       await lease.release(manager, {
         status: error === null ? 'succeeded' : 'failed',
         message,

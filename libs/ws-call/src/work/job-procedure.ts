@@ -47,7 +47,7 @@ export class JobProcedure {
     const { lease, runner } = this;
     let write = () =>
       runner.transaction(async (transaction) => {
-        await books.before?.(transaction.manager);
+        await (books.before?.(transaction.manager) ?? lease.limitIdling(transaction.manager));
         return books.after(transaction.manager, await this.call(transaction, step));
       });
 

@@ -100,6 +100,11 @@ export class Lease {
     if (!moved) throw new Superseded();
   }
 
+  /** Has the database end this transaction if the worker freezes in it, as `move` does too. */
+  async limitIdling(manager: EntityManager): Promise<void> {
+    await manager.query(this.tools.database.statement('limit-idling'));
+  }
+
   /** As `move`, by itself. */
   async mark(request: RunRequest, to: RequestState): Promise<void> {
     await this.once(() => this.move(this.manager, request, to));

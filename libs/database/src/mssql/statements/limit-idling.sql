@@ -1,0 +1,2 @@
+-- SQL Server has no time-out for a transaction that stands idle.
+SELECT 0 AS limited;
