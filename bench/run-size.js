@@ -55,19 +55,34 @@ async function measure(count) {
   }
   const peakMiB = Number(/peak (\d+)/.exec(await worker.output)[1]) / 1024;
   if (run.result.stored !== count) throw new Error(`${run.result.stored} of ${count} replies were stored.`);
-  if (!worker.printed.stderr.includes(run.id)) throw new Error('The worker was not the one that did the work.');
+  if (!worker.printed.stderr.includes(run.id))
+    throw new Error('The worker was not the one that did the work.');
 
   const seconds = (Date.parse(run.finishedAt) - Date.parse(run.startedAt)) / 1000;
   console.log(`${count} requests: ${seconds.toFixed(1)} s, peak memory ${peakMiB.toFixed(0)} MiB`);
   return { peakMiB, secondsEach: seconds / count };
 }
 
-const service = createServer(({ url }, response) => response.end(JSON.stringify({ url, text: 'x'.repeat(200) })));
+const service = createServer(({ url }, response) =>
+  response.end(JSON.stringify({ url, text: 'x'.repeat(200) })),
+);
 try {
   await once(service.listen(0, '127.0.0.1'), 'listening');
   const definitions = {
-    services: { items: { baseUrl: `http://127.0.0.1:${service.address().port}`, methods: { Get: { path: '/items/{Id}' } } } },
-    jobs: { 'fetch-all': { service: 'items', procedure: 'public.fetch_all', concurrency: 8, parameters: { Count: null } } },
+    services: {
+      items: {
+        baseUrl: `http://127.0.0.1:${service.address().port}`,
+        methods: { Get: { path: '/items/{Id}' } },
+      },
+    },
+    jobs: {
+      'fetch-all': {
+        service: 'items',
+        procedure: 'public.fetch_all',
+        concurrency: 8,
+        parameters: { Count: null },
+      },
+    },
   };
   writeFileSync(join(folder, 'bench.sql'), SQL);
   writeFileSync(join(folder, 'bench.json'), JSON.stringify(definitions));

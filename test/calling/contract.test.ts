@@ -15,7 +15,9 @@ const NEXT_PAGE = select({
 const FIRST_PAGE = select({ RequestId: 'page1', MethodName: 'Get', BeginExtraParams: null, Page: 1 });
 
 onEachEngine('the calling contract', (engine) => {
-  const calling = useScenarios(engine, { env: { PROCGATE_MAX_RUN_REQUESTS: '700', PROCGATE_MAX_TRACE_ENTRIES: '4' } });
+  const calling = useScenarios(engine, {
+    env: { PROCGATE_MAX_RUN_REQUESTS: '700', PROCGATE_MAX_TRACE_ENTRIES: '4' },
+  });
   const { test } = calling;
 
   test(
@@ -27,15 +29,31 @@ onEachEngine('the calling contract', (engine) => {
         GetRequests: [select({ BatchId: 'B-1' }), requests(['a', 'b'])],
         GetUrlData: ID_IS_REQUEST,
         'StoreRawResponse a': requests(['c']),
-        Finished: select({ ADMIN_Message: 'Done', Count: 3, Big: sql('CAST(9223372036854775807 AS bigint)') }),
+        Finished: select({
+          ADMIN_Message: 'Done',
+          Count: 3,
+          Big: sql('CAST(9223372036854775807 AS bigint)'),
+        }),
       },
-      reply: ({ path }) => ({ status: path.endsWith('b') ? 500 : 200, body: `Åsa 🙂 ${path}`, headers: { 'x-answer': '42' } }),
+      reply: ({ path }) => ({
+        status: path.endsWith('b') ? 500 : 200,
+        body: `Åsa 🙂 ${path}`,
+        headers: { 'x-answer': '42' },
+      }),
     },
     async (t) => {
       const run = await t.run({ parameters: { city: 'Lund' } });
-      expect(run).toMatchObject({ job: t.name, status: 'succeeded', batchId: 'B-1', message: 'Done', error: null });
+      expect(run).toMatchObject({
+        job: t.name,
+        status: 'succeeded',
+        batchId: 'B-1',
+        message: 'Done',
+        error: null,
+      });
       expect(run.progress).toMatchObject({ stepsCompleted: 3, stepsTotal: 3 });
-      expect((await calling.api('GET', `/api/runs/${run.id}`)).text).toContain('"result":{"Count":3,"Big":9223372036854775807}');
+      expect((await calling.api('GET', `/api/runs/${run.id}`)).text).toContain(
+        '"result":{"Count":3,"Big":9223372036854775807}',
+      );
       expect(await t.steps()).toEqual([
         'GetRequests',
         ...['a', 'b', 'c'].flatMap((id) => [`GetUrlData ${id}`, `StoreRawResponse ${id}`]),
@@ -57,18 +75,30 @@ onEachEngine('the calling contract', (engine) => {
     'a request with no reply goes to StoreError, the rest are dropped, and the run resumes from it',
     {
       service: BY_ID,
-      script: { GetRequests: requests(3), GetUrlData: ID_IS_REQUEST, Finished: select({ ADMIN_Message: 'Bye' }) },
+      script: {
+        GetRequests: requests(3),
+        GetUrlData: ID_IS_REQUEST,
+        Finished: select({ ADMIN_Message: 'Bye' }),
+      },
       reply: (_, response, count) => (count === 2 ? void response.destroy() : 'ok'),
     },
     async (t) => {
       const run = await t.run();
-      expect(run).toMatchObject({ status: 'failed', message: 'Bye', error: expect.stringContaining('gave no reply') });
+      expect(run).toMatchObject({
+        status: 'failed',
+        message: 'Bye',
+        error: expect.stringContaining('gave no reply'),
+      });
       expect((await t.steps()).slice(-3)).toEqual(['GetUrlData 2', 'StoreError 2', 'Finished']);
       expect((await t.seen('StoreError'))[0]).toMatchObject({ error: run.error, status: null });
       const { items } = await calling.get(`/api/runs/${run.id}/requests`);
       expect(items.map(({ state }) => state)).toEqual(['stored', 'failed', 'waiting']);
 
-      expect(await t.resume(run)).toMatchObject({ status: 'succeeded', error: null, progress: { requestsCompleted: 3 } });
+      expect(await t.resume(run)).toMatchObject({
+        status: 'succeeded',
+        error: null,
+        progress: { requestsCompleted: 3 },
+      });
       expect(t.paths()).toEqual(['/items/1', '/items/2', '/items/2', '/items/3']);
       expect(await t.stored()).toEqual(['1', '2', '3']);
       expect(await t.seen('GetRequests')).toHaveLength(1);
@@ -91,7 +121,8 @@ onEachEngine('the calling contract', (engine) => {
   test(
     'ADMIN_ErrorMessage fails the run with that text',
     { script: { Finished: select({ ADMIN_ErrorMessage: 'Nobody found', Tried: 1 }) } },
-    async (t) => expect(await t.run()).toMatchObject({ status: 'failed', error: 'Nobody found', result: { Tried: 1 } }),
+    async (t) =>
+      expect(await t.run()).toMatchObject({ status: 'failed', error: 'Nobody found', result: { Tried: 1 } }),
   );
 
   test(
@@ -104,7 +135,11 @@ onEachEngine('the calling contract', (engine) => {
       },
     },
     async (t) => {
-      expect(await t.run()).toMatchObject({ status: 'succeeded', result: { Answer: 'ok' }, message: 'Found' });
+      expect(await t.run()).toMatchObject({
+        status: 'succeeded',
+        result: { Answer: 'ok' },
+        message: 'Found',
+      });
       await t.script({ StoreRawResponse: requests(['more']) });
       expect((await t.run()).error).toContain('only from GetRequests in single mode');
       await t.script({ GetRequests: requests(2) });
@@ -117,10 +152,16 @@ onEachEngine('the calling contract', (engine) => {
     {
       service: {
         headers: { 'X-Fixed': 'service', 'X-Dropped': 'yes' },
-        methods: { Text: { request: 'raw' }, Latin: { verb: 'PUT', request: 'raw' }, Bytes: { request: 'raw', response: 'binary' } },
+        methods: {
+          Text: { request: 'raw' },
+          Latin: { verb: 'PUT', request: 'raw' },
+          Bytes: { request: 'raw', response: 'binary' },
+        },
       },
       script: {
-        GetRequests: select(...['Text', 'Latin', 'Bytes'].map((name) => ({ RequestId: name, MethodName: name }))),
+        GetRequests: select(
+          ...['Text', 'Latin', 'Bytes'].map((name) => ({ RequestId: name, MethodName: name })),
+        ),
         'GetRawData Text': [
           select({ TextContent: '{"name":"Åsa"}' }),
           select(
@@ -138,35 +179,66 @@ onEachEngine('the calling contract', (engine) => {
       expect((await t.run()).error).toBeNull();
       const [text, latin, bytes] = t.received;
       expect(text).toMatchObject({ method: 'POST', text: '{"name":"Åsa"}' });
-      expect(text.headers).toMatchObject({ 'content-type': 'application/json', 'x-tag': 'a, b', 'x-fixed': 'service' });
+      expect(text.headers).toMatchObject({
+        'content-type': 'application/json',
+        'x-tag': 'a, b',
+        'x-fixed': 'service',
+      });
       expect(text.headers).not.toHaveProperty('x-dropped');
       expect(latin).toMatchObject({ method: 'PUT', body: Buffer.from([0x35, 0x20, 0xa4]) });
       expect(bytes.headers['content-type']).toBe('application/octet-stream');
-      expect((await t.seen('StoreRawResponse'))[2]).toMatchObject({ reply: null, bytes: Buffer.from([0, 255, 128]), content_type: 'image/png' });
+      expect((await t.seen('StoreRawResponse'))[2]).toMatchObject({
+        reply: null,
+        bytes: Buffer.from([0, 255, 128]),
+        content_type: 'image/png',
+      });
 
-      await t.script({ 'GetRawData Text': select({ TextContent: 'x', HttpHeaderName: 'X-Tag', HttpHeaderValue: 'a\r\nX-Evil: 1' }) });
+      await t.script({
+        'GetRawData Text': select({
+          TextContent: 'x',
+          HttpHeaderName: 'X-Tag',
+          HttpHeaderValue: 'a\r\nX-Evil: 1',
+        }),
+      });
       expect((await t.run()).error).toContain('x-tag with a line break');
     },
   );
 
   test(
     'extra parameters come back on the calls of their own request',
-    { service: BY_ID, script: { GetRequests: FIRST_PAGE, GetUrlData: select({ Id: sql('@Page') }), 'StoreRawResponse page1': NEXT_PAGE } },
+    {
+      service: BY_ID,
+      script: {
+        GetRequests: FIRST_PAGE,
+        GetUrlData: select({ Id: sql('@Page') }),
+        'StoreRawResponse page1': NEXT_PAGE,
+      },
+    },
     async (t) => {
       await t.run();
       expect(t.paths()).toEqual(['/items/1', '/items/2']);
       expect((await t.seen()).map(({ page }) => page)).toEqual([null, 1, 1, 2, 2, null]);
-      await t.script({ GetRequests: select({ RequestId: '1', MethodName: 'Get', BeginExtraParams: null, UserId: 1 }) });
+      await t.script({
+        GetRequests: select({ RequestId: '1', MethodName: 'Get', BeginExtraParams: null, UserId: 1 }),
+      });
       expect((await t.run()).error).toContain('cannot have UserId as an extra parameter');
     },
   );
 
   test(
     'ClearQueue drops the waiting requests, but not those that come with it',
-    { script: { GetRequests: requests(450), 'StoreRawResponse 2': [select({ ClearQueue: 1 }), requests(['last'])] } },
+    {
+      script: {
+        GetRequests: requests(450),
+        'StoreRawResponse 2': [select({ ClearQueue: 1 }), requests(['last'])],
+      },
+    },
     async (t) => {
       const run = await t.run();
-      expect(run).toMatchObject({ status: 'succeeded', progress: { requestsCompleted: 3, requestsTotal: 3 } });
+      expect(run).toMatchObject({
+        status: 'succeeded',
+        progress: { requestsCompleted: 3, requestsTotal: 3 },
+      });
       expect(await t.stored()).toEqual(['1', '2', 'last']);
       const { items } = await calling.get(`/api/runs/${run.id}/requests?limit=3`);
       expect(items.map(({ state }) => state)).toEqual(['stored', 'stored', 'dropped']);
@@ -177,7 +249,10 @@ onEachEngine('the calling contract', (engine) => {
     'a next page that never changes stops at maxGenerations',
     { job: { maxGenerations: 4 }, script: { GetRequests: FIRST_PAGE, StoreRawResponse: NEXT_PAGE } },
     async (t) => {
-      expect(await t.run()).toMatchObject({ status: 'failed', error: expect.stringContaining('maxGenerations (4)') });
+      expect(await t.run()).toMatchObject({
+        status: 'failed',
+        error: expect.stringContaining('maxGenerations (4)'),
+      });
       expect(await t.stored()).toEqual(['page1', 'page2', 'page3', 'page4']);
     },
   );
@@ -187,7 +262,14 @@ onEachEngine('the calling contract', (engine) => {
     "a request's progress columns show while it is under way",
     {
       script: {
-        GetRequests: select({ RequestId: '1', MethodName: 'Get', ProgressTitle: 'Owners', ProgressText: '3/9', ProgressStepsCompleted: 3, ProgressStepsTotal: 9 }),
+        GetRequests: select({
+          RequestId: '1',
+          MethodName: 'Get',
+          ProgressTitle: 'Owners',
+          ProgressText: '3/9',
+          ProgressStepsCompleted: 3,
+          ProgressStepsTotal: 9,
+        }),
       },
       reply: () => held.then(() => 'ok'),
     },
@@ -195,7 +277,10 @@ onEachEngine('the calling contract', (engine) => {
       const run = await t.start();
       await expect
         .poll(() => calling.get(`/api/runs/${run.id}`))
-        .toMatchObject({ status: 'running', progress: { title: 'Owners', text: '3/9', stepsCompleted: 3, stepsTotal: 9, requestsCompleted: 0 } });
+        .toMatchObject({
+          status: 'running',
+          progress: { title: 'Owners', text: '3/9', stepsCompleted: 3, stepsTotal: 9, requestsCompleted: 0 },
+        });
       held.open();
       expect((await t.ended(run)).status).toBe('succeeded');
     },
@@ -206,7 +291,11 @@ onEachEngine('the calling contract', (engine) => {
     'concurrency sends that many at once, and stores each reply once',
     {
       job: { concurrency: 4 },
-      script: { GetRequests: requests(20), StoreRawResponse: (on) => `${select({ RequestId: sql("CONCAT(@RequestId, '+')"), MethodName: 'Get' })(on)} WHERE @RequestId NOT LIKE '%+'` },
+      script: {
+        GetRequests: requests(20),
+        StoreRawResponse: (on) =>
+          `${select({ RequestId: sql("CONCAT(@RequestId, '+')"), MethodName: 'Get' })(on)} WHERE @RequestId NOT LIKE '%+'`,
+      },
       async reply() {
         together.most = Math.max(together.most, ++together.now);
         if (together.now === 4) together.full.open();
@@ -229,13 +318,20 @@ onEachEngine('the calling contract', (engine) => {
     "a placeholder's value stays one value, and cannot leave its segment",
     {
       service: { methods: { Get: { path: 'items/{Id}/x?q={Id}&none={None}&dots={Dots}' } } },
-      script: { GetRequests: requests(AWKWARD), GetUrlData: select({ id: sql('@RequestId'), None: null, Dots: '..' }) },
+      script: {
+        GetRequests: requests(AWKWARD),
+        GetUrlData: select({ id: sql('@RequestId'), None: null, Dots: '..' }),
+      },
     },
     async (t) => {
       expect((await t.run()).error).toBeNull();
       const urls = t.paths().map((path) => new URL(path, 'http://service'));
-      expect(urls.map(({ pathname }) => pathname.split('/').map(decodeURIComponent))).toEqual(AWKWARD.map((value) => ['', 'items', value, 'x']));
-      expect(urls.map(({ searchParams }) => Object.fromEntries(searchParams))).toEqual(AWKWARD.map((q) => ({ q, dots: '..' })));
+      expect(urls.map(({ pathname }) => pathname.split('/').map(decodeURIComponent))).toEqual(
+        AWKWARD.map((value) => ['', 'items', value, 'x']),
+      );
+      expect(urls.map(({ searchParams }) => Object.fromEntries(searchParams))).toEqual(
+        AWKWARD.map((q) => ({ q, dots: '..' })),
+      );
 
       await t.script({ GetRequests: requests(['..']) });
       expect((await t.run()).error).toContain('has ".." for {Id}, which would lead to another path');
@@ -248,18 +344,50 @@ onEachEngine('the calling contract', (engine) => {
   const secondIs = (title, script, message) =>
     test(
       `${title} fails the run by name, and what was stored stays`,
-      { service: BY_ID, script: { GetRequests: requests(3), 'GetUrlData 1': ID_IS_REQUEST, 'GetUrlData 2': ID_IS_REQUEST, ...script } },
+      {
+        service: BY_ID,
+        script: {
+          GetRequests: requests(3),
+          'GetUrlData 1': ID_IS_REQUEST,
+          'GetUrlData 2': ID_IS_REQUEST,
+          ...script,
+        },
+      },
       async (t) => {
         expect(await t.run()).toMatchObject({ status: 'failed', error: expect.stringContaining(message) });
         expect(await t.stored()).toEqual(['1']);
       },
     );
-  secondIs('an unknown method', { 'StoreRawResponse 2': requests(['x'], 'Got') }, 'no method named Got. Did you mean Get?');
-  secondIs('a RequestId from earlier', { 'StoreRawResponse 2': requests(['x', '1']) }, 'repeats the RequestId 1');
-  secondIs('a RequestId twice in a set', { 'StoreRawResponse 2': requests(['x', 'x']) }, 'repeats the RequestId x');
-  secondIs('a missing placeholder column', { 'GetUrlData 2': select({ Other: 1 }) }, 'URL data set is missing; it has the column Id');
-  secondIs('a request with no MethodName', { 'StoreRawResponse 2': select({ RequestId: 'x' }) }, 'needs the column MethodName');
-  secondIs('a Url that is not allowed', { 'StoreRawResponse 2': select({ RequestId: 'x', MethodName: 'Get', Url: '/' }) }, 'dynamicUrl');
+  secondIs(
+    'an unknown method',
+    { 'StoreRawResponse 2': requests(['x'], 'Got') },
+    'no method named Got. Did you mean Get?',
+  );
+  secondIs(
+    'a RequestId from earlier',
+    { 'StoreRawResponse 2': requests(['x', '1']) },
+    'repeats the RequestId 1',
+  );
+  secondIs(
+    'a RequestId twice in a set',
+    { 'StoreRawResponse 2': requests(['x', 'x']) },
+    'repeats the RequestId x',
+  );
+  secondIs(
+    'a missing placeholder column',
+    { 'GetUrlData 2': select({ Other: 1 }) },
+    'URL data set is missing; it has the column Id',
+  );
+  secondIs(
+    'a request with no MethodName',
+    { 'StoreRawResponse 2': select({ RequestId: 'x' }) },
+    'needs the column MethodName',
+  );
+  secondIs(
+    'a Url that is not allowed',
+    { 'StoreRawResponse 2': select({ RequestId: 'x', MethodName: 'Get', Url: '/' }) },
+    'dynamicUrl',
+  );
   secondIs('one request too many', { 'StoreRawResponse 2': requests(698) }, 'limit of 700');
 
   test(
@@ -275,7 +403,9 @@ onEachEngine('the calling contract', (engine) => {
     'job parameters are typed by the procedure, and a wrong one is refused by name',
     { job: { parameters: { City: { required: true }, Page: { default: 7 }, Amount: null, Absent: null } } },
     async (t) => {
-      expect((await t.run('{"parameters":{"City":"Å","Amount":12345678901234567890.12345}}')).status).toBe('succeeded');
+      expect((await t.run('{"parameters":{"City":"Å","Amount":12345678901234567890.12345}}')).status).toBe(
+        'succeeded',
+      );
       expect((await t.seen())[0]).toMatchObject({ city: 'Å', page: 7, amount: '12345678901234567890.12345' });
       for (const [parameters, message] of [
         [{}, 'City is required'],
@@ -285,26 +415,46 @@ onEachEngine('the calling contract', (engine) => {
         [{ City: ['x'] }, 'City must be a single value'],
         [{ City: 'x', Absent: 1 }, 'Absent is not declared by app.'],
       ]) {
-        expect(await t.run({ parameters })).toMatchObject({ ErrorCode: 'InvalidRequestBody', ErrorMessage: expect.stringContaining(message) });
+        expect(await t.run({ parameters })).toMatchObject({
+          ErrorCode: 'InvalidRequestBody',
+          ErrorMessage: expect.stringContaining(message),
+        });
       }
       expect(await t.seen('GetRequests')).toHaveLength(1);
     },
   );
 
-  test('a run started with debug keeps a trace, up to its limit', { script: { GetRequests: requests(30) } }, async (t) => {
-    await t.script({ StoreRawResponse: select({ ClearQueue: sql("CASE @RequestId WHEN '3' THEN 1 END") }) });
-    const run = await t.run({ debug: true });
-    const first = await calling.get(`/api/runs/${run.id}/trace?limit=3`);
-    expect(first.items).toMatchObject([
-      { kind: 'procedure', action: 'GetRequests', resultSets: [{ columns: ['RequestId', 'MethodName'], rowCount: 30 }] },
-      { kind: 'http', verb: 'GET', statusCode: 200, responseBody: 'ok' },
-      { kind: 'procedure', action: 'StoreRawResponse', parameters: { RequestId: '1', HttpStatusCode: 200 } },
-    ]);
-    expect(await calling.get(`/api/runs/${run.id}/trace?cursor=${first.next}`)).toMatchObject({
-      items: [{ kind: 'http' }, { kind: 'note', text: expect.stringContaining('PROCGATE_MAX_TRACE_ENTRIES') }],
-      next: null,
-    });
-  });
+  test(
+    'a run started with debug keeps a trace, up to its limit',
+    { script: { GetRequests: requests(30) } },
+    async (t) => {
+      await t.script({
+        StoreRawResponse: select({ ClearQueue: sql("CASE @RequestId WHEN '3' THEN 1 END") }),
+      });
+      const run = await t.run({ debug: true });
+      const first = await calling.get(`/api/runs/${run.id}/trace?limit=3`);
+      expect(first.items).toMatchObject([
+        {
+          kind: 'procedure',
+          action: 'GetRequests',
+          resultSets: [{ columns: ['RequestId', 'MethodName'], rowCount: 30 }],
+        },
+        { kind: 'http', verb: 'GET', statusCode: 200, responseBody: 'ok' },
+        {
+          kind: 'procedure',
+          action: 'StoreRawResponse',
+          parameters: { RequestId: '1', HttpStatusCode: 200 },
+        },
+      ]);
+      expect(await calling.get(`/api/runs/${run.id}/trace?cursor=${first.next}`)).toMatchObject({
+        items: [
+          { kind: 'http' },
+          { kind: 'note', text: expect.stringContaining('PROCGATE_MAX_TRACE_ENTRIES') },
+        ],
+        next: null,
+      });
+    },
+  );
 
   // T-SQL has no way to hold a lock for a while that Babelfish and SQL Server share.
   if (engine.name === 'postgres') {
@@ -312,7 +462,14 @@ onEachEngine('the calling contract', (engine) => {
       `DO 'BEGIN PERFORM pg_advisory_xact_lock(${first}), pg_sleep(0.5); PERFORM pg_advisory_xact_lock(${second}); END'`;
     test(
       'the loser of a deadlock between store calls is repeated',
-      { job: { concurrency: 2 }, script: { GetRequests: requests(2), 'StoreRawResponse 1': lock(1, 2), 'StoreRawResponse 2': lock(2, 1) } },
+      {
+        job: { concurrency: 2 },
+        script: {
+          GetRequests: requests(2),
+          'StoreRawResponse 1': lock(1, 2),
+          'StoreRawResponse 2': lock(2, 1),
+        },
+      },
       async (t) => {
         expect((await t.run()).error).toBeNull();
         expect([(await t.stored()).sort(), t.received.length]).toEqual([['1', '2'], 2]);
@@ -341,7 +498,9 @@ onEachEngine('the calling contract', (engine) => {
       async (t) => {
         await (created ??= calling.site.db.script(SELF_MANAGED));
         expect(await t.run()).toMatchObject(
-          atomic ? { status: 'failed', error: expect.stringContaining('atomic: false') } : { status: 'succeeded', progress: { requestsCompleted: 1 } },
+          atomic
+            ? { status: 'failed', error: expect.stringContaining('atomic: false') }
+            : { status: 'succeeded', progress: { requestsCompleted: 1 } },
         );
       },
     );

@@ -15,11 +15,16 @@ const secondHangs = (_, __, count) => (count === 2 ? undefined : 'ok');
 
 // The tests share their workers, and each leaves them as the next expects.
 onEachQueue('durability', (engine, queue) => {
-  const calling = useScenarios(engine, { queue, args: ['--role', 'web'], env: { PROCGATE_RUN_LEASE: '4s', PROCGATE_WORKER_RUNS: '4' } });
+  const calling = useScenarios(engine, {
+    queue,
+    args: ['--role', 'web'],
+    env: { PROCGATE_RUN_LEASE: '4s', PROCGATE_WORKER_RUNS: '4' },
+  });
   const { site, get, api } = calling;
   const test = (title, scenario, body) => calling.test(title, scenario, body, { timeout: 240_000 });
   let relay, worker, other;
-  const startWorker = (env = {}) => site.serve({ args: ['--role', 'worker'], env: { DATABASE_URL: relay.url, ...env } });
+  const startWorker = (env = {}) =>
+    site.serve({ args: ['--role', 'worker'], env: { DATABASE_URL: relay.url, ...env } });
   const arrived = (t, count) => expect.poll(() => t.received.length, SLOWLY).toBeGreaterThanOrEqual(count);
   beforeAll(async () => (relay = await startRelay(site.db.url)));
   afterAll(async () => {
@@ -32,13 +37,18 @@ onEachQueue('durability', (engine, queue) => {
     {
       service: { methods: { Get: { path: '/get?city={City}' } } },
       job: { parameters: { City: null } },
-      script: { GetUrlData: select({ City: 'Lund' }), Finished: select({ ADMIN_ErrorMessage: 'Too few \x1b[31m', Count: 1 }) },
+      script: {
+        GetUrlData: select({ City: 'Lund' }),
+        Finished: select({ ADMIN_ErrorMessage: 'Too few \x1b[31m', Count: 1 }),
+      },
       reply: () => '{"password":"hunter2"}',
     },
     async (t) => {
       const { code, stdout, stderr } = await site.run(['run', t.name, 'City=a=b', '--debug']);
       expect(stdout).toMatch(/^Run \S+ failed after 1 of 1 request\.\n\{"Count":1\}\n$/);
-      expect(stderr).toMatch(/GetRequests.*@City = "a=b".*GetUrlData.*HTTP GET \S+city=Lund -> 200.*< \{"password":"\*{8}"\}.*StoreRawResponse.*Finished.*Too few/s);
+      expect(stderr).toMatch(
+        /GetRequests.*@City = "a=b".*GetUrlData.*HTTP GET \S+city=Lund -> 200.*< \{"password":"\*{8}"\}.*StoreRawResponse.*Finished.*Too few/s,
+      );
       expect([code, stderr.includes('hunter2'), stderr.includes('\x1b')]).toEqual([1, false, false]);
     },
   );
@@ -46,7 +56,10 @@ onEachQueue('durability', (engine, queue) => {
   test('Ctrl-C cancels the run of procgate run', { reply: () => undefined }, async (t) => {
     const command = site.spawn(['run', t.name]);
     await arrived(t, 1);
-    expect(await command.stop('SIGINT')).toMatchObject({ code: 1, stdout: expect.stringContaining('was cancelled after 0 of 1') });
+    expect(await command.stop('SIGINT')).toMatchObject({
+      code: 1,
+      stdout: expect.stringContaining('was cancelled after 0 of 1'),
+    });
   });
 
   test('a run that the queue has lost is queued again from the database', {}, async (t) => {
@@ -56,7 +69,9 @@ onEachQueue('durability', (engine, queue) => {
     expect((await api('GET', `/queues/api/queues/runs/${run.id}`)).status).toBe(404);
     worker = await startWorker();
     expect((await t.ended(run)).status).toBe('succeeded');
-    expect(worker.output().includes('for this machine only')).toBe(engine.name === 'mssql' && queue === 'postgres');
+    expect(worker.output().includes('for this machine only')).toBe(
+      engine.name === 'mssql' && queue === 'postgres',
+    );
   });
 
   async function emptyPostgresQueue() {
@@ -94,7 +109,8 @@ onEachQueue('durability', (engine, queue) => {
       job: { concurrency: 4 },
       script: { GetRequests: requests(60), 'StoreRawResponse 30': requests(['61']) },
       reply(_, __, count) {
-        if (count % 15 === 0) setTimeout(() => (relay.cut(), relay.mend()), count / 10);
+        if (count % engine.pick({ postgres: 10, mssql: 25 }) === 0)
+          setTimeout(() => (relay.cut(), relay.mend()), count / 10);
         return 'ok';
       },
     },
@@ -104,36 +120,60 @@ onEachQueue('durability', (engine, queue) => {
     },
   );
 
-  const hangingAt2 = (method) => ({ service: { methods: { Get: method } }, script: { GetRequests: requests(3) }, reply: secondHangs });
-  const repeatable = [calling.scenario(hangingAt2({})), calling.scenario(hangingAt2({ verb: 'POST', idempotent: true }))];
-  test("a killed worker's runs are taken over, and only an idempotent request is sent again", hangingAt2({ verb: 'POST' }), async (t) => {
-    const killed = [];
-    for (const prepare of repeatable) {
-      const scenario = await prepare();
-      killed.push({ t: scenario, run: await scenario.start() });
-      await arrived(scenario, 2);
-    }
-    const run = await t.start();
-    await arrived(t, 2);
-    await worker.stop('SIGKILL');
-    worker = await startWorker();
-
-    expect(await t.ended(run)).toMatchObject({ status: 'failed', error: expect.stringMatching(/outcome .* is unknown.*not idempotent/) });
-    expect(await t.steps()).toEqual(['GetRequests', 'StoreRawResponse 1', 'StoreError 2', 'Finished']);
-    expect(t.received).toHaveLength(2);
-    for (const repeated of killed) {
-      expect(await t.ended(repeated.run)).toMatchObject({ status: 'succeeded', progress: { requestsCompleted: 3 } });
-      expect(await repeated.t.steps()).toEqual(['GetRequests', ...numbers(3).map((id) => `StoreRawResponse ${id}`), 'Finished']);
-      const [one, two, twoAgain, three] = keysOf(repeated.t);
-      expect([twoAgain, new Set([one, two, three]).size]).toEqual([two, 3]);
-    }
+  const hangingAt2 = (method) => ({
+    service: { methods: { Get: method } },
+    script: { GetRequests: requests(3) },
+    reply: secondHangs,
   });
+  const repeatable = [
+    calling.scenario(hangingAt2({})),
+    calling.scenario(hangingAt2({ verb: 'POST', idempotent: true })),
+  ];
+  test(
+    "a killed worker's runs are taken over, and only an idempotent request is sent again",
+    hangingAt2({ verb: 'POST' }),
+    async (t) => {
+      const killed = [];
+      for (const prepare of repeatable) {
+        const scenario = await prepare();
+        killed.push({ t: scenario, run: await scenario.start() });
+        await arrived(scenario, 2);
+      }
+      const run = await t.start();
+      await arrived(t, 2);
+      await worker.stop('SIGKILL');
+      worker = await startWorker();
+
+      expect(await t.ended(run)).toMatchObject({
+        status: 'failed',
+        error: expect.stringMatching(/outcome .* is unknown.*not idempotent/),
+      });
+      expect(await t.steps()).toEqual(['GetRequests', 'StoreRawResponse 1', 'StoreError 2', 'Finished']);
+      expect(t.received).toHaveLength(2);
+      for (const repeated of killed) {
+        expect(await t.ended(repeated.run)).toMatchObject({
+          status: 'succeeded',
+          progress: { requestsCompleted: 3 },
+        });
+        expect(await repeated.t.steps()).toEqual([
+          'GetRequests',
+          ...numbers(3).map((id) => `StoreRawResponse ${id}`),
+          'Finished',
+        ]);
+        const [one, two, twoAgain, three] = keysOf(repeated.t);
+        expect([twoAgain, new Set([one, two, three]).size]).toEqual([two, 3]);
+      }
+    },
+  );
 
   const late = gate();
   const successor = gate();
   test(
     'a worker that wakes after another has taken its run can store nothing',
-    { script: { GetRequests: requests(2) }, reply: (_, __, count) => (count === 1 ? late.then(() => 'stale') : successor.then(() => 'fresh')) },
+    {
+      script: { GetRequests: requests(2) },
+      reply: (_, __, count) => (count === 1 ? late.then(() => 'stale') : successor.then(() => 'fresh')),
+    },
     async (t) => {
       const run = await t.start();
       await arrived(t, 1);
@@ -146,7 +186,9 @@ onEachQueue('durability', (engine, queue) => {
         worker.signal('SIGCONT');
       }
       // The successor's reply is held back, so the request is still there for the first worker to store.
-      await expect.poll(() => get(`/queues/api/queues/runs/${run.id}/logs`), SLOWLY).toContainEqual(expect.stringContaining('Another worker has the run now'));
+      await expect
+        .poll(() => get(`/queues/api/queues/runs/${run.id}/logs`), SLOWLY)
+        .toContainEqual(expect.stringContaining('Another worker has the run now'));
       successor.open();
       expect((await t.ended(run)).status).toBe('succeeded');
       expect((await t.seen('StoreRawResponse')).map(({ reply }) => reply)).toEqual(['fresh', 'fresh']);
@@ -154,16 +196,21 @@ onEachQueue('durability', (engine, queue) => {
   );
 
   if (engine.name === 'postgres' && queue === 'postgres') {
-    test('a worker that freezes in the middle of a store call loses its locks', { script: { StoreRawResponse: 'SELECT pg_sleep(3)' } }, async (t) => {
-      const run = await t.start();
-      const sleepers = "SELECT count(*)::int FROM pg_stat_activity WHERE datname = current_database() AND wait_event = 'PgSleep'";
-      await expect.poll(() => site.db.value(sleepers), SLOWLY).toBe(1);
-      const [taken] = await get(`/queues/api/queues/runs/${run.id}/logs`);
-      const frozen = taken.includes(`process ${worker.pid} `) ? worker : other;
-      frozen.signal('SIGSTOP');
-      const ended = await t.ended(run).finally(() => frozen.signal('SIGCONT'));
-      expect([ended.status, await t.stored(), t.received.length]).toEqual(['succeeded', ['1'], 2]);
-    });
+    test(
+      'a worker that freezes in the middle of a store call loses its locks',
+      { script: { StoreRawResponse: 'SELECT pg_sleep(3)' } },
+      async (t) => {
+        const run = await t.start();
+        const sleepers =
+          "SELECT count(*)::int FROM pg_stat_activity WHERE datname = current_database() AND wait_event = 'PgSleep'";
+        await expect.poll(() => site.db.value(sleepers), SLOWLY).toBe(1);
+        const [taken] = await get(`/queues/api/queues/runs/${run.id}/logs`);
+        const frozen = taken.includes(`process ${worker.pid} `) ? worker : other;
+        frozen.signal('SIGSTOP');
+        const ended = await t.ended(run).finally(() => frozen.signal('SIGCONT'));
+        expect([ended.status, await t.stored(), t.received.length]).toEqual(['succeeded', ['1'], 2]);
+      },
+    );
   }
 
   test('a run on which worker after worker has died is given up', {}, async (t) => {
@@ -200,7 +247,11 @@ onEachQueue('durability', (engine, queue) => {
   const stopping = gate();
   test(
     'SIGTERM lets a POST finish, and hands the run back',
-    { service: { methods: { Get: { verb: 'POST' } } }, script: { GetRequests: requests(3) }, reply: () => stopping.then(() => 'ok') },
+    {
+      service: { methods: { Get: { verb: 'POST' } } },
+      script: { GetRequests: requests(3) },
+      reply: () => stopping.then(() => 'ok'),
+    },
     async (t) => {
       const run = await t.start();
       await arrived(t, 1);
@@ -221,14 +272,21 @@ onEachQueue('durability', (engine, queue) => {
     const redisDown = gate();
     test(
       'while Redis is down, runs go on and are accepted, readiness says so, and SIGTERM ends a worker',
-      { service: { rateLimit: { requests: 100, per: '1s' } }, script: { GetRequests: requests(3) }, reply: () => redisDown.then(() => 'ok') },
+      {
+        service: { rateLimit: { requests: 100, per: '1s' } },
+        script: { GetRequests: requests(3) },
+        reply: () => redisDown.then(() => 'ok'),
+      },
       async (t) => {
         const underWay = await t.start();
         await arrived(t, 1);
         await calling.redis.stop();
         redisDown.open();
         expect((await t.ended(underWay)).status).toBe('succeeded');
-        expect(await api('GET', '/health/ready')).toMatchObject({ status: 503, body: { database: 'up', queue: 'down' } });
+        expect(await api('GET', '/health/ready')).toMatchObject({
+          status: 503,
+          body: { database: 'up', queue: 'down' },
+        });
         const accepted = await t.start();
         expect(accepted.status).toBe('queued');
 
@@ -255,10 +313,14 @@ onEachQueue('durability', (engine, queue) => {
       const run = await t.start({ debug: true });
       await arrived(t, 2);
       await expect.poll(async () => (await api('GET', `/api/runs/${run.id}`)).status, SLOWLY).toBe(404);
-      await expect.poll(async () => (await get(`/api/calls?runId=${run.id}`)).items).toMatchObject([{ method: 'Kept' }]);
+      await expect
+        .poll(async () => (await get(`/api/calls?runId=${run.id}`)).items)
+        .toMatchObject([{ method: 'Kept' }]);
       const left = {
-        postgres: 'SELECT count(*)::int FROM (SELECT 1 FROM procgate_private.run_request UNION ALL SELECT 1 FROM procgate_private.trace_entry) AS rows',
-        mssql: 'SELECT (SELECT COUNT(*) FROM Procgate.RunRequest) + (SELECT COUNT(*) FROM Procgate.TraceEntry) AS n',
+        postgres:
+          'SELECT count(*)::int FROM (SELECT 1 FROM procgate_private.run_request UNION ALL SELECT 1 FROM procgate_private.trace_entry) AS rows',
+        mssql:
+          'SELECT (SELECT COUNT(*) FROM Procgate.RunRequest) + (SELECT COUNT(*) FROM Procgate.TraceEntry) AS n',
       };
       await expect.poll(() => site.db.value(left)).toBe(0);
     },

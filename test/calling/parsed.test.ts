@@ -23,17 +23,28 @@ async function startShop(version) {
     FindItems(parameters, _done, _headers, request) {
       shop.calls.push({ parameters, headers: request.headers });
       if (parameters.Name === 'fault') throw { Fault: { ...FAULTS[version], statusCode: 500 } };
-      return { Item: [{ Id: '9223372036854775807', Owner: 'Åsa & Bo' }, { Id: 2, Owner: '' }] };
+      return {
+        Item: [
+          { Id: '9223372036854775807', Owner: 'Åsa & Bo' },
+          { Id: 2, Owner: '' },
+        ],
+      };
     },
   };
-  const options = { path: '/shop', services: { Shop: { ShopSoap: port, ShopSoap12: port } }, xml: readFileSync(WSDL_FILE, 'utf8') };
+  const options = {
+    path: '/shop',
+    services: { Shop: { ShopSoap: port, ShopSoap12: port } },
+    xml: readFileSync(WSDL_FILE, 'utf8'),
+  };
   await new Promise((callback) => {
     const soap = listenForSoap(server, { ...options, forceSoap12Headers: version === 1.2, callback });
     soap.authenticate = (security) => {
       const { Username, Password, Nonce, Created } = security?.UsernameToken ?? {};
       if (Username !== 'shopper') return false;
       if (Password.attributes.Type.endsWith('#PasswordText')) return Password.$value === PASSWORD;
-      const digest = createHash('sha1').update(Buffer.from(Nonce.$value, 'base64')).update(Created + PASSWORD);
+      const digest = createHash('sha1')
+        .update(Buffer.from(Nonce.$value, 'base64'))
+        .update(Created + PASSWORD);
       return Password.$value === digest.digest('base64');
     };
   });
@@ -41,7 +52,10 @@ async function startShop(version) {
 }
 
 const mapping = (rows, columns) => ({
-  Item: { rows, columns: { Id: 'none', Name: 'none', Price: 'none', Owner: 'none', Next: 'none', ...columns } },
+  Item: {
+    rows,
+    columns: { Id: 'none', Name: 'none', Price: 'none', Owner: 'none', Next: 'none', ...columns },
+  },
 });
 const integer = (path) => ({ path, type: 'integer' });
 
@@ -89,7 +103,13 @@ onEachEngine('parsed mode', (engine) => {
     },
   );
 
-  const JSON_TABLES = mapping('owners/items', { Id: integer('id'), Name: 'names/0', Price: 'price', Owner: '../name', Next: '/page' });
+  const JSON_TABLES = mapping('owners/items', {
+    Id: integer('id'),
+    Name: 'names/0',
+    Price: 'price',
+    Owner: '../name',
+    Next: '/page',
+  });
   const mapped = (tables, ...replies) => ({
     service: { methods: { Get: { tables } } },
     script: { GetRequests: requests(replies.length) },
@@ -141,18 +161,23 @@ onEachEngine('parsed mode', (engine) => {
   ]) {
     test(`the reply ${reply} goes to StoreError`, mapped(JSON_TABLES, reply), async (t) => {
       await t.run();
-      expect(await t.seen('StoreError')).toMatchObject([{ status: 200, error: expect.stringContaining(message) }]);
+      expect(await t.seen('StoreError')).toMatchObject([
+        { status: 200, error: expect.stringContaining(message) },
+      ]);
     });
   }
 
   const TABLES = mapping('Item', { Id: integer('Id'), Owner: 'Owner' });
-  const shopService = (version, more = {}) => () => ({
-    baseUrl: `${shops[version].url}/shop`,
-    soap: version === 1.1 ? { wsdlFile: WSDL_FILE } : { wsdlUrl: `${shops[version].url}/shop?wsdl`, version },
-    auth: { type: 'wsSecurity', credentials: 'shopper', passwordType: version === 1.1 ? 'text' : 'digest' },
-    methods: { Get: { operation: 'FindItems', request: 'data', tables: TABLES } },
-    ...more,
-  });
+  const shopService =
+    (version, more = {}) =>
+    () => ({
+      baseUrl: `${shops[version].url}/shop`,
+      soap:
+        version === 1.1 ? { wsdlFile: WSDL_FILE } : { wsdlUrl: `${shops[version].url}/shop?wsdl`, version },
+      auth: { type: 'wsSecurity', credentials: 'shopper', passwordType: version === 1.1 ? 'text' : 'digest' },
+      methods: { Get: { operation: 'FindItems', request: 'data', tables: TABLES } },
+      ...more,
+    });
 
   for (const [version, headers] of [
     [1.1, { 'content-type': 'text/xml; charset=utf-8', soapaction: '"urn:shop/FindItems"' }],
@@ -173,7 +198,10 @@ onEachEngine('parsed mode', (engine) => {
         const run = await t.run();
         expect(run.error).toMatch(/^SOAP fault soap:(Client|Sender): No such shelf .*Shelf.*>9</);
         expect(shops[version].calls.at(-2)).toMatchObject({ parameters: { Name, Tag: ['å', 'b'] }, headers });
-        expect(await t.items()).toMatchObject([{ id: '9223372036854775807', owner: 'Åsa & Bo' }, { id: '2', owner: '' }]);
+        expect(await t.items()).toMatchObject([
+          { id: '9223372036854775807', owner: 'Åsa & Bo' },
+          { id: '2', owner: '' },
+        ]);
         expect(await t.seen('StoreError')).toMatchObject([{ request: '2', status: 500, error: run.error }]);
 
         const [, first] = (await calling.get(`/api/calls?runId=${run.id}`)).items;
@@ -193,26 +221,39 @@ onEachEngine('parsed mode', (engine) => {
   );
   test(
     'an operation that the WSDL lacks is named',
-    { service: shopService(1.1, { methods: { Get: { operation: 'FindItem', request: 'data' } } }), script: findBo },
-    async (t) => expect((await t.run()).error).toBe('The WSDL has no operation FindItem. Did you mean FindItems?'),
+    {
+      service: shopService(1.1, { methods: { Get: { operation: 'FindItem', request: 'data' } } }),
+      script: findBo,
+    },
+    async (t) =>
+      expect((await t.run()).error).toBe('The WSDL has no operation FindItem. Did you mean FindItems?'),
   );
   test(
     'a WSDL that is none goes to StoreError',
-    { service: (name) => ({ soap: { wsdlUrl: `${calling.service.url}/${name}/wsdl` } }), reply: () => '<html></html>' },
+    {
+      service: (name) => ({ soap: { wsdlUrl: `${calling.service.url}/${name}/wsdl` } }),
+      reply: () => '<html></html>',
+    },
     async (t) => {
       await t.run();
-      expect(await t.seen('StoreError')).toMatchObject([{ error: expect.stringContaining('The WSDL cannot be read') }]);
+      expect(await t.seen('StoreError')).toMatchObject([
+        { error: expect.stringContaining('The WSDL cannot be read') },
+      ]);
     },
   );
   test(
     'raw SOAP is put in an envelope, and the whole reply is stored',
     {
       service: shopService(1.1, { methods: { Get: { operation: 'FindItems', request: 'raw' } } }),
-      script: { GetRawData: select({ TextContent: '<FindItems xmlns="urn:shop"><Name>fault</Name></FindItems>' }) },
+      script: {
+        GetRawData: select({ TextContent: '<FindItems xmlns="urn:shop"><Name>fault</Name></FindItems>' }),
+      },
     },
     async (t) => {
       await t.run();
-      expect(await t.seen('StoreRawResponse')).toMatchObject([{ status: 500, reply: expect.stringMatching(/Envelope.*No such shelf/s) }]);
+      expect(await t.seen('StoreRawResponse')).toMatchObject([
+        { status: 500, reply: expect.stringMatching(/Envelope.*No such shelf/s) },
+      ]);
     },
   );
 });

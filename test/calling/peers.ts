@@ -19,7 +19,10 @@ export function makeCertificate(name) {
 }
 
 function splice(one, other) {
-  for (const [from, to] of [[one, other], [other, one]]) {
+  for (const [from, to] of [
+    [one, other],
+    [other, one],
+  ]) {
     from.on('error', () => {}).on('close', () => to.destroy());
     from.setNoDelay().pipe(to);
   }
@@ -28,7 +31,8 @@ function splice(one, other) {
 /** A proxy to loopback only, which notes in `passed` what goes through it. */
 export async function startProxy() {
   const passed = [];
-  const note = ({ method, url, headers }) => passed.push({ method, url, login: headers['proxy-authorization'] });
+  const note = ({ method, url, headers }) =>
+    passed.push({ method, url, login: headers['proxy-authorization'] });
   const server = createServer((request, response) => {
     note(request);
     const { port, pathname } = new URL(request.url);

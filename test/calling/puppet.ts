@@ -98,7 +98,10 @@ export const select =
       if (typeof value === 'number') return String(value);
       if (value.sql) return typeof value.sql === 'string' ? value.sql : engine.pick(value.sql);
       if (Buffer.isBuffer(value))
-        return engine.pick({ postgres: `'\\x${value.toString('hex')}'::bytea`, mssql: `0x${value.toString('hex')}` });
+        return engine.pick({
+          postgres: `'\\x${value.toString('hex')}'::bytea`,
+          mssql: `0x${value.toString('hex')}`,
+        });
       const quoted = `'${value.replaceAll("'", "''")}'`;
       return engine.pick({ postgres: `${quoted}::text`, mssql: `CAST(N${quoted} AS nvarchar(max))` });
     };

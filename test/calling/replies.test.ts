@@ -49,11 +49,25 @@ onEachEngine('replies, retries and redirects', (engine) => {
     test(`${title} goes to StoreError, which is told so`, scenario, async (t) => {
       expect((await t.run()).status).toBe('failed');
       expect(await t.steps()).toEqual(['GetRequests', 'StoreError 1', 'Finished']);
-      expect((await t.seen('StoreError'))[0]).toMatchObject({ error: expect.stringContaining(message), status });
+      expect((await t.seen('StoreError'))[0]).toMatchObject({
+        error: expect.stringContaining(message),
+        status,
+      });
     });
-  const cutOff = (headers) => (_, response) => void response.writeHead(200, headers).write('half', () => response.destroy());
-  unusable('a gzip header on a plain body', { reply: () => ({ body: 'plain', headers: encoded('gzip') }) }, 'says that it is gzip', 200);
-  unusable('a reply cut off short of its length', { reply: cutOff({ 'content-length': 100 }) }, 'was cut off', 200);
+  const cutOff = (headers) => (_, response) =>
+    void response.writeHead(200, headers).write('half', () => response.destroy());
+  unusable(
+    'a gzip header on a plain body',
+    { reply: () => ({ body: 'plain', headers: encoded('gzip') }) },
+    'says that it is gzip',
+    200,
+  );
+  unusable(
+    'a reply cut off short of its length',
+    { reply: cutOff({ 'content-length': 100 }) },
+    'was cut off',
+    200,
+  );
   unusable('a chunked reply cut off', { reply: cutOff({}) }, 'was cut off', 200);
   unusable('an unknown charset', { reply: () => ({ body: 'x', headers: typed('klingon') }) }, 'klingon', 200);
   unusable('a reply past the limit', { reply: () => 'x'.repeat(65_537) }, 'limit of 64 KiB', 200);
@@ -63,9 +77,24 @@ onEachEngine('replies, retries and redirects', (engine) => {
     'limit of 64 KiB',
     200,
   );
-  unusable('a service that never answers', { job: { timeout: '300ms' }, reply: () => undefined }, 'time-out of 300 ms', null);
-  unusable('a refused connection', { service: () => ({ baseUrl: `http://127.0.0.1:${closedPort}` }) }, 'connection was refused', null);
-  unusable('a redirect to itself', { reply: () => ({ status: 302, headers: { location: 'get' } }) }, 'maxRedirects (5)', 302);
+  unusable(
+    'a service that never answers',
+    { job: { timeout: '300ms' }, reply: () => undefined },
+    'time-out of 300 ms',
+    null,
+  );
+  unusable(
+    'a refused connection',
+    { service: () => ({ baseUrl: `http://127.0.0.1:${closedPort}` }) },
+    'connection was refused',
+    null,
+  );
+  unusable(
+    'a redirect to itself',
+    { reply: () => ({ status: 302, headers: { location: 'get' } }) },
+    'maxRedirects (5)',
+    302,
+  );
 
   test('without retry, a 503 is stored at once', { reply: () => ({ status: 503 }) }, async (t) => {
     expect((await t.run()).status).toBe('succeeded');
@@ -79,7 +108,13 @@ onEachEngine('replies, retries and redirects', (engine) => {
       reply: (_, __, count) =>
         [
           { status: 429, headers: { 'retry-after': '1' } },
-          { status: 503, headers: { date: 'Tue, 01 Jan 2030 00:00:00 GMT', 'retry-after': 'Tue, 01 Jan 2030 00:00:01 GMT' } },
+          {
+            status: 503,
+            headers: {
+              date: 'Tue, 01 Jan 2030 00:00:00 GMT',
+              'retry-after': 'Tue, 01 Jan 2030 00:00:01 GMT',
+            },
+          },
           { status: 503, headers: { 'retry-after': '86400' } },
           'at last',
         ][count - 1],
@@ -94,7 +129,10 @@ onEachEngine('replies, retries and redirects', (engine) => {
 
   test(
     'retries back off, and the last reply is stored',
-    { service: { retry: { attempts: 3, delay: '100ms' } }, reply: (_, response, count) => (count === 1 ? void response.destroy() : { status: 502 }) },
+    {
+      service: { retry: { attempts: 3, delay: '100ms' } },
+      reply: (_, response, count) => (count === 1 ? void response.destroy() : { status: 502 }),
+    },
     async (t) => {
       await t.run();
       expect((await t.seen('StoreRawResponse')).map(({ status }) => status)).toEqual([502]);
@@ -112,7 +150,10 @@ onEachEngine('replies, retries and redirects', (engine) => {
     async (t) => {
       expect((await t.run()).error).toContain('The outcome is unknown');
       expect(t.received).toHaveLength(3);
-      expect((await t.seen()).map(({ action, status }) => `${action} ${status}`).slice(1, 3)).toEqual(['StoreRawResponse 504', 'StoreError null']);
+      expect((await t.seen()).map(({ action, status }) => `${action} ${status}`).slice(1, 3)).toEqual([
+        'StoreRawResponse 504',
+        'StoreError null',
+      ]);
     },
   );
 
@@ -135,7 +176,10 @@ onEachEngine('replies, retries and redirects', (engine) => {
     const name = headers['x-scenario'];
     if (path.startsWith('/get')) return { status: 307, headers: { location: 'here' } };
     if (path.startsWith('/here'))
-      return { status: 302, headers: { location: `${calling.elsewhere.url}/${name}/there?key=the-api-key&page=2` } };
+      return {
+        status: 302,
+        headers: { location: `${calling.elsewhere.url}/${name}/there?key=the-api-key&page=2` },
+      };
     return 'arrived';
   };
   const redirecting = (more) => (name) => ({
@@ -150,7 +194,11 @@ onEachEngine('replies, retries and redirects', (engine) => {
       await t.run();
       expect((await t.seen('StoreRawResponse'))[0].reply).toBe('arrived');
       expect(t.paths()).toEqual(['/get?key=the-api-key', '/here?key=the-api-key', '/there?page=2']);
-      expect(t.received.map(({ headers }) => headers.authorization)).toEqual(['Custom own-secret', 'Custom own-secret', undefined]);
+      expect(t.received.map(({ headers }) => headers.authorization)).toEqual([
+        'Custom own-secret',
+        'Custom own-secret',
+        undefined,
+      ]);
       expect(t.received[2].headers).not.toHaveProperty('x-scenario');
     },
   );
@@ -158,7 +206,9 @@ onEachEngine('replies, retries and redirects', (engine) => {
     'a redirect is followed only where allowedHosts permits',
     { service: redirecting(() => ({ allowedHosts: [`127.0.0.1:${calling.service.port}`] })), reply: hops },
     async (t) => {
-      expect((await t.run()).error).toContain(`127.0.0.1:${calling.elsewhere.port}, which is not in allowedHosts`);
+      expect((await t.run()).error).toContain(
+        `127.0.0.1:${calling.elsewhere.port}, which is not in allowedHosts`,
+      );
       expect(t.received).toHaveLength(2);
     },
   );
@@ -176,7 +226,9 @@ onEachEngine('replies, retries and redirects', (engine) => {
       let visits = 0;
       const stranger = await listen(createServer((_, response) => response.end(String(++visits))));
       const urls = [`${calling.elsewhere.url}/${t.name}/next?after=a%2Fb`, `${stranger.url}/`];
-      await t.script({ GetRequests: select(...urls.map((Url, at) => ({ RequestId: at, MethodName: 'Get', Url }))) });
+      await t.script({
+        GetRequests: select(...urls.map((Url, at) => ({ RequestId: at, MethodName: 'Get', Url }))),
+      });
       const run = await t.run().finally(stranger.close);
       expect(run.error).toContain(`127.0.0.1:${stranger.port}, which is not in allowedHosts`);
       expect(await t.steps()).toEqual(['GetRequests', 'StoreRawResponse 0', 'StoreError 1', 'Finished']);

@@ -12,7 +12,9 @@ import { PUPPET, requests } from './puppet.js';
 export function onEachQueue(title, suite) {
   onEachEngine(title, (engine) => {
     describe('with the queue on PostgreSQL', () => suite(engine, 'postgres'));
-    describe(...needing(REDIS_SERVER, 'redis-server', 'with the queue on Redis'), () => suite(engine, 'redis'));
+    describe(...needing(REDIS_SERVER, 'redis-server', 'with the queue on Redis'), () =>
+      suite(engine, 'redis'),
+    );
   });
 }
 
@@ -33,8 +35,13 @@ export async function listen(server, protocol = 'http') {
  * A Procgate and a loopback service for a suite of scenarios. Each scenario has a job, a service and a path
  * of its own, and says what the procedure returns (`script`) and what the service answers (`reply`).
  */
-export function useScenarios(engine, { queue = 'postgres', env = {}, args = [], definitions = () => ({}) } = {}) {
-  const site = useProcgate(engine, { PROCGATE_SECRET_KEY: 'k'.repeat(32), ...env });
+export function useScenarios(
+  engine,
+  { queue = 'postgres', env = {}, args = [], definitions = () => ({}) } = {},
+) {
+  // A new connection to Babelfish takes seconds on a busy machine.
+  const pool = { PROCGATE_POOL_SIZE: '2', PROCGATE_POOL_WAIT: '60s' };
+  const site = useProcgate(engine, { PROCGATE_SECRET_KEY: 'k'.repeat(32), ...pool, ...env });
   const scenarios = new Map();
   const suite = { site, server: undefined, redis: undefined, service: undefined, elsewhere: undefined };
 
@@ -56,23 +63,38 @@ export function useScenarios(engine, { queue = 'postgres', env = {}, args = [], 
     const response = await suite.server.fetch(path, { method, headers, body: sent });
     const text = await response.text();
     const isJson = text && response.headers.get('content-type')?.includes('json');
-    return { status: response.status, headers: response.headers, text, body: isJson ? JSON.parse(text) : undefined };
+    return {
+      status: response.status,
+      headers: response.headers,
+      text,
+      body: isJson ? JSON.parse(text) : undefined,
+    };
   };
   suite.get = async (path) => (await suite.api('GET', path)).body;
 
-  const marks = (count) => Array.from({ length: count }, (_, at) => engine.pick({ postgres: `$${at + 1}`, mssql: `@${at}` }));
+  const marks = (count) =>
+    Array.from({ length: count }, (_, at) => engine.pick({ postgres: `$${at + 1}`, mssql: `@${at}` }));
 
   function handleOf(name, scenario) {
-    const rowsOf = (table) => site.db.query(`SELECT * FROM app.${table} WHERE scenario = '${name}' ORDER BY line`);
+    const rowsOf = (table) =>
+      site.db.query(`SELECT * FROM app.${table} WHERE scenario = '${name}' ORDER BY line`);
     const handle = {
       name,
       received: scenario.received,
       paths: () => scenario.received.map(({ path }) => path),
       /** The procedure's calls that were committed. */
       seen: async (action?) => (await rowsOf('seen')).filter((row) => (action ?? row.action) === row.action),
-      steps: async () => (await handle.seen()).map(({ action, request }) => (request ? `${action} ${request}` : action)),
+      steps: async () =>
+        (await handle.seen()).map(({ action, request }) => (request ? `${action} ${request}` : action)),
       stored: async () => (await handle.seen('StoreRawResponse')).map(({ request }) => request),
-      items: async () => (await rowsOf('stored_item')).map(({ id, name, price, owner, next }) => ({ id, name, price, owner, next })),
+      items: async () =>
+        (await rowsOf('stored_item')).map(({ id, name, price, owner, next }) => ({
+          id,
+          name,
+          price,
+          owner,
+          next,
+        })),
       start: async (body = {}) => (await suite.api('POST', `/api/jobs/${name}/runs`, body)).body,
       ended: ({ id }) => suite.get(`/api/runs/${id}?wait=100`),
       run: async (body = {}) => (await suite.api('POST', `/api/jobs/${name}/runs?wait=100`, body)).body,
@@ -87,7 +109,10 @@ export function useScenarios(engine, { queue = 'postgres', env = {}, args = [], 
           for (const statement of [statements].flat()) {
             const text = typeof statement === 'function' ? statement(engine) : statement;
             const values = [name, action, request, text];
-            await site.db.query(`INSERT INTO app.script (scenario, action, request, statement) VALUES (${marks(4)})`, values);
+            await site.db.query(
+              `INSERT INTO app.script (scenario, action, request, statement) VALUES (${marks(4)})`,
+              values,
+            );
           }
         }
       },
@@ -121,7 +146,11 @@ export function useScenarios(engine, { queue = 'postgres', env = {}, args = [], 
     suite.definitions = { services: {}, jobs: {}, ...(await definitions()) };
     for (const [name, { service, job }] of scenarios) {
       const baseUrl = `${suite.service.url}/${name}/`;
-      suite.definitions.services[name] = { baseUrl, methods: { Get: { path: '/get' } }, ...valueOf(service, name) };
+      suite.definitions.services[name] = {
+        baseUrl,
+        methods: { Get: { path: '/get' } },
+        ...valueOf(service, name),
+      };
       const own = valueOf(job, name);
       const parameters = { Scenario: { default: name }, ...own?.parameters };
       suite.definitions.jobs[name] = { service: name, procedure: 'app.Puppet', ...own, parameters };

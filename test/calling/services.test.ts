@@ -33,7 +33,11 @@ onEachEngine('services', (engine) => {
   const keys = {};
   const calling = useScenarios(engine, {
     async definitions() {
-      Object.assign(peers, { tokens: await startTokenServer(), proxy: await startProxy(), ownProxy: await startProxy() });
+      Object.assign(peers, {
+        tokens: await startTokenServer(),
+        proxy: await startProxy(),
+        ownProxy: await startProxy(),
+      });
       const credentials = {
         login: { type: 'account', accountName: 'åsa', password: PASSWORD },
         other: { type: 'account', accountName: 'bo', password: 'other-password' },
@@ -43,11 +47,27 @@ onEachEngine('services', (engine) => {
       if (!OPENSSL) return { credentials };
 
       Object.assign(keys, { server: makeCertificate('server'), client: makeCertificate('procgate') });
-      const whoIsIt = (request, response) => response.end(request.socket.getPeerCertificate().subject?.CN ?? 'nobody');
+      const whoIsIt = (request, response) =>
+        response.end(request.socket.getPeerCertificate().subject?.CN ?? 'nobody');
       const secure = (options) =>
-        listen(createTlsServer({ ...keys.server, ca: keys.client.cert, requestCert: true, rejectUnauthorized: false, ...options }, whoIsIt), 'https');
+        listen(
+          createTlsServer(
+            {
+              ...keys.server,
+              ca: keys.client.cert,
+              requestCert: true,
+              rejectUnauthorized: false,
+              ...options,
+            },
+            whoIsIt,
+          ),
+          'https',
+        );
       Object.assign(peers, { proxied: await secure(), direct: await secure({ maxVersion: 'TLSv1.2' }) });
-      Object.assign(calling.site.env, { HTTPS_PROXY: peers.proxy.url, NO_PROXY: `127.0.0.1:${peers.direct.port}` });
+      Object.assign(calling.site.env, {
+        HTTPS_PROXY: peers.proxy.url,
+        NO_PROXY: `127.0.0.1:${peers.direct.port}`,
+      });
       const certificate = { type: 'certificate', certificate: keys.client.cert, privateKey: keys.client.key };
       return { credentials: { ...credentials, certificate } };
     },
@@ -93,36 +113,56 @@ onEachEngine('services', (engine) => {
     async (t) => {
       const run = await t.run({ debug: true });
       expect(run.error).toBe('There are no credentials named missing.');
-      expect(t.received.map(({ headers }) => headers.authorization)).toEqual(['bo:other-password', 'cy:from-the-row', `åsa:${PASSWORD}`].map(basic));
-      const rows = await calling.site.db.query({ postgres: 'SELECT * FROM procgate_private.run_request', mssql: 'SELECT * FROM Procgate.RunRequest' });
+      expect(t.received.map(({ headers }) => headers.authorization)).toEqual(
+        ['bo:other-password', 'cy:from-the-row', `åsa:${PASSWORD}`].map(basic),
+      );
+      const rows = await calling.site.db.query({
+        postgres: 'SELECT * FROM procgate_private.run_request',
+        mssql: 'SELECT * FROM Procgate.RunRequest',
+      });
       expect(JSON.stringify(rows)).toContain('sealedPassword');
-      expect(JSON.stringify([rows, await calling.get(`/api/runs/${run.id}/trace`)])).not.toContain('from-the-row');
+      expect(JSON.stringify([rows, await calling.get(`/api/runs/${run.id}/trace`)])).not.toContain(
+        'from-the-row',
+      );
     },
   );
 
-  const oauth = (more?) => () => ({ auth: { type: 'oauth', tokenUrl: `${peers.tokens.url}/token`, credentials: 'client', scopes: ['read'], ...more } });
+  const oauth = (more?) => () => ({
+    auth: {
+      type: 'oauth',
+      tokenUrl: `${peers.tokens.url}/token`,
+      credentials: 'client',
+      scopes: ['read'],
+      ...more,
+    },
+  });
   const tokensSent = (t) => t.received.map(({ headers }) => headers.authorization.replace('Bearer ', ''));
   const twenty = { job: { concurrency: 20 }, script: { GetRequests: requests(20) } };
 
-  test('20 requests as an OAuth token expires make one refresh', { ...twenty, service: oauth() }, async (t) => {
-    Object.assign(peers.tokens, { issued: [], lifetime: 1 });
-    await t.script({ GetRequests: requests(1) });
-    await t.run();
-    await sleep(1000);
-    peers.tokens.lifetime = 600;
-    await t.script({ GetRequests: requests(20) });
-    expect((await t.run()).error).toBeNull();
-    const [first, second] = peers.tokens.issued;
-    expect(peers.tokens.issued).toMatchObject([{ scope: 'read' }, { scope: 'read' }]);
-    expect(tokensSent(t)).toEqual([first.access_token, ...Array(20).fill(second.access_token)]);
-  });
+  test(
+    '20 requests as an OAuth token expires make one refresh',
+    { ...twenty, service: oauth() },
+    async (t) => {
+      Object.assign(peers.tokens, { issued: [], lifetime: 1 });
+      await t.script({ GetRequests: requests(1) });
+      await t.run();
+      await sleep(1000);
+      peers.tokens.lifetime = 600;
+      await t.script({ GetRequests: requests(20) });
+      expect((await t.run()).error).toBeNull();
+      const [first, second] = peers.tokens.issued;
+      expect(peers.tokens.issued).toMatchObject([{ scope: 'read' }, { scope: 'read' }]);
+      expect(tokensSent(t)).toEqual([first.access_token, ...Array(20).fill(second.access_token)]);
+    },
+  );
 
   test(
     'a 401 on a kept token makes one refresh, and one repeat of each request',
     {
       ...twenty,
       service: oauth({ clientAuthentication: 'body' }),
-      reply: ({ headers }) => (headers.authorization.endsWith(peers.tokens.issued[0].access_token) ? { status: 401 } : 'ok'),
+      reply: ({ headers }) =>
+        headers.authorization.endsWith(peers.tokens.issued[0].access_token) ? { status: 401 } : 'ok',
     },
     async (t) => {
       Object.assign(peers.tokens, { issued: [], lifetime: 600 });
@@ -133,36 +173,52 @@ onEachEngine('services', (engine) => {
     },
   );
 
-  test('a 401 on the new token too is stored', { service: oauth(), reply: () => ({ status: 401 }) }, async (t) => {
-    await t.run();
-    expect(t.received).toHaveLength(2);
-    expect(await t.seen('StoreRawResponse')).toMatchObject([{ status: 401 }]);
-  });
+  test(
+    'a 401 on the new token too is stored',
+    { service: oauth(), reply: () => ({ status: 401 }) },
+    async (t) => {
+      await t.run();
+      expect(t.received).toHaveLength(2);
+      expect(await t.seen('StoreRawResponse')).toMatchObject([{ status: 401 }]);
+    },
+  );
 
-  test('a refused OAuth client goes to StoreError', { service: oauth({ credentials: 'other' }) }, async (t) => {
-    await t.run();
-    expect(await t.seen('StoreError')).toMatchObject([{ error: expect.stringMatching(/No OAuth token.*401 with invalid_client/) }]);
-    expect(t.received).toEqual([]);
-  });
+  test(
+    'a refused OAuth client goes to StoreError',
+    { service: oauth({ credentials: 'other' }) },
+    async (t) => {
+      await t.run();
+      expect(await t.seen('StoreError')).toMatchObject([
+        { error: expect.stringMatching(/No OAuth token.*401 with invalid_client/) },
+      ]);
+      expect(t.received).toEqual([]);
+    },
+  );
 
   test(
     "a service's own proxy is used, with its login",
     { service: () => ({ proxy: { url: peers.ownProxy.url, credentials: 'other' } }) },
     async (t) => {
       expect((await t.run()).error).toBeNull();
-      expect(peers.ownProxy.passed).toEqual([{ method: 'GET', url: `${calling.service.url}/${t.name}/get`, login: basic('bo:other-password') }]);
+      expect(peers.ownProxy.passed).toEqual([
+        { method: 'GET', url: `${calling.service.url}/${t.name}/get`, login: basic('bo:other-password') },
+      ]);
     },
   );
 
   describe(...needing(OPENSSL, 'openssl', 'over TLS'), () => {
     const at = (peer, tls = {}, more = {}) => ({
-      service: () => (OPENSSL ? { baseUrl: peers[peer].url, tls: { ca: keys.server.cert, ...tls }, ...more } : {}),
+      service: () =>
+        OPENSSL ? { baseUrl: peers[peer].url, tls: { ca: keys.server.cert, ...tls }, ...more } : {},
     });
     const outcome = async (t) => {
       peers.proxy.passed.length = 0;
       const { error } = await t.run();
       const [stored] = await t.seen('StoreRawResponse');
-      return { answer: error ?? stored.reply, tunnels: peers.proxy.passed.map(({ method, url }) => `${method} ${url}`) };
+      return {
+        answer: error ?? stored.reply,
+        tunnels: peers.proxy.passed.map(({ method, url }) => `${method} ${url}`),
+      };
     };
 
     test('an unknown CA is refused', at('direct', { ca: undefined }), async (t) =>
@@ -171,11 +227,19 @@ onEachEngine('services', (engine) => {
     test('an own CA is trusted, and NO_PROXY does not tunnel', at('direct'), async (t) =>
       expect(await outcome(t)).toEqual({ answer: 'nobody', tunnels: [] }),
     );
-    test('HTTPS_PROXY tunnels, with the client certificate', at('proxied', { credentials: 'certificate' }), async (t) =>
-      expect(await outcome(t)).toEqual({ answer: 'procgate', tunnels: [`CONNECT 127.0.0.1:${peers.proxied.port}`] }),
+    test(
+      'HTTPS_PROXY tunnels, with the client certificate',
+      at('proxied', { credentials: 'certificate' }),
+      async (t) =>
+        expect(await outcome(t)).toEqual({
+          answer: 'procgate',
+          tunnels: [`CONNECT 127.0.0.1:${peers.proxied.port}`],
+        }),
     );
-    test('proxy: false overrides HTTPS_PROXY', at('proxied', { credentials: 'certificate' }, { proxy: false }), async (t) =>
-      expect(await outcome(t)).toEqual({ answer: 'procgate', tunnels: [] }),
+    test(
+      'proxy: false overrides HTTPS_PROXY',
+      at('proxied', { credentials: 'certificate' }, { proxy: false }),
+      async (t) => expect(await outcome(t)).toEqual({ answer: 'procgate', tunnels: [] }),
     );
     test('a server below minVersion is refused', at('direct', { minVersion: 'TLSv1.3' }), async (t) =>
       expect((await outcome(t)).answer).toMatch(/TLS failed.*protocol version/),
@@ -195,16 +259,21 @@ onEachEngine('services', (engine) => {
         },
       },
       script: {
-        GetRequests: select(...['Full', 'Quiet', 'Bare', 'Quiet'].map((MethodName, at) => ({ RequestId: at, MethodName }))),
+        GetRequests: select(
+          ...['Full', 'Quiet', 'Bare', 'Quiet'].map((MethodName, at) => ({ RequestId: at, MethodName })),
+        ),
         GetRawData: select({ TextContent: '<a><Password>hunter2</Password></a>' }),
       },
-      reply: (_, response, count) => (count === 4 ? void response.destroy() : { body: LONG, headers: { 'set-cookie': 'id=1' } }),
+      reply: (_, response, count) =>
+        count === 4 ? void response.destroy() : { body: LONG, headers: { 'set-cookie': 'id=1' } },
     },
     async (t) => {
       const run = await t.run();
       const list = (query) => calling.get(`/api/calls?service=${t.name}&${query}`);
       const methods = async (query) => (await list(query)).items.map(({ method }) => method);
-      const [failed, bare, full] = await Promise.all((await list('')).items.map(({ id }) => calling.get(`/api/calls/${id}`)));
+      const [failed, bare, full] = await Promise.all(
+        (await list('')).items.map(({ id }) => calling.get(`/api/calls/${id}`)),
+      );
 
       expect(full).toMatchObject({
         runId: run.id,
@@ -216,7 +285,9 @@ onEachEngine('services', (engine) => {
         durationMs: expect.any(Number),
         requestBody: '<a><Password>********</Password></a>',
         responseHeaders: { 'set-cookie': '********' },
-        responseBody: expect.stringMatching(/^\{"access_token":"\*{8}","personalNumber":"\*{8}","text":"x+… \(cut from 560 characters\)$/),
+        responseBody: expect.stringMatching(
+          /^\{"access_token":"\*{8}","personalNumber":"\*{8}","text":"x+… \(cut from 560 characters\)$/,
+        ),
       });
       expect(bare).toMatchObject({ method: 'Bare', responseBody: null });
       expect(failed).toMatchObject({ method: 'Quiet', failed: true, statusCode: null, error: run.error });
@@ -228,8 +299,14 @@ onEachEngine('services', (engine) => {
       expect(await methods('search=5_OFF')).toEqual(['Full']);
       expect(await methods('search=f_ll')).toEqual([]);
       expect(await methods('search=xxx&searchBodies=true')).toEqual(['Full']);
-      expect([await methods(`from=${run.createdAt}`), await methods('to=2001-01-01T00:00:00Z')]).toEqual([['Quiet', 'Bare', 'Full'], []]);
-      expect(await list('limit=0')).toMatchObject({ ErrorCode: 'InvalidQueryString', ErrorMessage: expect.stringContaining('limit') });
+      expect([await methods(`from=${run.createdAt}`), await methods('to=2001-01-01T00:00:00Z')]).toEqual([
+        ['Quiet', 'Bare', 'Full'],
+        [],
+      ]);
+      expect(await list('limit=0')).toMatchObject({
+        ErrorCode: 'InvalidQueryString',
+        ErrorMessage: expect.stringContaining('limit'),
+      });
     },
   );
 });

@@ -28,7 +28,9 @@ onEachEngine('the calling tutorial', (engine) => {
 
   test('makes one call', { timeout: 240_000 }, async () => {
     await follow('find');
-    expect(await site.succeed(['run', 'find-book', 'BookId=7'])).toMatch(/succeeded after 1 of 1 request\.\n\{"title":"Volume 7"\}/);
+    expect(await site.succeed(['run', 'find-book', 'BookId=7'])).toMatch(
+      /succeeded after 1 of 1 request\.\n\{"title":"Volume 7"\}/,
+    );
     expect(await site.run(['run', 'find-book', 'BookId=seven'])).toMatchObject({
       code: 1,
       stderr: expect.stringMatching(/^The parameter BookId must be a whole number/),
@@ -37,6 +39,8 @@ onEachEngine('the calling tutorial', (engine) => {
 
   test('imports every page', { timeout: 240_000 }, async () => {
     await follow('import');
-    expect(await site.succeed(['run', 'import-books'])).toContain('succeeded after 13 of 13 requests.\nThere are 250 books.');
+    expect(await site.succeed(['run', 'import-books'])).toContain(
+      'succeeded after 13 of 13 requests.\nThere are 250 books.',
+    );
   });
 });

@@ -3,7 +3,10 @@ import { formatProblem, validate } from '#definitions';
 import { jobsKind, nextOccurrence } from './jobs.js';
 import { servicesKind } from './services.js';
 
-const problemsOf = (kind, body) => validate(kind.schema, body).problems?.map((problem) => formatProblem(problem)).join('\n');
+const problemsOf = (kind, body) =>
+  validate(kind.schema, body)
+    .problems?.map((problem) => formatProblem(problem))
+    .join('\n');
 
 test.each([
   [{ baseUrl: undefined }, 'baseUrl is required'],
@@ -18,9 +21,14 @@ test.each([
   [{ methods: { a: { path: '/{Id' } } }, 'brace with no partner'],
   [{ methods: { a: { retry: { attemps: 2 } } } }, 'Did you mean attempts?'],
   [{ methods: { a: { tables: { Content: { columns: { A: 'a' } } } } } }, 'the contract owns'],
-  [{ methods: { a: { tables: { T: { columns: { A: { path: 'a', type: 'int' } } } } } } }, 'must be one of text, integer'],
+  [
+    { methods: { a: { tables: { T: { columns: { A: { path: 'a', type: 'int' } } } } } } },
+    'must be one of text, integer',
+  ],
 ])('a service with %j is refused', (keys, message) => {
-  expect(problemsOf(servicesKind, { baseUrl: 'https://example.com', methods: {}, ...keys })).toContain(message);
+  expect(problemsOf(servicesKind, { baseUrl: 'https://example.com', methods: {}, ...keys })).toContain(
+    message,
+  );
 });
 
 test.each([

@@ -81,7 +81,10 @@ export class CallLog {
       try {
         await insertRows(this.dataSource.manager, entity, batch);
       } catch (error) {
-        if (isDatabaseOutage(error)) return this.writeSoon();
+        if (isDatabaseOutage(error)) {
+          this.writeSoon();
+          return;
+        }
         log.error({ err: error }, `${batch.length} entries could not be written to the call log`);
       }
       rows.splice(0, batch.length);

@@ -3,9 +3,15 @@ import { expect, test } from 'vitest';
 import { Masker } from './masker.js';
 
 test.each([
-  ['{"apiKey": "a\\"b", "pageToken":"p", "pwd":12}', '{"apiKey": "********", "pageToken":"p", "pwd":"********"}'],
+  [
+    '{"apiKey": "a\\"b", "pageToken":"p", "pwd":12}',
+    '{"apiKey": "********", "pageToken":"p", "pwd":"********"}',
+  ],
   ['"{\\"password\\":\\"abc\\",\\"n\\":1}"', '"{\\"password\\":\\"********\\",\\"n\\":1}"'],
-  ['<a:Password t="1">x</a:Password><Secret><![CDATA[<y>]]></Secret>', '<a:Password t="1">********</a:Password><Secret>********</Secret>'],
+  [
+    '<a:Password t="1">x</a:Password><Secret><![CDATA[<y>]]></Secret>',
+    '<a:Password t="1">********</a:Password><Secret>********</Secret>',
+  ],
   ['<login name="bo" password="a b"/>', '<login name="bo" password="********"/>'],
   ['client_secret=abc&scope=read', 'client_secret=********&scope=read'],
   ['{"secret":"never closed', '{"secret":"********"'],

@@ -27,7 +27,10 @@ test('any value comes back whole from its own segment and pair, or is refused', 
       if (['', '.', '..'].includes(value)) return void expect(build).toThrow('another path');
       const { pathname, searchParams } = build();
       expect(pathname.split('/').map(decodeURIComponent)).toEqual(['', 'api', 'a', value, 'b']);
-      expect([...searchParams]).toEqual([['q', value], ['z', '1']]);
+      expect([...searchParams]).toEqual([
+        ['q', value],
+        ['z', '1'],
+      ]);
     }),
   );
 });

@@ -49,7 +49,7 @@ export class QueueWorker {
   private worker: Worker | undefined;
   private readonly stopping = new AbortController();
   /** By run. */
-private readonly working = new Map<string, Promise<unknown>>();
+  private readonly working = new Map<string, Promise<unknown>>();
 
   constructor(
     private readonly queue: RunQueue,
@@ -77,10 +77,12 @@ private readonly working = new Map<string, Promise<unknown>>();
   private async process(job: Job, token?: string): Promise<unknown> {
     const watcher = new BoardWatcher(job);
     const id = job.id ?? '';
-// After an outage the queue may hand out a job again, and this worker must not take the run from itself.
-const work = Promise.allSettled([this.working.get(id)]).then(() => this.runWorker.workOn(id, this.stopping.signal, watcher));
-this.working.set(id, work);
-const run = await work.finally(() => this.working.get(id) === work && this.working.delete(id));
+    // After an outage the queue may hand out a job again, and this worker must not take the run from itself.
+    const work = Promise.allSettled([this.working.get(id)]).then(() =>
+      this.runWorker.workOn(id, this.stopping.signal, watcher),
+    );
+    this.working.set(id, work);
+    const run = await work.finally(() => this.working.get(id) === work && this.working.delete(id));
     await watcher.settled();
 
     if (!run) throw new UnrecoverableError('There is no such run.');

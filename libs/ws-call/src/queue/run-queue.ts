@@ -5,6 +5,7 @@ import {
   type Processor,
   Queue,
   type QueueOptions,
+  SchemaMigrationRequiredError,
   Worker,
 } from 'bullmq';
 import { Redis } from 'ioredis';
@@ -49,16 +50,39 @@ export class RunQueue {
       });
       const queue = new RunQueue({ connection: { url: redisUrl, retryStrategy }, prefix }, undefined, redis);
       // Runs are accepted while Redis is down, so that is no reason not to start.
-      await within(ANSWER_MS, Promise.all([queue.bull.waitUntilReady(), once(redis, 'ready')])).catch(queue.complain);
+      await within(ANSWER_MS, Promise.all([queue.bull.waitUntilReady(), once(redis, 'ready')])).catch(
+        queue.complain,
+      );
       return queue;
     }
 
+    return RunQueue.onPostgres(database, true);
+  }
+
+  /** For `procgate migrate`: creates or updates the queue's tables, unless it is on Redis. */
+  static async migrate({ redisUrl }: Config, database: Database): Promise<void> {
+    if (redisUrl) return;
+    const queue = await RunQueue.onPostgres(database, true);
+    await queue.onApplicationShutdown();
+  }
+
+  private static async onPostgres(database: Database, mayMigrate: boolean): Promise<RunQueue> {
     const { url, thisMachineOnly } = await database.postgresForQueue();
-    const connection = { connectionString: url, schema: 'procgate_queue', migrate: true, max: 4 };
+    const connection = {
+      connectionString: url,
+      schema: 'procgate_queue',
+      migrate: mayMigrate || thisMachineOnly,
+      max: 4,
+    };
     const backend = createPostgresBackend as unknown as BackendFactory;
-    const queue = new RunQueue({ connection } as QueueOptions, backend, undefined, thisMachineOnly);
-    await queue.bull.waitUntilReady().catch((error: unknown) => {
-      throw new UserError(`Cannot set up the queue in the schema procgate_queue: ${messageOf(error)}.`);
+    const queue = new RunQueue({ connection }, backend, undefined, thisMachineOnly);
+    await queue.bull.waitUntilReady().catch(async (error: unknown) => {
+      await queue.onApplicationShutdown();
+      throw new UserError(
+        error instanceof SchemaMigrationRequiredError
+          ? 'The queue needs migrating, but PROCGATE_MIGRATE is false. Run `procgate migrate`.'
+          : `Cannot set up the queue in the schema procgate_queue: ${messageOf(error)}.`,
+      );
     });
     return queue;
   }

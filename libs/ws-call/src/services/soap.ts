@@ -70,10 +70,11 @@ export class SoapWriter {
       headers: Record<string, string>,
       options: Parameters<Invoke>[2],
     ) => {
-      if (xml !== null) return options.capture({ xml, headers });
-      fetchText(new URL(url))
-        .then((text) => done(null, { status: 200 }, text))
-        .catch(done);
+      if (xml !== null) options.capture({ xml, headers });
+      else
+        fetchText(new URL(url))
+          .then((text) => done(null, { status: 200 }, text))
+          .catch(done);
     };
     const options: IOptions = {
       httpClient: { request } as unknown as IHttpClient,

@@ -162,7 +162,9 @@ export class Batch {
       // Whoever sees that the run has ended must find its whole log and trace.
       await callLog.flush();
       const shown = backlog.progress();
-const progress = JSON.stringify(error === null ? { ...shown, stepsCompleted: shown.stepsTotal } : shown);
+      const progress = JSON.stringify(
+        error === null ? { ...shown, stepsCompleted: shown.stepsTotal } : shown,
+      );
       await lease.release(manager, {
         status: error === null ? 'succeeded' : 'failed',
         message,

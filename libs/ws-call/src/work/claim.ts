@@ -1,6 +1,5 @@
 import { Raw } from 'typeorm';
 import { isDatabaseOutage } from '#database';
-import { Interrupted } from '../failures.js';
 import { hasEnded, Run } from '../runs/entities.js';
 import { pause } from '../timing.js';
 import type { LeaseTools } from './lease.js';
@@ -12,20 +11,17 @@ export type Claim = { taken: true; run: Run; isTakeover: boolean } | { taken: fa
 /** Takes the run, waiting for as long as another worker holds it. Gives up if it ends, or at the signal. */
 export async function claim(id: string, tools: LeaseTools, stopping: AbortSignal): Promise<Claim> {
   let run: Run | null = null;
-  try {
-    for (; ; await pause(POLL_MS, stopping)) {
-      try {
-        run = await tools.dataSource.manager.findOneBy(Run, { id });
-        if (!run || hasEnded(run) || stopping.aborted) return { taken: false, run };
-        const taken = await take(run, tools, stopping);
-        if (taken) return { taken: true, run: taken, isTakeover: run.status === 'running' };
-      } catch (error) {
-        if (!isDatabaseOutage(error)) throw error;
-      }
+  for (;;) {
+    try {
+      run = await tools.dataSource.manager.findOneBy(Run, { id });
+      if (!run || hasEnded(run) || stopping.aborted) return { taken: false, run };
+      const taken = await take(run, tools, stopping);
+      if (taken) return { taken: true, run: taken, isTakeover: run.status === 'running' };
+    } catch (error) {
+      if (stopping.aborted && run) return { taken: false, run };
+      if (stopping.aborted || !isDatabaseOutage(error)) throw error;
     }
-  } catch (error) {
-    if (error instanceof Interrupted && run) return { taken: false, run };
-    throw error;
+    await pause(POLL_MS, stopping).catch(() => undefined);
   }
 }
 

@@ -123,7 +123,10 @@ export class RunWorker {
   /** Records why the work stopped short of `Finished`. */
   private async end(lease: Lease, backlog: Backlog, error: unknown): Promise<void> {
     const wasInterrupted = error instanceof Interrupted || error instanceof CancelledError;
-    if (lease.interruption === 'lost') return lease.note('Another worker has the run now');
+    if (lease.interruption === 'lost') {
+      lease.note('Another worker has the run now');
+      return;
+    }
     const ending: RunChanges = wasInterrupted
       ? { status: lease.interruption === 'cancelled' ? 'cancelled' : 'queued' }
       : { status: 'failed', error: storable(explain(error)) };
