@@ -82,7 +82,7 @@ export const mismatch = (what: string, expected: unknown, received: unknown) =>
 export const noSuchSignIn = () =>
   new Refusal(
     'stale',
-    'The answer is to no sign-in that is under way: it has expired, or was answered already.',
+    'The answer is to no sign-in that is under way: it has expired, was answered already, or came without its state.',
   );
 
 export const quote = (value: unknown): string =>

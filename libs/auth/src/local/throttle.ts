@@ -32,6 +32,7 @@ export function networkOf(address: string): string {
 export class Throttle {
   private readonly rows: Repository<PasswordAttempt>;
   private readonly pepper: string;
+  private lastTurn: Promise<unknown> = Promise.resolve();
 
   constructor(
     @Inject(CONFIG) private readonly config: Config,
@@ -75,12 +76,19 @@ export class Throttle {
       );
     }
 
-    const result = await verify();
+    const result = await this.inTurn(verify);
     if (result !== undefined) await this.rows.delete({ usernameHash, network });
     return result;
   }
 
   async prune(): Promise<void> {
     await this.rows.delete({ expiresAt: Raw((column) => `${column} <= ${this.database.dialect.now}`) });
+  }
+
+  /** One hash at a time: several would fill Node's thread pool, which new database connections need too. */
+  private inTurn<Result>(work: () => Promise<Result>): Promise<Result> {
+    const turn = this.lastTurn.then(work);
+    this.lastTurn = turn.catch(() => undefined);
+    return turn;
   }
 }

@@ -75,12 +75,11 @@ export class LoginLog {
     if (from) query.andWhere({ loginDatetimeUtc: MoreThanOrEqual(from) });
     if (until) query.andWhere({ loginDatetimeUtc: LessThan(until) });
     if (text) {
-      const matches = ['username', 'subject', 'reason'].map(
-        (column) => `LOWER(entry.${column}) LIKE LOWER(:pattern) ESCAPE '!'`,
+      // Not LIKE, whose wildcards and escapes differ by engine.
+      const holdsText = ['username', 'subject', 'reason'].map(
+        (column) => `REPLACE(LOWER(entry.${column}), LOWER(:text), '') <> LOWER(entry.${column})`,
       );
-      query.andWhere(`(${matches.join(' OR ')})`, {
-        pattern: `%${clip(text, 400)?.replace(/[!%_[]/g, '!$&') ?? ''}%`,
-      });
+      query.andWhere(`(${holdsText.join(' OR ')})`, { text: clip(text, 400) });
     }
 
     const found = await query.getMany();

@@ -42,6 +42,7 @@ export async function clientAuthentication(
     {
       [client.modifyAssertion](header, payload) {
         // Entra ID and AD FS find the key by its certificate's thumbprint.
+        if (clientCertificate) header.typ = 'JWT';
         header.x5t = thumbprint('sha1');
         header['x5t#S256'] = thumbprint('sha256');
         if (definition.clientAssertionAudience === 'tokenEndpoint') payload.aud = server.token_endpoint;

@@ -54,9 +54,8 @@ export class PagesController {
 
   /** At the public address, whichever the browser came by: the provider answers there, and the cookie must too. */
   private choices(returnTo: string | undefined) {
-    return this.providers
-      .all()
-      .map(({ name, definition }) => ({
+    return [...this.providers.defined()]
+      .map(([name, definition]) => ({
         label: definition.label ?? name,
         url: withReturnTo(`${this.config.http.publicUrl}/auth/${name}/login`, returnTo),
       }))

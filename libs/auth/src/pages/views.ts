@@ -1,3 +1,4 @@
+import { parse, stringify } from 'lossless-json';
 import type { UserProfile } from '#domain';
 import type { Refusal } from '../refusal.js';
 import { withReturnTo } from '../sign-in/return-to.js';
@@ -96,6 +97,15 @@ export const refusal = (place: Place, { outcome }: Refusal, reference: string, e
     </div>
     ${outcome.result === 'failed' && localLink(place)}`;
 
+/** JSON is indented, with its numbers as they were written. */
+function readable(value = 'NULL'): string {
+  try {
+    return value.startsWith('{') ? (stringify(parse(value), undefined, 2) ?? value) : value;
+  } catch {
+    return value;
+  }
+}
+
 export const testResult = ({ base, returnTo }: Place, { procedure, problem, parameters }: ProcedurePreview) =>
   html`<p>
       The provider's answer was verified. This is what <code>${procedure}</code> would be given. It was not
@@ -105,6 +115,6 @@ export const testResult = ({ base, returnTo }: Place, { procedure, problem, para
     ${parameters.map(
       ({ name, value, isDeclared }) =>
         html`<h2>@${name} ${!isDeclared && html`<small>not declared by the procedure</small>`}</h2>
-          <pre id="${name}">${value ?? 'NULL'}</pre>`,
+          <pre id="${name}">${readable(value)}</pre>`,
     )}
     <div class="actions"><a class="button" href="${returnTo ?? `${base}/auth/login`}">Done</a></div>`;

@@ -56,6 +56,8 @@ export interface IdentityProvider {
   logoutUrl(hint: Memo): Promise<string | undefined>;
   /** `redirectTo` is undefined when the message came from the provider's server rather than through a browser. */
   receiveLogout(message: Message): Promise<{ logout?: Logout; redirectTo?: string }>;
+  /** The document from which the provider can be set up, if the protocol has one. */
+  ourMetadata?(): Promise<string>;
   /** Reads the provider's metadata anew. */
   refresh(): Promise<unknown>;
   /** Fails if the provider cannot be used. */

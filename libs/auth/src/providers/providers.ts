@@ -1,9 +1,7 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { CONFIG, type Config, log, messageOf, repeat, type Repeater } from '#config';
 import { Definitions } from '#definitions';
-import { OidcProvider } from '../oidc/oidc-provider.js';
 import { SamlKeys } from '../saml/saml-keys.js';
-import { SamlProvider } from '../saml/saml-provider.js';
 import type { CertificateInUse } from './certificates.js';
 import { identityProvidersKind, type ProviderDefinition } from './definition.js';
 import type { IdentityProvider, ProviderServices } from './identity-provider.js';
@@ -20,7 +18,8 @@ export interface ProviderStatus {
 /** The identity providers that are defined just now. One that is down holds up nothing else. */
 @Injectable()
 export class Providers {
-  private providers = new Map<string, IdentityProvider>();
+  /** An unchanged definition stays the same object, and so keeps its provider and what that has loaded. */
+  private readonly providers = new WeakMap<ProviderDefinition, Promise<IdentityProvider>>();
   private readonly services: ProviderServices;
   private refresher: Repeater | undefined;
 
@@ -35,16 +34,13 @@ export class Providers {
 
   onModuleInit(): void {
     this.definitions.watch(identityProvidersKind, (all) => {
-      this.providers = new Map(
-        [...all].map(([name, definition]) => [name, this.providerFor(name, definition)]),
-      );
+      this.refresh([...all].filter(([, definition]) => !this.providers.has(definition)));
     });
     this.refresher = repeat(
       'Refreshing identity providers',
       this.services.config.signIn.idp.refreshMs,
       () => {
-        // Not awaited, so that a slow provider cannot hold up a shutdown.
-        this.all().forEach(refresh);
+        this.refresh([...this.defined()]);
         return Promise.resolve();
       },
     );
@@ -54,42 +50,54 @@ export class Providers {
     await this.refresher?.stop();
   }
 
-  all(): IdentityProvider[] {
-    return [...this.providers.values()];
+  defined(): ReadonlyMap<string, ProviderDefinition> {
+    return this.definitions.all(identityProvidersKind);
   }
 
-  find(name: string): IdentityProvider | undefined {
-    return this.providers.get(name);
+  async find(name: string): Promise<IdentityProvider | undefined> {
+    const definition = this.defined().get(name);
+    return definition && this.providerFor(name, definition);
   }
 
   /** Whether each provider can be used, and when its certificates and ours expire. */
   statuses(): Promise<ProviderStatus[]> {
     return Promise.all(
-      this.all().map(async (provider) => {
-        const known = { name: provider.name, protocol: provider.definition.protocol };
+      [...this.defined()].map(async ([name, definition]) => {
+        const { protocol } = definition;
         try {
-          return { ...known, certificates: await provider.certificates() };
+          const provider = await this.providerFor(name, definition);
+          return { name, protocol, certificates: await provider.certificates() };
         } catch (error) {
-          return { ...known, problem: messageOf(error), certificates: [] };
+          return { name, protocol, problem: messageOf(error), certificates: [] };
         }
       }),
     );
   }
 
-  private providerFor(name: string, definition: ProviderDefinition): IdentityProvider {
-    const known = this.providers.get(name);
-    if (known?.definition === definition) return known;
-    const provider =
-      definition.protocol === 'oidc'
-        ? new OidcProvider(name, definition, this.services)
-        : new SamlProvider(name, definition, this.services);
-    refresh(provider);
+  /** In the background, so that a slow provider holds up neither start-up nor shutdown. */
+  private refresh(defined: [string, ProviderDefinition][]): void {
+    for (const [name, definition] of defined) {
+      this.providerFor(name, definition)
+        .then((provider) => provider.refresh())
+        .catch((error: unknown) => {
+          log.warn(`The identity provider ${name} could not be loaded: ${messageOf(error)}`);
+        });
+    }
+  }
+
+  private providerFor(name: string, definition: ProviderDefinition): Promise<IdentityProvider> {
+    const provider = this.providers.get(definition) ?? create(name, definition, this.services);
+    this.providers.set(definition, provider);
     return provider;
   }
 }
 
-function refresh(provider: IdentityProvider): void {
-  provider.refresh().catch((error: unknown) => {
-    log.warn(`The identity provider ${provider.name} could not be loaded: ${messageOf(error)}`);
-  });
+/** The protocols' libraries are slow to load, and most commands need neither. */
+async function create(name: string, definition: ProviderDefinition, services: ProviderServices) {
+  if (definition.protocol === 'oidc') {
+    const { OidcProvider } = await import('../oidc/oidc-provider.js');
+    return new OidcProvider(name, definition, services);
+  }
+  const { SamlProvider } = await import('../saml/saml-provider.js');
+  return new SamlProvider(name, definition, services);
 }

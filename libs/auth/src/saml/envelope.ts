@@ -13,7 +13,7 @@ export interface Envelope {
 }
 
 // RSA 1.5 and Triple DES are broken, and node-saml lacks the rest.
-const ENCRYPTION = /#(aes(128|256)-(cbc|gcm)|rsa-oaep-mgf1p)$/;
+const ENCRYPTION = /#(aes(128|256)-(cbc|gcm)|rsa-oaep-mgf1p|sha1)$/;
 const decrypt = promisify(xmlEncryption.decrypt);
 
 export const decodeBase64 = (text: string) =>
@@ -75,14 +75,14 @@ export const hasSignature = (element: Element): boolean => select(element, 'ds:S
 
 /** The library decrypts it again. This is so that the limits hold for what is inside, and failures are named. */
 async function decrypted(encrypted: Element, { sp, limits }: Trust): Promise<Element> {
-  const algorithms = descendants(encrypted, 'xenc:EncryptionMethod').map((method) =>
-    attribute(method, 'Algorithm'),
-  );
+  const algorithms = descendants(encrypted, 'xenc:EncryptionMethod')
+    .flatMap((method) => [method, ...select(method, 'ds:DigestMethod')])
+    .map((method) => attribute(method, 'Algorithm'));
   for (const algorithm of algorithms) {
     if (ENCRYPTION.test(algorithm ?? '')) continue;
     throw unverified(
       `The assertion is encrypted with ${quote(algorithm)}, which is not supported. ` +
-        'Use AES-128 or AES-256, in GCM or CBC mode, with rsa-oaep-mgf1p.',
+        'Use AES-128 or AES-256, in GCM or CBC mode, with rsa-oaep-mgf1p and its SHA-1 digest.',
     );
   }
   // AD FS encrypts with CBC only.

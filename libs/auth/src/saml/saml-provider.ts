@@ -14,7 +14,7 @@ import { hashOf } from '../tokens.js';
 import type { SamlDefinition } from './definition.js';
 import { type Idp, readIdpMetadata } from './idp-metadata.js';
 import { ourMetadata } from './our-metadata.js';
-import { UntrustedSignature } from './signature-failure.js';
+import { UntrustedSignature } from './signatures/failure.js';
 import { logoutRequestUrl, verifyLogoutRequest, verifyLogoutResponse } from './single-logout.js';
 import { SamlStrategy } from './strategy.js';
 import { libraryOptions, type Sp, type Trust } from './trust.js';

@@ -5,7 +5,8 @@ import type { Logout, Memo, Message } from '../providers/identity-provider.js';
 import { againstOurClock, mismatch, unverified } from '../refusal.js';
 import { checkTimes, timeOf } from './conditions.js';
 import { checkAddressing, decodeBase64, hasSignature } from './envelope.js';
-import { explainRejection } from './signature-failure.js';
+import { explainRejection } from './signatures/failure.js';
+import { signatureThread } from './signatures/thread.js';
 import { libraryOptions, type Trust } from './trust.js';
 import { isNamed, messageTooLarge, parseWithin, select, textOf } from './xml.js';
 
@@ -56,14 +57,15 @@ async function verify({ request, fields }: Message, field: 'SAMLRequest' | 'SAML
     throw unverified('The logout message is not signed.');
   checkAddressing(root, trust.idp.entityId, trust.sp.logoutUrl, true);
 
-  const saml = new SAML(libraryOptions(trust));
-  const form = { [field]: Buffer.from(xml).toString('base64') };
+  const options = libraryOptions(trust);
   try {
-    const { profile } = !isPosted
-      ? await saml.validateRedirectAsync(request.url.slice(request.url.indexOf('?') + 1))
-      : field === 'SAMLRequest'
-        ? await saml.validatePostRequestAsync(form)
-        : await saml.validatePostResponseAsync(form);
+    const { profile } = isPosted
+      ? await signatureThread.verify(
+          field === 'SAMLRequest' ? 'logoutRequest' : 'logoutResponse',
+          options,
+          xml,
+        )
+      : await new SAML(options).validateRedirectAsync(request.url.slice(request.url.indexOf('?') + 1));
     return { root, profile };
   } catch (error) {
     throw explainRejection(error, trust.idp, [root]);

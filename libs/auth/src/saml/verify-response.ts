@@ -1,11 +1,10 @@
 import type { Identity } from '../providers/identity-provider.js';
-import { verifiedBy } from '../providers/run-strategy.js';
 import { unverified } from '../refusal.js';
 import { checkAnswers, checkConditions, checkTimes, timeOf } from './conditions.js';
 import type { SamlDefinition } from './definition.js';
 import { decodeBase64, type Envelope, hasSignature, openEnvelope } from './envelope.js';
-import { explainRejection } from './signature-failure.js';
-import { SamlStrategy } from './strategy.js';
+import { explainRejection } from './signatures/failure.js';
+import { signatureThread } from './signatures/thread.js';
 import { libraryOptions, type Trust } from './trust.js';
 import { parametersOf, rebuildResponse } from './verified-response.js';
 import { attribute, select } from './xml.js';
@@ -62,13 +61,12 @@ async function signedAssertion(
   if (!hasSignature(response) && !hasSignature(assertion)) {
     throw unverified('Neither the response nor the assertion is signed.');
   }
-  const strategy = new SamlStrategy({
+  const options = {
     ...libraryOptions(trust),
     wantAuthnResponseSigned: hasSignature(response),
     wantAssertionsSigned: false,
-  });
-  const body = { SAMLResponse: Buffer.from(xml).toString('base64') };
-  const verified = await verifiedBy(strategy, { body }).catch((error: unknown) => {
+  };
+  const verified = await signatureThread.verify('response', options, xml).catch((error: unknown) => {
     throw explainRejection(error, trust.idp, [response, assertion]);
   });
   return verified.assertionXml;

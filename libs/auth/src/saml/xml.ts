@@ -55,7 +55,7 @@ export const descendants = (of: Element, name: Name): Element[] =>
 export const attribute = (element: Element | undefined, name: string): string | undefined =>
   element?.getAttributeNode(name)?.value;
 
-export const textOf = (element: Element): string => element.textContent ?? '';
+export const textOf = (element: Element): string => element.textContent;
 
 /** A parser reads these characters as a line feed, and xmldom writes them bare. */
 export const keepingLineEnds = (xml: string): string =>
@@ -84,8 +84,8 @@ export function parseXml(xml: string, what: string): Element {
   );
 }
 
-export const messageTooLarge = ({ maxBytes }: XmlLimits) =>
-  tooLarge(`${formatSize(maxBytes)} (PROCGATE_MAX_SAML_SIZE)`);
+export const sizeLimitName = ({ maxBytes }: XmlLimits) => `${formatSize(maxBytes)} (PROCGATE_MAX_SAML_SIZE)`;
+export const messageTooLarge = (limits: XmlLimits) => tooLarge(sizeLimitName(limits));
 
 /** For what a stranger may have sent. The limits bound the work of checking a signature. */
 export function parseWithin(limits: XmlLimits, xml: string, what: string): Element {

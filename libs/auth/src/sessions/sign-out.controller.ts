@@ -1,13 +1,21 @@
-import { Controller, Get, Inject, Param, Post, Req, Res } from '@nestjs/common';
+import { Controller, Get, Inject, Post, Req, Res } from '@nestjs/common';
 import type { Request, Response } from 'express';
 import { CONFIG, type Config, log, messageOf } from '#config';
 import { ApiError, Callers } from '#domain';
 import type { IdentityProvider, Memo } from '../providers/identity-provider.js';
-import { NamedProvider, readMessage } from '../providers/provider-routes.js';
+import { Provider, readMessage } from '../providers/provider-routes.js';
 import { Providers } from '../providers/providers.js';
 import { Refusal, withCauses } from '../refusal.js';
 import { SignInStates } from '../sign-in/sign-in-states.js';
 import { Sessions } from './sessions.js';
+
+function asApiError(error: unknown): ApiError {
+  const kind = error instanceof Refusal ? error.kind : undefined;
+  if (kind === 'tooLarge') return new ApiError('PayloadTooLarge', messageOf(error));
+  if (kind === 'unavailable')
+    return new ApiError('Unavailable', 'The logout message cannot be checked just now.');
+  return new ApiError('InvalidRequestBody', "The logout message is refused. The server's log says why.");
+}
 
 @Controller('auth')
 export class SignOutController {
@@ -35,7 +43,7 @@ export class SignOutController {
   /** SAML's single logout service, and OIDC's back-channel logout. */
   @Post(':provider/logout')
   async posted(
-    @Param('provider', NamedProvider) provider: IdentityProvider,
+    @Provider() provider: IdentityProvider,
     @Req() request: Request,
     @Res() response: Response,
   ): Promise<void> {
@@ -43,9 +51,7 @@ export class SignOutController {
       .then((message) => provider.receiveLogout(message))
       .catch((error: unknown) => {
         log.warn({ provider: provider.name }, `Logout message refused: ${withCauses(error)}`);
-        if (error instanceof Refusal && error.kind === 'tooLarge')
-          throw new ApiError('PayloadTooLarge', error.message);
-        throw new ApiError('InvalidRequestBody', "The logout message is refused. The server's log says why.");
+        throw asApiError(error);
       });
     // A message that is sent again must not end the sessions that have begun since.
     if (logout && (await this.states.isFirstUse(provider.name, logout.message))) {
@@ -58,7 +64,7 @@ export class SignOutController {
 
   @Get(':provider/logout')
   redirected(
-    @Param('provider', NamedProvider) provider: IdentityProvider,
+    @Provider() provider: IdentityProvider,
     @Req() request: Request,
     @Res() response: Response,
   ): Promise<void> {
@@ -68,7 +74,7 @@ export class SignOutController {
   private async nextAddress(ended: { provider: string; hint: Memo } | undefined): Promise<string> {
     const signedOut = `${this.config.http.basePath}/auth/signed-out`;
     if (!ended) return signedOut;
-    const provider = this.providers.find(ended.provider);
+    const provider = await this.providers.find(ended.provider);
     try {
       const url = provider?.definition.singleLogout ? await provider.logoutUrl(ended.hint) : undefined;
       if (url) return url;

@@ -1,15 +1,12 @@
-import { Controller, Get, Inject, Param, Post, Req, Res } from '@nestjs/common';
+import { Controller, Get, Inject, Post, Req, Res } from '@nestjs/common';
 import type { Request, Response } from 'express';
 import { CONFIG, type Config } from '#config';
 import { ApiError, Requires } from '#domain';
 import type { IdentityProvider } from '../providers/identity-provider.js';
-import { NamedProvider, readMessage } from '../providers/provider-routes.js';
-import { SamlProvider } from '../saml/saml-provider.js';
+import { Provider, readMessage } from '../providers/provider-routes.js';
 import { Attempts } from './attempts.js';
 import { safeReturnTo } from './return-to.js';
 import { SignIn } from './sign-in.js';
-
-const Provider = () => Param('provider', NamedProvider);
 
 @Controller('auth/:provider')
 export class SignInController {
@@ -56,8 +53,7 @@ export class SignInController {
 
   @Get('metadata')
   async metadata(@Provider() provider: IdentityProvider, @Res() response: Response) {
-    if (!(provider instanceof SamlProvider))
-      throw new ApiError('NotFound', 'Only a SAML provider has metadata.');
+    if (!provider.ourMetadata) throw new ApiError('NotFound', 'Only a SAML provider has metadata.');
     response.type('application/samlmetadata+xml').send(await provider.ourMetadata());
   }
 }

@@ -19,7 +19,7 @@ export const signInVariables = z
     PROCGATE_MAX_IDP_METADATA_SIZE: size.prefault('10MiB'),
     PROCGATE_MAX_SAML_SIZE: size.prefault('1MiB'),
     PROCGATE_MAX_SAML_DEPTH: wholeNumber(8, 1000).default(64),
-    PROCGATE_MAX_SAML_NODES: wholeNumber(100, 1_000_000).default(10_000),
+    PROCGATE_MAX_SAML_NODES: wholeNumber(100, 1_000_000).default(5000),
   })
   .transform((env) => ({
     sessionIdleMs: env.PROCGATE_SESSION_IDLE,

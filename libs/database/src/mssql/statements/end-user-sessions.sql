@@ -1,0 +1,1 @@
+EXEC SoftadminApi.UserSession_Delete @UserId = @0

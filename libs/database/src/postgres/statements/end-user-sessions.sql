@@ -1,0 +1,1 @@
+SELECT procgate.user_session_delete($1)
