@@ -1,5 +1,7 @@
 import { expect, test } from 'vitest';
+import { CHROMIUM, launchBrowser } from '../support/browser.js';
 import { onEachEngine } from '../support/engines.js';
+import { needing } from '../support/programs.js';
 import { signedInUser } from '../support/signed-in.js';
 import { newKey } from './support/keys.js';
 import { CLIENT_SECRET, startOidcProvider } from './support/oidc-provider.js';
@@ -218,10 +220,28 @@ onEachEngine('OpenID Connect with oidc-provider', (engine) => {
     const { userId } = await become(['Administer']);
     const before = await site.given();
     const { text } = await idp.signIn(visitor, address, '<b>jo');
-    expect(text).toMatch(/id="IdToken">.*&#34;sub&#34;:&#34;&#60;b&#62;jo&#34;/);
+    expect(text).toMatch(/id="IdToken">[^<]*&#34;sub&#34;: &#34;&#60;b&#62;jo&#34;/);
     expect(await site.given()).toEqual(before);
     expect((await visitor.me(site)).userId).toBe(userId);
     expect((await site.loginLog())[0]).toMatchObject({ result: 'tested', subject: '<b>jo' });
     expect((await visitor.open(`${site.url}/auth/wrong/test`)).text).toContain('invalid_client');
   });
+
+  test(
+    ...needing(CHROMIUM, 'chromium', 'Chromium signs in across sites, and out'),
+    async ({ onTestFinished }) => {
+      const browser = await launchBrowser();
+      onTestFinished(() => browser.close());
+      const page = await browser.newPage();
+      await page.goto(`${site.url}/auth/login`);
+      await page.getByRole('link', { name: 'Work <account>' }).click();
+      await page.fill('[name=login]', 'ada');
+      await page.getByRole('button', { name: 'Continue' }).click();
+      await page.getByText('Åsa мос 🙂').waitFor();
+      expect(await page.evaluate('document.cookie')).toBe('');
+      await page.getByRole('button', { name: 'Sign out' }).click();
+      await page.getByRole('button', { name: 'Yes, sign out' }).click();
+      await page.getByText('You can close this window').waitFor();
+    },
+  );
 });

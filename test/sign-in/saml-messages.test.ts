@@ -1,0 +1,465 @@
+import { DOMParser } from '@xmldom/xmldom';
+import { describe, expect, test } from 'vitest';
+import { onEachEngine } from '../support/engines.js';
+import { newKey } from './support/keys.js';
+import {
+  assertionXml,
+  base64,
+  encrypt,
+  inSeconds,
+  ISSUER,
+  logoutRequestXml,
+  messageIn,
+  metadataXml,
+  redirectQuery,
+  responseXml,
+  RSA_SHA256,
+  SAML,
+  SAMLP,
+  sign,
+} from './support/saml-messages.js';
+import { startPeer, useSignInSite } from './support/site.js';
+import { Visitor } from './support/visitor.js';
+
+const [retired, key, next, stranger, ours] = await Promise.all(
+  ['retired', 'idp', 'next', 'stranger', 'ours'].map((name) => newKey(name)),
+);
+const ELSEWHERE = 'https://elsewhere.example/acs';
+const attribute = (name, ...values) =>
+  `<Attribute Name="${name}">${values.map((value) => `<AttributeValue>${value}</AttributeValue>`).join('')}</Attribute>`;
+
+// Each maker is given the facts of a right answer, and returns the XML to post.
+const signedAssertion = (facts, more = {}) => sign(assertionXml({ ...facts, ...more }), key);
+const forgedAssertion = (facts, more = {}) => assertionXml({ ...facts, nameId: 'mallory', ...more });
+const changed = (more) => (facts) => responseXml(facts, signedAssertion(facts, more));
+const right = changed({});
+
+const ACCEPTED = {
+  'only the assertion signed': right,
+  'only the response signed': (facts) => sign(responseXml(facts, assertionXml(facts)), key),
+  'both signed': (facts) => sign(right(facts), key),
+  'NotBefore 2 s ahead': changed({ notBefore: 2 }),
+  'a BOM and an XML declaration': (facts) =>
+    `\uFEFF<?xml version="1.0" encoding="UTF-8"?>\r\n${right(facts)}`,
+  'signed, then encrypted with AES-GCM': async (facts) =>
+    responseXml(facts, await encrypt(signedAssertion(facts), ours)),
+  'encrypted with AES-CBC in a signed response': async (facts) =>
+    sign(
+      responseXml(
+        facts,
+        await encrypt(assertionXml(facts), ours, 'http://www.w3.org/2001/04/xmlenc#aes256-cbc'),
+      ),
+      key,
+    ),
+  'an unsigned assertion among the extensions': (facts) =>
+    responseXml(facts, `<p:Extensions>${forgedAssertion(facts)}</p:Extensions>${signedAssertion(facts)}`),
+  "an unsigned assertion inside the assertion's signature": (facts) =>
+    right(facts).replace('</ds:Signature>', `<ds:Object>${forgedAssertion(facts)}</ds:Object>$&`),
+  'another assertion as advice': (facts) =>
+    changed({ advice: `<Advice>${forgedAssertion(facts)}</Advice>` })(facts),
+  'a comment inside NameID': (facts) => right(facts).replace('>ada<', '>a<!-- mallory -->da<'),
+  'a thousand groups': changed({
+    attributes: attribute('groups', ...Array.from({ length: 1000 }, (_, at) => `group ${at}`)),
+  }),
+};
+
+const REFUSED = {
+  'nothing signed': [(facts) => responseXml(facts, assertionXml(facts)), /Neither .* is signed/],
+  'encrypted, but not signed': [
+    async (facts) => responseXml(facts, await encrypt(assertionXml(facts), ours)),
+    /Neither/,
+  ],
+  'an altered assertion': [(facts) => right(facts).replace('>ada<', '>mallory<'), /altered/],
+  'an altered response around a good assertion': [
+    (facts) => sign(right(facts), key).replace('<p:Status>', '<p:Status> '),
+    /altered/,
+  ],
+  'a processing instruction inside NameID': [
+    (facts) => right(facts).replace('>ada<', '>a<?x da?><'),
+    /altered/,
+  ],
+  'an unknown certificate': [
+    (facts) => responseXml(facts, sign(assertionXml(facts), stranger)),
+    new RegExp(`unknown certificate.*${stranger.fingerprint}`),
+  ],
+  'an unsigned assertion before a signed one': [
+    (facts) => responseXml(facts, forgedAssertion(facts) + signedAssertion(facts)),
+    /has 2/,
+  ],
+  'an unsigned assertion after a signed one': [
+    (facts) => responseXml(facts, signedAssertion(facts) + forgedAssertion(facts)),
+    /has 2/,
+  ],
+  'an unsigned assertion around a signed one': [
+    (facts) =>
+      responseXml(facts, forgedAssertion(facts, { advice: `<Advice>${signedAssertion(facts)}</Advice>` })),
+    /Neither/,
+  ],
+  'an unsigned assertion inside a signed one': [
+    (facts) => right(facts).replace('</Conditions>', `$&${forgedAssertion(facts)}`),
+    /altered/,
+  ],
+  'a signature moved to a forged assertion': [
+    (facts) => {
+      const signed = signedAssertion(facts);
+      const [signature] = /<ds:Signature.*<\/ds:Signature>/s.exec(signed);
+      const forged = forgedAssertion(facts).replace('</Issuer>', `$&${signature}`);
+      return responseXml(facts, `<p:Extensions>${signed.replace(signature, '')}</p:Extensions>${forged}`);
+    },
+    /does not refer to its parent/,
+  ],
+  'a signed response inside a forged one': [
+    (facts) =>
+      responseXml(facts, `<p:Extensions>${sign(right(facts), key)}</p:Extensions>${forgedAssertion(facts)}`),
+    /Neither/,
+  ],
+  'a wrong Destination': [
+    (facts) => right({ ...facts, destination: ELSEWHERE }),
+    /Destination: expected ".*callback", received ".*elsewhere/,
+  ],
+  'no Destination in a signed response': [
+    (facts) => sign(right({ ...facts, destination: '' }), key),
+    /Destination.*received none/,
+  ],
+  'a wrong Recipient': [
+    changed({ recipient: ELSEWHERE }),
+    /Recipient: expected ".*callback", received ".*elsewhere/,
+  ],
+  'a wrong audience': [
+    changed({ audience: 'urn:other' }),
+    /audience: expected ".*metadata", received "urn:other"/,
+  ],
+  'a wrong issuer of the assertion': [changed({ issuer: 'urn:other' }), /issuer.*urn:test:idp.*urn:other/],
+  'a wrong issuer of the response': [
+    (facts) => responseXml({ ...facts, issuer: 'urn:other' }, signedAssertion(facts)),
+    /issuer.*urn:other/,
+  ],
+  'an answer to another request': [changed({ requestId: '_other' }), /InResponseTo/],
+  'an unsolicited assertion passed off as an answer': [
+    changed({ requestId: '' }),
+    /InResponseTo.*received none/,
+  ],
+  'an expired assertion': [
+    changed({ notOnOrAfter: -600 }),
+    /expired.* 6\d\d s behind our clock.*allows 60 s/,
+  ],
+  'an assertion from the future': [
+    changed({ notBefore: 700, notOnOrAfter: 900 }),
+    /not valid yet.* [67]\d\d s ahead of our clock/,
+  ],
+  'a session that has ended': [
+    changed({ session: `SessionNotOnOrAfter="${inSeconds(-600)}"` }),
+    /SessionNotOnOrAfter/,
+  ],
+  'a status of failure': [(facts) => right({ ...facts, status: 'Responder' }), /status:Responder/],
+  'an algorithm that the library lacks': [
+    async (facts) =>
+      responseXml(facts, await encrypt(signedAssertion(facts), ours)).replace('aes256-gcm', 'aes192-gcm'),
+    /xmlenc11#aes192-gcm.*not supported/,
+  ],
+  "encryption to another's key": [
+    async (facts) => responseXml(facts, await encrypt(signedAssertion(facts), stranger)),
+    new RegExp(`cannot be decrypted.*${ours.fingerprint}`),
+  ],
+  'a DTD': [(facts) => `<!DOCTYPE r [<!ENTITY e "x">]>${right(facts)}`, /DTD/],
+  'a DTD under the encryption': [
+    async (facts) => responseXml(facts, await encrypt(`<!DOCTYPE r>${signedAssertion(facts)}`, ours)),
+    /DTD/,
+  ],
+  '65 levels': [(facts) => responseXml(facts, '<a>'.repeat(64) + '</a>'.repeat(64)), /more than 64 levels/],
+  'a flood of elements': [(facts) => responseXml(facts, '<a/>'.repeat(100_000)), /more than 5000 nodes/],
+  'just over 1 MiB': [(facts) => responseXml(facts, 'x'.repeat(2 ** 20)), /limit of 1 MiB/],
+  'far over 1 MiB': [(facts) => responseXml(facts, 'x'.repeat(2 ** 22)), /limit of 1 MiB/],
+  'text that is no XML': [() => 'hello\0<', /not well-formed/],
+};
+
+onEachEngine('SAML messages made by hand', (engine) => {
+  const idp = { keys: [retired, key], fetched: 0, url: '' };
+  const site = useSignInSite(engine, async () => {
+    idp.url = await startPeer(site, (request, response) => {
+      if (request.url === '/rotating') idp.fetched++;
+      response.end(metadataXml(idp.url, request.url === '/rotating' ? idp.keys : [retired, key], stranger));
+    });
+    site.write('idp.xml', metadataXml(idp.url, [key], stranger));
+    const common = {
+      protocol: 'saml',
+      entityId: ISSUER,
+      procedure: 'sso.record',
+      spCertificate: ours.certificate,
+      spPrivateKey: ours.privateKey,
+    };
+    return {
+      idp: { ...common, metadataUrl: `${idp.url}/metadata` },
+      rotating: { ...common, metadataUrl: `${idp.url}/rotating` },
+      open: {
+        ...common,
+        metadataFile: 'idp.xml',
+        allowUnsolicited: true,
+        clockSkew: '1s',
+        procedure: 'sso.record',
+      },
+      strict: {
+        ...common,
+        signInUrl: `${idp.url}/login`,
+        certificates: [key.base64],
+        requireEncryption: true,
+        signRequests: false,
+        forceAuthn: true,
+        nameIdFormat: 'emailAddress',
+      },
+      example: { ...common, metadataFile: 'idp.xml', procedure: site.samlProcedure },
+    };
+  });
+
+  const at = (provider, route) => `${site.url}/auth/${provider}/${route}`;
+  const factsOf = (provider) => ({
+    destination: at(provider, 'callback'),
+    recipient: at(provider, 'callback'),
+    audience: at(provider, 'metadata'),
+  });
+  async function begin(provider = 'idp', visitor = new Visitor()) {
+    const { location } = await visitor.request(at(provider, 'login'));
+    const facts = { ...factsOf(provider), requestId: / ID="([^"]+)"/.exec(messageIn(location))[1] };
+    const RelayState = new URL(location).searchParams.get('RelayState');
+    const post = (SAMLResponse, server = site) =>
+      visitor.open(`${server.url}/auth/${provider}/callback`, {
+        form: { SAMLResponse, RelayState },
+        crossSite: true,
+      });
+    return { visitor, location, facts, post };
+  }
+  async function answer(make, provider = 'idp') {
+    const { visitor, facts, post } = await begin(provider);
+    return { visitor, page: await post(base64(await make(facts))) };
+  }
+  const postUnasked = (xml, server = site, visitor = new Visitor()) =>
+    visitor.request(`${server.url}/auth/open/callback`, {
+      form: { SAMLResponse: base64(xml), RelayState: '//host' },
+    });
+  const calls = async () => Number(await site.db.value('SELECT COUNT(*) FROM sso.given'));
+
+  test.each(Object.keys(ACCEPTED))('%s: the procedure sees only what was signed, whole', async (name) => {
+    const before = await calls();
+    const { page } = await answer(ACCEPTED[name]);
+    expect(await site.entryFor(page)).toBeUndefined();
+    expect(await calls()).toBe(before + 1);
+    const [given] = await site.given();
+    expect(given).toMatchObject({ provider: 'idp', name_id: 'ada', issuer: ISSUER, token: null });
+    expect(given.response).not.toMatch(/mallory|Signature|Encrypted|<!--/);
+
+    // The path that a procedure's XQuery takes: samlp:Response/saml:Assertion/saml:Subject/saml:NameID.
+    const root = new DOMParser().parseFromString(given.response).documentElement;
+    expect([root.namespaceURI, root.localName]).toEqual([SAMLP, 'Response']);
+    const assertions = Array.from(root.getElementsByTagNameNS(SAML, 'Assertion'));
+    expect(assertions.map((assertion) => assertion.parentNode === root)).toEqual([true]);
+    expect(root.getElementsByTagNameNS(SAML, 'NameID')[0].firstChild.data).toBe('ada');
+  });
+
+  test.each(Object.keys(REFUSED))(
+    '%s: refused before any procedure, with the reason in the log',
+    async (name) => {
+      const [make, reason] = REFUSED[name];
+      const before = await calls();
+      const { page, visitor } = await answer(make);
+      expect(page.status).toBe(name.includes('MiB') ? 413 : 403);
+      const entry = await site.entryFor(page);
+      expect(entry).toMatchObject({
+        result: 'refused',
+        reason: expect.stringMatching(reason),
+        subject: null,
+      });
+      if (page.status === 403) expect(page.text).not.toContain(entry.reason.slice(0, 20));
+      expect(await calls()).toBe(before);
+      expect(await visitor.me(site)).toBeUndefined();
+    },
+  );
+
+  test('attributes arrive exactly, from base64 in wrapped lines', async () => {
+    const { facts, post } = await begin();
+    const attributes =
+      attribute('address', 'one&#13;\ntwo', 'мос 🙂 &amp; "x"', '') +
+      attribute('__proto__', 'x') +
+      attribute('address', '<![CDATA[<3]]>') +
+      attribute('none');
+    await post(base64(changed({ attributes })(facts)).replace(/.{76}/g, '$&\r\n'));
+    const [given] = await site.given();
+    expect(given.attributes).toBe(
+      '{"address":["one\\r\\ntwo","мос 🙂 & \\"x\\"","","<3"],"__proto__":["x"],"none":[]}',
+    );
+    expect(given.response).toContain('one&#13;\ntwo');
+  });
+
+  test('a response just under the limits is accepted', async () => {
+    const deep = '<a>'.repeat(59) + '</a>'.repeat(59);
+    const { visitor } = await answer(
+      changed({ attributes: attribute('large', 'x'.repeat(2 ** 20 - 8000), deep) }),
+    );
+    expect(await visitor.me(site)).toBeDefined();
+    await site.db.query('DELETE FROM sso.given');
+  });
+
+  test('forgeries that are slow to check do not hold up a real sign-in', async () => {
+    const slow = (facts) => right(facts).replace('</Assertion>', `${'<a/>'.repeat(3000)}$&`);
+    const [real, ...forged] = await Promise.all(Array.from({ length: 7 }, () => begin()));
+    const statuses = [];
+    const send = async ({ facts, post }, make) => statuses.push((await post(base64(make(facts)))).status);
+    const sent = forged.map((signIn) => send(signIn, slow));
+    await Promise.race(sent);
+    await Promise.all([send(real, right), ...sent]);
+    expect(statuses).toContain(200);
+    expect(statuses.at(-1)).toBe(403);
+  });
+
+  test("the example procedure reads AD FS's attribute names", async () => {
+    const claim = 'http://schemas.xmlsoap.org/ws/2005/05/identity/claims/';
+    const attributes =
+      attribute(`${claim}givenname`, 'Ada') +
+      attribute(`${claim}surname`, 'Lind') +
+      attribute(`${claim}emailaddress`, 'ada@example.com') +
+      attribute('http://schemas.xmlsoap.org/claims/Group', 'staff');
+    const { visitor } = await answer(changed({ attributes }), 'example');
+    expect(await visitor.me(site)).toMatchObject({
+      firstName: 'Ada',
+      lastName: 'Lind',
+      email: 'ada@example.com',
+      role: 'Clerk',
+    });
+  });
+
+  test('the same response twice, also to two instances at once, is one sign-in', async () => {
+    const other = await site.another();
+    const servers = [site, other, site, other];
+    const before = await calls();
+    const { facts, post } = await begin('open');
+    const asked = right(facts);
+    await Promise.all(servers.map((server) => post(base64(asked), server)));
+    expect((await post(base64(asked))).status).toBe(403);
+    expect(await calls()).toBe(before + 1);
+
+    const unasked = right(factsOf('open'));
+    const pages = await Promise.all(servers.map((server) => postUnasked(unasked, server)));
+    expect(pages.map(({ status }) => status).sort()).toEqual([303, 403, 403, 403]);
+    expect(pages.find(({ status }) => status === 303).headers.get('location')).toBe('/auth/login');
+    expect((await site.entryFor(await postUnasked(unasked))).reason).toContain('used already');
+    expect(await calls()).toBe(before + 2);
+    await other.stop();
+  });
+
+  test("an answer to someone's request cannot be passed off as unsolicited", async () => {
+    const { facts } = await begin('open');
+    const page = await postUnasked(responseXml(factsOf('open'), signedAssertion(facts)));
+    expect((await site.entryFor(page)).reason).toContain('no sign-in that is under way');
+  });
+
+  test('two tabs at once both sign in', async () => {
+    const visitor = new Visitor();
+    const tabs = await Promise.all([begin('idp', visitor), begin('idp', visitor)]);
+    for (const { facts, post } of tabs.reverse())
+      expect((await post(base64(right(facts)))).text).toContain('You are signed in');
+  });
+
+  test('a new certificate is found without a restart, and forgeries do not flood the provider', async () => {
+    const signedBy = async (signer) =>
+      (await answer((facts) => responseXml(facts, sign(assertionXml(facts), signer)), 'rotating')).page
+        .status;
+    expect(await signedBy(key)).toBe(200);
+    idp.keys = [next];
+    expect(await signedBy(next)).toBe(200);
+    const before = idp.fetched;
+    expect(await Promise.all([key, key, stranger, stranger].map(signedBy))).toEqual([403, 403, 403, 403]);
+    expect(idp.fetched - before).toBeLessThanOrEqual(1);
+  });
+
+  test('the default request is signed with SHA-256, and asks for no way of signing in and no format', async () => {
+    const { location } = await begin();
+    expect(location).toMatch(`${idp.url}/login?`);
+    expect(new URL(location).searchParams.get('SigAlg')).toBe(RSA_SHA256);
+    expect(messageIn(location)).not.toMatch(/RequestedAuthnContext|Format|ForceAuthn/);
+  });
+
+  test('the definition shapes the request and our metadata, and can require encryption', async () => {
+    const { location } = await begin('strict');
+    expect(location).not.toContain('Signature');
+    expect(messageIn(location)).toMatch(
+      /ForceAuthn="true".*Format="urn:oasis:names:tc:SAML:1.1:nameid-format:emailAddress"/,
+    );
+    expect(await (await site.server.fetch('/auth/strict/metadata')).text()).toMatch(
+      /AuthnRequestsSigned="false".*emailAddress/s,
+    );
+    expect((await site.entryFor((await answer(right, 'strict')).page)).reason).toContain('requireEncryption');
+  });
+
+  test("the provider's SessionNotOnOrAfter ends the session", async () => {
+    const visitor = new Visitor();
+    const page = await postUnasked(
+      changed({ session: `SessionNotOnOrAfter="${inSeconds(5)}"` })(factsOf('open')),
+      site,
+      visitor,
+    );
+    expect(page.status).toBe(303);
+    await expect.poll(() => visitor.me(site)).toBeUndefined();
+  });
+
+  describe('a logout request', () => {
+    const signIn = async (nameId, index = 'first', provider = 'idp') =>
+      (await answer(changed({ nameId, session: `SessionIndex="${index}"` }), provider)).visitor;
+    const request = (nameId, more = {}) =>
+      logoutRequestXml({ destination: at('idp', 'logout'), nameId, ...more });
+    const redirected = (xml, signer?) =>
+      new Visitor().request(`${at('idp', 'logout')}?${redirectQuery(xml, signer)}`);
+    const posted = (xml) =>
+      new Visitor().request(at('idp', 'logout'), { form: { SAMLRequest: base64(xml) } });
+    const areSignedIn = (visitors) =>
+      Promise.all(visitors.map(async (visitor) => Boolean(await visitor.me(site))));
+
+    test('ends the sessions that it names, with no cookie, and gets a signed answer', async () => {
+      const visitors = [
+        await signIn('bo', 'a'),
+        await signIn('bo', 'b'),
+        await signIn('bo', 'c'),
+        await signIn('bo', 'a', 'open'),
+      ];
+      const { location } = await redirected(request('bo', { indexes: ['a', 'b'] }), key);
+      expect(location).toMatch(/\/logout\?SAMLResponse=.*RelayState=theirs.*Signature=/);
+      expect(messageIn(location, 'SAMLResponse')).toContain('status:Success');
+      expect(await areSignedIn(visitors)).toEqual([false, false, true, true]);
+      await posted(sign(request('bo'), key));
+      expect(await areSignedIn(visitors)).toEqual([false, false, false, true]);
+    });
+
+    test('of ours that the provider does not confirm leaves a warning on the page', async () => {
+      const answerWith = (status, signed = (xml) => sign(xml, key)) => {
+        const xml = responseXml({ destination: at('idp', 'logout'), status }, '').replaceAll(
+          'p:Response',
+          'p:LogoutResponse',
+        );
+        return new Visitor().request(at('idp', 'logout'), { form: { SAMLResponse: base64(signed(xml)) } });
+      };
+      const pages = [
+        await answerWith('Success'),
+        await answerWith('Responder'),
+        await answerWith('Success', String),
+      ];
+      expect(pages.map(({ location }) => new URL(location).search)).toEqual(['', '?only=here', '?only=here']);
+    });
+
+    test('ends nothing if it is forged, old, misaddressed, huge or sent again', async () => {
+      const used = sign(request('cy'), key);
+      await posted(used);
+      const visitor = await signIn('cy');
+      const pages = [
+        await redirected(request('cy')),
+        await redirected(request('cy'), stranger),
+        await redirected(request('cy', { age: 3600 }), key),
+        await redirected(request('cy', { destination: ELSEWHERE }), key),
+        await redirected(request('cy', { issuer: 'urn:other' }), key),
+        await posted(request('cy')),
+        await posted(sign(request('di'), key).replace('>di<', '>cy<')),
+        await redirected(request('x'.repeat(5_000_000))),
+        await posted(used),
+      ];
+      expect(pages.map(({ status }) => status)).toEqual([400, 400, 400, 400, 400, 400, 400, 413, 303]);
+      expect(await areSignedIn([visitor])).toEqual([true]);
+    });
+  });
+});
