@@ -41,7 +41,12 @@ export class MssqlEngine implements EngineBase {
   }
 
   get dataSourceOptions(): DataSourceOptions {
-    return { type: 'mssql', requestTimeout: 60_000, extra: this.driverConfig };
+    return {
+      type: 'mssql',
+      requestTimeout: 60_000,
+      pool: { idleTimeoutMillis: 300_000 },
+      extra: this.driverConfig,
+    };
   }
 
   sqlName(name: string): string {
