@@ -158,7 +158,7 @@ onEachEngine('API clients', (engine) => {
 
     test('disabling a client ends its tokens, and enabling it does not bring them back', async () => {
       const token = await bearer('disabled', SECRET);
-      expect(await statusOf(token)).toBe(200);
+      expect([await statusOf(token), await statusOf(basic('disabled', SECRET))]).toEqual([200, 200]);
       await site.apply({ clients: { disabled: { secret: SECRET, enabled: false } } });
       await expect.poll(() => statusOf(token)).toBe(401);
       expect(await statusOf(basic('disabled', SECRET))).toBe(401);
@@ -177,7 +177,7 @@ onEachEngine('API clients', (engine) => {
         mssql: ['Definition', 'DefinitionChange']
           .map(
             (table) =>
-              `EXEC sp_rename 'Procgate.${table}${from === 'away' ? 'Away' : ''}', '${table}${to === 'away' ? 'Away' : ''}';`,
+              `EXEC sp_rename 'Procgate.${table}${from === 'away' ? 'Away' : ''}', '${table}${to === 'away' ? 'Away' : ''}', 'OBJECT';`,
           )
           .join(' '),
       });

@@ -1,5 +1,7 @@
+import { once } from 'node:events';
 import { request } from 'node:http';
-import { expect, test } from 'vitest';
+import { connect } from 'node:net';
+import { beforeEach, expect, test, vi } from 'vitest';
 import { onEachEngine } from '../support/engines.js';
 import { apiOf, exchange, refusal, usePublished } from './support.js';
 
@@ -13,6 +15,7 @@ const sql = {
       WHILE NOT EXISTS (SELECT FROM go) LOOP PERFORM nextval('turns'), pg_sleep(0.05); END LOOP;
       INSERT INTO finished VALUES (p_name);
     END $$;
+    CREATE FUNCTION large() RETURNS json LANGUAGE sql AS $$ SELECT to_json(repeat('a', 30000000)) $$;
     CREATE FUNCTION quick(p_n int) RETURNS TABLE (n int) LANGUAGE sql AS 'SELECT p_n';`,
   mssql: `
     CREATE TABLE [go] (n int);
@@ -27,6 +30,8 @@ const sql = {
       WHILE NOT EXISTS (SELECT 1 FROM [go]) EXEC (@Pause);
       INSERT finished VALUES (@Name);
     GO
+    CREATE PROCEDURE large AS SELECT REPLICATE(CAST('1234567890' AS varchar(max)), 3000000) AS ResponseJson
+    GO
     CREATE PROCEDURE quick @N int AS SELECT @N AS n`,
 };
 
@@ -34,17 +39,26 @@ const methods = {
   read: { verb: 'GET', path: '/wait/{Name}', procedure: 'wait' },
   write: { verb: 'POST', path: '/wait/{Name}', procedure: 'wait' },
   hasty: { verb: 'GET', path: '/hasty/{Name}', procedure: 'wait', timeout: '300ms' },
+  upload: { verb: 'POST', path: '/upload', procedure: 'quick', body: 'binary', response: 'row' },
+  large: { verb: 'GET', path: '/large', procedure: 'large' },
   quick: { verb: 'GET', path: '/quick/{N}', procedure: 'quick', response: 'row' },
 };
 
 onEachEngine('slow procedures', (engine) => {
-  const env = { PROCGATE_POOL_SIZE: '1', PROCGATE_POOL_QUEUE: '2', PROCGATE_POOL_WAIT: '3s' };
+  const env = {
+    PROCGATE_POOL_SIZE: '1',
+    PROCGATE_POOL_QUEUE: '2',
+    PROCGATE_POOL_WAIT: '8s',
+    PROCGATE_MAX_PENDING_REQUESTS_SIZE: '300KB',
+  };
   const site = usePublished(engine, { sql, definitions: { apis: { slow: apiOf(methods) } }, env });
   const send = (path, options?) => site.send(`/ws/slow/v1${path}`, options);
   const turns = () =>
     site.db.value({ postgres: 'SELECT last_value FROM turns', mssql: 'SELECT count(*) AS n FROM turns' });
   const finished = async () => (await site.db.query('SELECT name FROM finished')).map(({ name }) => name);
-  const connectionIsFree = () => expect.poll(async () => (await send('/quick/1')).status).toBe(200);
+  const connectionIsFree = () =>
+    vi.waitUntil(async () => (await send('/quick/1')).status === 200, { timeout: 90_000, interval: 100 });
+  beforeEach(async () => void (await connectionIsFree()));
 
   /** Resolves once the procedure is running. */
   async function begin(method, name) {
@@ -81,6 +95,20 @@ onEachEngine('slow procedures', (engine) => {
     expect(await finished()).toEqual(['posted']);
   });
 
+  test('large bodies under way are bounded together, and do not shut out small ones', async () => {
+    const upload = async (bytes) =>
+      (await send('/upload', { method: 'POST', body: Buffer.alloc(bytes) })).status;
+    const stalled = connect(site.server.port, '127.0.0.1');
+    stalled.write(
+      `POST /ws/slow/v1/upload HTTP/1.1\r\nHost: x\r\nContent-Length: 999999\r\n\r\n${'a'.repeat(290_000)}`,
+    );
+    await expect.poll(site.metrics).toContain('requests_in_progress 1');
+    await expect.poll(() => upload(100_000)).toBe(503);
+    expect(await upload(60_000)).toBe(200);
+    stalled.destroy();
+    await expect.poll(() => upload(400_000)).toBe(200);
+  });
+
   test('an altered procedure is picked up, and a dropped one fails alone', async () => {
     await site.db.script({
       postgres: `DROP FUNCTION quick; DROP FUNCTION wait;
@@ -92,9 +120,21 @@ onEachEngine('slow procedures', (engine) => {
     expect((await send('/wait/x')).status).toBe(500);
   });
 
-  test('a request that does not arrive in time gets 408', async () => {
-    const server = await site.serve({ env: { PROCGATE_REQUEST_TIMEOUT: '1s' } });
+  test('a caller who stops sending gets 408, and one who stops reading is dropped', async () => {
+    const server = await site.serve({
+      args: ['--role', 'web'],
+      env: { PROCGATE_POOL_WAIT: '60s', PROCGATE_REQUEST_TIMEOUT: '1s' },
+    });
     const options = { method: 'POST', headers: { 'content-length': '9' }, body: 'some' };
     expect((await exchange(server.url, '/ws/slow/v1/wait/x', options)).status).toBe(408);
+
+    const [unread] = await once(
+      request(`${server.url}/ws/slow/v1/large`, { agent: false }).end(),
+      'response',
+    );
+    expect(unread.statusCode).toBe(200);
+    // Stopping waits for every connection, and fails if one outlasts the deadline.
+    expect((await server.stop()).code).toBe(0);
+    unread.destroy();
   });
 });

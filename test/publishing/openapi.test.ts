@@ -11,7 +11,8 @@ const sql = {
     CREATE FUNCTION find_orders(p_id bigint, p_day date, p_key uuid, p_ids int[]) RETURNS void LANGUAGE sql AS '';
     CREATE PROCEDURE save_order(p_order_id int, "p_Lines" order_line[], "Price" numeric, p_is_paid boolean, p_client_id text,
       INOUT "Total" int) LANGUAGE sql AS 'SELECT 1';
-    CREATE FUNCTION save_photo(p_request_body_binary bytea) RETURNS void LANGUAGE sql AS '';`,
+    CREATE FUNCTION save_photo(p_request_body_binary bytea) RETURNS TABLE (size int, http_status_code int)
+      LANGUAGE sql AS 'SELECT 1, 200';`,
   mssql: `
     CREATE TYPE OrderLine AS TABLE (Article varchar(5), Quantity smallint);
     CREATE TYPE Ids AS TABLE (Id int);
@@ -51,6 +52,7 @@ const methods = {
     path: '/photo',
     procedure: 'save_photo',
     body: 'binary',
+    response: 'rows',
     requestType: 'image/png',
     roles: ['Clerk'],
   },
@@ -96,8 +98,9 @@ onEachEngine('OpenAPI', (engine) => {
   let v1;
   beforeAll(async () => void (v1 = await documentOf('shop/v1')));
 
-  test.each(['shop/v1', 'shop/v2', 'empty/v1'])('%s passes an independent validator', async (version) => {
-    await expectValid(await documentOf(version));
+  test('it passes an independent validator, also with no methods', async () => {
+    await expectValid(v1);
+    await expectValid(await documentOf('empty/v1'));
   });
 
   test('it has the public addresses, and names no procedure or client', () => {
@@ -144,6 +147,19 @@ onEachEngine('OpenAPI', (engine) => {
     expect(responses[201].content['application/json'].schema.properties).toHaveProperty('Total');
   });
 
+  test('rows have the columns that a signature declares, less those of the contract', () => {
+    const { items } = v1.paths['/photo'].put.responses[200].content['application/json'].schema;
+    expect(items).toEqual(
+      engine.pick({
+        postgres: {
+          type: 'object',
+          properties: { size: expect.objectContaining({ type: ['integer', 'null'] }) },
+        },
+        mssql: { type: 'object', additionalProperties: true },
+      }),
+    );
+  });
+
   test('each method says who may call it, and one whose procedure is missing is still there', () => {
     expect(v1.paths['/orders/{Id}'].get.security).toEqual([{ basic: [] }, { oauth: [] }]);
     expect(v1.paths['/photo'].put).toMatchObject({
@@ -158,6 +174,7 @@ onEachEngine('OpenAPI', (engine) => {
 
   test('each version has its own methods, and a deprecated one is marked', async () => {
     const v2 = await documentOf('shop/v2');
+    await expectValid(v2);
     expect(Object.keys(v2.paths)).toEqual(['/orders/{Id}', '/missing/{Name}']);
     expect([v1, v2].map(({ paths }) => paths['/orders/{Id}'].get.deprecated)).toEqual([true, undefined]);
   });

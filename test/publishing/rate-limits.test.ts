@@ -80,7 +80,10 @@ onEachEngine('rate limits', (engine) => {
   }
 
   describe('in the database', () => {
-    const { output } = sharedByTwoInstances(async () => [site.server, await site.serve()]);
+    const { output } = sharedByTwoInstances(async () => [
+      site.server,
+      await site.serve({ args: ['--role', 'web'] }),
+    ]);
     test('the store never failed', () => expect(output()).not.toContain('each instance alone'));
   });
 

@@ -32,14 +32,15 @@ export async function exchange(base, path, { body, ...options } = {}) {
 
 /** For a suite: one server with this SQL and these definitions. `site.send` is `exchange` with that server. */
 export function usePublished(engine, { sql, definitions, env = {} }) {
-  const site = useProcgate(engine, env);
+  // On a busy machine, Babelfish takes many seconds to open a connection.
+  const site = useProcgate(engine, { PROCGATE_POOL_WAIT: '60s', ...env });
   beforeAll(async () => {
     await site.db.script(sql);
     site.write(
       'procgate.yaml',
       stringify(typeof definitions === 'function' ? await definitions() : definitions),
     );
-    site.server = await site.serve({ args: ['--apply', 'procgate.yaml'] });
+    site.server = await site.serve({ args: ['--role', 'web', '--apply', 'procgate.yaml'] });
   });
   site.send = (path, options?) => exchange(site.server.url, path, options);
   site.metrics = async () => (await site.send('/metrics', { headers: AS_ADMIN })).text;

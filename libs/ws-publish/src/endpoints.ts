@@ -1,6 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { Injectable } from '@nestjs/common';
-import { log } from '#config';
+import { Inject, Injectable } from '@nestjs/common';
+import { CONFIG, type Config, log } from '#config';
 import { Admission } from './admission.js';
 import { Exchange } from './exchange.js';
 import { MethodRunner } from './method-runner.js';
@@ -24,6 +24,7 @@ export class PublishedEndpoints {
     private readonly documentation: Documentation,
     private readonly refusals: Refusals,
     private readonly traffic: Traffic,
+    @Inject(CONFIG) private readonly config: Config,
   ) {}
 
   /** False leaves the request to Nest. */
@@ -46,7 +47,7 @@ export class PublishedEndpoints {
       if (exchange.address.api?.definition.compression && isCompressible(reply))
         await compress(reply, exchange.request);
       this.traffic.ended(exchange, reply.status);
-      send(exchange, reply);
+      send(exchange, reply, this.config.publishing.requestTimeoutMs);
     } catch (error) {
       log.error({ traceId: exchange.traceId, err: error }, 'A response could not be sent');
       exchange.response.destroy();

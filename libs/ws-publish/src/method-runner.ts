@@ -1,7 +1,8 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { CONFIG, type Config } from '#config';
-import { Catalog, PublishRunner, ResultTooLargeError } from '#procedures';
+import { type Call, Catalog, PublishRunner, ResultTooLargeError } from '#procedures';
 import type { Exchange } from './exchange.js';
+import { BodyBudget, type BodyClaim } from './limits/body-budget.js';
 import { decodeBody, hasBody, readBytes } from './request/body.js';
 import { hangUpSignal } from './request/hang-up.js';
 import { addOwnValues, blameCaller, inputTables } from './request/inputs.js';
@@ -15,6 +16,7 @@ import type { Endpoint, Match } from './routing/published-api.js';
 @Injectable()
 export class MethodRunner {
   private readonly limits: Config['publishing'];
+  private readonly bodies: BodyBudget;
 
   constructor(
     private readonly runner: PublishRunner,
@@ -22,39 +24,43 @@ export class MethodRunner {
     @Inject(CONFIG) config: Config,
   ) {
     this.limits = config.publishing;
+    this.bodies = new BodyBudget(this.limits.maxPendingRequestBytes);
   }
 
   async run(exchange: Exchange, match: Match): Promise<Reply> {
-    const { request, address } = exchange;
     const { endpoint } = match;
-    const { method } = endpoint;
-    const { maxResponseBytes } = this.limits;
-
-    const url = readUrl(match, address.query);
-    if (hasBody(request)) exchange.body = await this.readBody(exchange, endpoint);
-    if (method.body === 'json' || url.repeated.length > 0)
-      await this.fillBySignature(exchange, endpoint, url);
-
+    const url = readUrl(match, exchange.address.query);
+    const claim = hasBody(exchange.request) ? this.bodies.claim() : undefined;
     try {
-      const result = await this.runner.call(method.procedure, {
-        values: addOwnValues(url.values, exchange),
-        tables: inputTables(request, endpoint, url),
-        timeoutMs: endpoint.timeoutMs,
-        // A change that was asked for is carried through, whether or not anyone waits to hear of it.
-        signal: exchange.onlyReads ? hangUpSignal(request.socket) : undefined,
-        maxResultBytes: resultLimitFor(maxResponseBytes),
-      });
-      const reply = toReply(result, method.response);
-      if (isLongerThan(reply, maxResponseBytes))
-        throw new ResultTooLargeError(result.procedure, maxResponseBytes);
+      if (claim) exchange.body = await this.readBody(exchange, endpoint, claim);
+      if (endpoint.method.body === 'json' || url.repeated.length > 0)
+        await this.fillBySignature(exchange, endpoint, url);
+      const result = await this.runner.call(endpoint.method.procedure, this.callFor(exchange, endpoint, url));
+      const reply = toReply(result, endpoint.method.response);
+      if (isLongerThan(reply, this.limits.maxResponseBytes))
+        throw new ResultTooLargeError(result.procedure, this.limits.maxResponseBytes);
       return reply;
     } catch (error) {
       throw blameCaller(error, endpoint, url);
+    } finally {
+      claim?.release();
     }
   }
 
-  private async readBody({ request }: Exchange, { method, maxRequestBytes }: Endpoint) {
-    const bytes = await readBytes(request, maxRequestBytes ?? this.limits.maxRequestBytes);
+  private callFor(exchange: Exchange, endpoint: Endpoint, url: UrlValues): Call {
+    const { request } = exchange;
+    return {
+      values: addOwnValues(url.values, exchange),
+      tables: inputTables(request, endpoint, url),
+      timeoutMs: endpoint.timeoutMs,
+      // A change that was asked for is carried through, whether or not anyone waits to hear of it.
+      signal: exchange.onlyReads ? hangUpSignal(request.socket) : undefined,
+      maxResultBytes: resultLimitFor(this.limits.maxResponseBytes),
+    };
+  }
+
+  private async readBody({ request }: Exchange, { method, maxRequestBytes }: Endpoint, claim: BodyClaim) {
+    const bytes = await readBytes(request, maxRequestBytes ?? this.limits.maxRequestBytes, claim);
     if (bytes.length === 0) return undefined;
     return method.body === 'binary' ? bytes : decodeBody(bytes, request.headers['content-type']);
   }

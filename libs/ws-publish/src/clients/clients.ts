@@ -27,6 +27,8 @@ export class Clients {
   private clientOf(request: IncomingMessage): string | undefined | Promise<string | undefined> {
     const { authorization } = request.headers;
     if (authorization === undefined) return this.certificates.clientOf(request);
+    const known = this.secrets.remembered(authorization);
+    if (known !== undefined) return known;
     const login = readBasic(authorization);
     if (login) return this.secrets.clientOf(request, login);
     const token = /^Bearer +(\S+)$/i.exec(authorization)?.[1];

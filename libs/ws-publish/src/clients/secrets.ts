@@ -12,6 +12,8 @@ import { acceptsSecret, clientsKind } from './definition.js';
 export interface Login {
   clientId: string;
   secret: string;
+  /** The `Authorization` that holds just these. */
+  header?: string;
 }
 
 const FORGIVEN_AFTER_MS = 60_000;
@@ -23,7 +25,7 @@ export function readBasic(authorization: string): Login | undefined {
   if (encoded === undefined) return undefined;
   const text = Buffer.from(encoded, 'base64').toString();
   const colon = text.includes(':') ? text.indexOf(':') : text.length;
-  return { clientId: text.slice(0, colon), secret: text.slice(colon + 1) };
+  return { clientId: text.slice(0, colon), secret: text.slice(colon + 1), header: authorization };
 }
 
 /**
@@ -38,11 +40,21 @@ export class ClientSecrets {
     ttlAutopurge: true,
   });
 
+  /** Basic headers that were right, each with its client. Even a quick hash would be a twentieth of a request. */
+  private readonly accepted = new LRUCache<string, string>({ max: 1000 });
+
   constructor(
     private readonly definitions: Definitions,
     private readonly callers: Callers,
     @Inject(CONFIG) private readonly config: Config,
-  ) {}
+  ) {
+    definitions.watch(clientsKind, () => this.accepted.clear());
+  }
+
+  /** The client whose `Authorization` this is, if it has been accepted before and no failures are being counted. */
+  remembered(authorization: string): string | undefined {
+    return this.failures.size === 0 ? this.accepted.get(authorization) : undefined;
+  }
 
   /** The client's ID if the secret is right. It answers at once unless the sender is being slowed. */
   clientOf(request: IncomingMessage, login: Login): string | undefined | Promise<string | undefined> {
@@ -57,7 +69,10 @@ export class ClientSecrets {
   }
 
   private check(request: IncomingMessage, login: Login): string | undefined {
-    if (acceptsSecret(this.definitions.get(clientsKind, login.clientId), login.secret)) return login.clientId;
+    if (acceptsSecret(this.definitions.get(clientsKind, login.clientId), login.secret)) {
+      if (login.header) this.accepted.set(login.header, login.clientId);
+      return login.clientId;
+    }
 
     const key = this.keyOf(request, login);
     const failed = this.failures.get(key) ?? { count: 0, nextTurnAt: 0 };

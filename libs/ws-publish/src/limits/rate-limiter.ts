@@ -1,12 +1,12 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
-import { log } from '#config';
+import { CONFIG, type Config, log } from '#config';
 import { type Count, COUNTERS, type Counters } from './counters.js';
 import type { RateLimit } from './rate-limit.js';
 
 /** An instance reserves at most this share of what is left, which bounds what it can keep from the others. */
 const LARGEST_SHARE = 0.1;
-const STORE_TIMEOUT_MS = 3000;
+
 const STORE_REST_MS = 5000;
 
 /** This instance's part in one counter's window. */
@@ -31,7 +31,10 @@ export class RateLimiter {
   private readonly allowances = new LRUCache<string, Allowance>({ max: 50_000 });
   private storeFailedAt: number | undefined;
 
-  constructor(@Inject(COUNTERS) private readonly counters: Counters) {}
+  constructor(
+    @Inject(COUNTERS) private readonly counters: Counters,
+    @Inject(CONFIG) private readonly config: Config,
+  ) {}
 
   /** Counts a request. Gives 0 if it may go on, or else the milliseconds until one may. */
   async take(counter: string, limit: RateLimit): Promise<number> {
@@ -90,7 +93,10 @@ export class RateLimiter {
     let timer: NodeJS.Timeout | undefined;
     try {
       const count = await new Promise<Count>((resolve, reject) => {
-        timer = setTimeout(() => reject(new Error('The store did not answer in time.')), STORE_TIMEOUT_MS);
+        timer = setTimeout(
+          () => reject(new Error('The store did not answer in time.')),
+          this.config.pool.waitMs,
+        );
         this.counters.add(key, amount, windowMs).then(resolve, reject);
       });
       if (this.storeFailedAt !== undefined) log.info('Rate limits are shared again');

@@ -2,6 +2,7 @@ import { STATUS_CODES } from 'node:http';
 import type { Procedure } from '#procedures';
 import type { ApiDefinition, JsonSchema, MethodDefinition } from '../apis/definition.js';
 import { placeholderNames } from '../apis/path-template.js';
+import { contractColumnsAmong } from '../response/contract.js';
 import { mayHaveBody } from '../response/send.js';
 import type { Endpoint } from '../routing/published-api.js';
 import { objectOf } from './schemas.js';
@@ -73,9 +74,15 @@ function contentOf(
   return { [responseType]: { schema } };
 }
 
-/** A signature tells of output parameters, but not of the columns that a procedure selects. */
+/** A signature tells of output parameters and of a function's declared columns, but not of what a procedure selects. */
 function resultSchema(response: MethodDefinition['response'], procedure: Procedure | undefined): JsonSchema {
   if (response === 'raw') return {};
+  if (procedure?.columns?.length) {
+    const isContract = contractColumnsAmong(procedure.columns, procedure.nameKey);
+    const row = objectOf(procedure.columns.filter((_, at) => !isContract[at]));
+    return response === 'row' ? row : { type: 'array', items: row };
+  }
+
   const outputs = procedure?.parameters.filter(({ direction }) => direction !== 'in') ?? [];
   if (outputs.length === 0) return response === 'row' ? ANY_ROW : ANY_ROWS;
 

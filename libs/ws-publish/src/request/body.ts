@@ -1,19 +1,17 @@
 import { isUtf8 } from 'node:buffer';
 import type { IncomingMessage } from 'node:http';
-import { promisify } from 'node:util';
-import { brotliDecompress, gunzip, inflate } from 'node:zlib';
+import type { Readable, Transform } from 'node:stream';
+import { createBrotliDecompress, createGunzip, createInflate } from 'node:zlib';
 import { parse as parseContentType } from 'content-type';
 import iconv from 'iconv-lite';
 import { codeOf, formatSize } from '#config';
 import { ApiError } from '#domain';
+import type { BodyClaim } from '../limits/body-budget.js';
 
-const DECOMPRESSORS = new Map<
-  string,
-  (bytes: Buffer, options: { maxOutputLength: number }) => Promise<Buffer>
->([
-  ['gzip', promisify(gunzip)],
-  ['deflate', promisify(inflate)],
-  ['br', promisify(brotliDecompress)],
+const DECOMPRESSORS = new Map<string, () => Transform>([
+  ['gzip', createGunzip],
+  ['deflate', createInflate],
+  ['br', createBrotliDecompress],
 ]);
 
 export const invalidBody = (message: string, status?: number) =>
@@ -26,42 +24,48 @@ export const hasBody = ({ headers }: IncomingMessage): boolean =>
   headers['transfer-encoding'] !== undefined || Number(headers['content-length']) > 0;
 
 /** The body, decompressed. The limit holds both before and after that. */
-export async function readBytes(request: IncomingMessage, maxBytes: number): Promise<Buffer> {
+export async function readBytes(
+  request: IncomingMessage,
+  maxBytes: number,
+  claim?: BodyClaim,
+): Promise<Buffer> {
   if (Number(request.headers['content-length']) > maxBytes) throw tooLarge(maxBytes);
   const coding = request.headers['content-encoding']?.toLowerCase() || 'identity';
-  if (coding === 'identity') return collect(request, maxBytes);
+  if (coding === 'identity') return collect(request, maxBytes, claim);
 
-  const decompress = DECOMPRESSORS.get(coding);
-  if (!decompress)
+  const decompressor = DECOMPRESSORS.get(coding);
+  if (!decompressor)
     throw invalidBody(`The Content-Encoding must be one of ${[...DECOMPRESSORS.keys()].join(', ')}.`, 415);
-  return decompress(await collect(request, maxBytes), { maxOutputLength: maxBytes }).catch(
-    (error: unknown) => {
-      throw codeOf(error) === 'ERR_BUFFER_TOO_LARGE'
-        ? tooLarge(maxBytes)
-        : invalidBody(`The body is not valid ${coding}.`);
-    },
-  );
+  const packed = await collect(request, maxBytes, claim);
+  const unpacking = decompressor().end(packed);
+  try {
+    return await collect(unpacking, maxBytes, claim);
+  } catch (error) {
+    throw error instanceof ApiError ? error : invalidBody(`The body is not valid ${coding}.`);
+  } finally {
+    unpacking.destroy();
+  }
 }
 
-/** Iterating over the request would destroy it at the limit, and the refusal with it. */
-function collect(request: IncomingMessage, maxBytes: number): Promise<Buffer> {
+/** Iterating over a request would destroy it at the limit, and the refusal with it. */
+function collect(source: Readable, maxBytes: number, claim: BodyClaim | undefined): Promise<Buffer> {
   return new Promise((resolve, reject) => {
     const chunks: Buffer[] = [];
     let length = 0;
-    const cutOff = () => {
-      if (!request.readableEnded) reject(invalidBody('The body was cut off.'));
-    };
+    const fail = (error?: Error) =>
+      reject(!error || codeOf(error) === 'ECONNRESET' ? invalidBody('The body was cut off.') : error);
     const keep = (chunk: Buffer) => {
       length += chunk.length;
       chunks.push(chunk);
-      if (length <= maxBytes) return;
+      const refusal = length > maxBytes ? tooLarge(maxBytes) : claim?.add(chunk.length);
+      if (!refusal) return;
       chunks.length = 0;
-      request.off('data', keep);
-      reject(tooLarge(maxBytes));
+      source.off('data', keep);
+      reject(refusal);
     };
-    if (request.destroyed) cutOff();
-    request.on('data', keep).on('close', cutOff);
-    request.on('end', () => resolve(Buffer.concat(chunks)));
+    if (source.destroyed) fail();
+    source.on('data', keep).on('error', fail);
+    source.on('end', () => resolve(Buffer.concat(chunks.splice(0))));
   });
 }
 

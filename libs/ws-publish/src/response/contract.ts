@@ -1,6 +1,6 @@
 import type { Contract } from '#procedures';
 
-export const BODY_COLUMNS = ['ResponseJson', 'ResponseText', 'ResponseBinary'] as const;
+const BODY_COLUMNS = ['ResponseJson', 'ResponseText', 'ResponseBinary'] as const;
 const HEADER_COLUMNS = ['HttpHeaderName', 'HttpHeaderValue'];
 
 /** What a method's procedure or an error procedure may return. */
@@ -11,3 +11,16 @@ export const RESPONSE_CONTRACT = {
     headers: { label: 'response headers', anyOf: HEADER_COLUMNS, allOf: ['HttpHeaderName'], rows: 'many' },
   },
 } as const satisfies Contract;
+
+const SET_COLUMNS = Object.values(RESPONSE_CONTRACT.sets).flatMap(({ anyOf }) => anyOf);
+
+/** For each column, whether it is the contract's rather than data. `ContentType` is so only beside a body. */
+export function contractColumnsAmong(
+  columns: { name: string }[],
+  nameKey: (name: string) => string,
+): boolean[] {
+  const keys = columns.map(({ name }) => nameKey(name));
+  const hasBody = BODY_COLUMNS.some((name) => keys.includes(nameKey(name)));
+  const owned = [...SET_COLUMNS, ...(hasBody ? ['ContentType', 'Encoding'] : [])].map(nameKey);
+  return keys.map((key) => owned.includes(key));
+}

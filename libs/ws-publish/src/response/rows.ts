@@ -1,8 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { type CallResult, ContractError, type ResultSet, rowsToJson } from '#procedures';
-import { BODY_COLUMNS, RESPONSE_CONTRACT } from './contract.js';
-
-const CONTRACT_COLUMNS = Object.values(RESPONSE_CONTRACT.sets).flatMap(({ anyOf }) => anyOf);
+import { contractColumnsAmong } from './contract.js';
 
 const documentIn = (set: ResultSet) => (set.rows[0]?.[0] as string | null | undefined) ?? undefined;
 const asArray = (set: ResultSet) =>
@@ -32,11 +30,7 @@ export function rowAsJson({ procedure, output }: CallResult, sets: ResultSet[]):
 /** A function that returns rows has one set only, so its status or a header has to stand beside its data. */
 export function partDataFromContract(result: CallResult): CallResult {
   const sets = result.sets.flatMap((set) => {
-    const keys = set.columns.map(({ name }) => result.nameKey(name));
-    const among = (names: readonly string[]) =>
-      keys.map((key) => names.some((name) => result.nameKey(name) === key));
-    const bodyNotes = among(BODY_COLUMNS).includes(true) ? ['ContentType', 'Encoding'] : [];
-    const isContract = among([...CONTRACT_COLUMNS, ...bodyNotes]);
+    const isContract = contractColumnsAmong(set.columns, result.nameKey);
     if (!isContract.includes(true) || !isContract.includes(false)) return set;
 
     const data = withColumns(set, (at) => !isContract[at]);

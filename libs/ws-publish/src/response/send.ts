@@ -10,7 +10,7 @@ const RUNS_SCRIPTS = /html|xml/i;
 export const mayHaveBody = (status: number): boolean => status !== 204 && status !== 205 && status !== 304;
 
 /** Adds the headers that every response has, and writes it. Node leaves out the body of a HEAD. */
-export function send(exchange: Exchange, { status, headers, body = '' }: Reply): void {
+export function send(exchange: Exchange, { status, headers, body = '' }: Reply, stallMs: number): void {
   const { request, response, address, caller } = exchange;
   const type = headers['content-type'];
 
@@ -30,6 +30,8 @@ export function send(exchange: Exchange, { status, headers, body = '' }: Reply):
   response.writeHead(status, headers);
   if (request.complete || !hasBody(request)) response.end(content);
   else answerEarly(exchange, content);
+  // A caller who stops reading would hold the rest in memory for ever.
+  if (request.socket.writableLength > 0) response.setTimeout(stallMs);
 }
 
 /** Ending may close the connection, and a caller who is still sending would then lose the answer. */

@@ -1,0 +1,31 @@
+import { expect, test } from 'vitest';
+import { configureLog } from '#config';
+import { ClientSecrets, readBasic } from './secrets.js';
+
+const header = (secret) => `Basic ${btoa(`partner:${secret}`)}`;
+
+function secretsOfPartner() {
+  configureLog({ level: 'silent' });
+  const client = { enabled: true, secret: { matches: (secret) => secret === 'right' } };
+  const listeners = [];
+  const definitions = { get: () => client, watch: (_, listener) => listeners.push(listener) };
+  const callers = { addressOf: ({ address }) => address };
+  const secrets = new ClientSecrets(definitions, callers, { publishing: { maxClientFailures: 2 } });
+  const check = (secret, address = '192.0.2.1') => secrets.clientOf({ address }, readBasic(header(secret)));
+  return { secrets, check, change: () => listeners.forEach((listener) => listener()) };
+}
+
+test('a right header is remembered until the clients change', () => {
+  const { secrets, check, change } = secretsOfPartner();
+  expect([check('right'), secrets.remembered(header('right'))]).toEqual(['partner', 'partner']);
+  change();
+  expect(secrets.remembered(header('right'))).toBe(undefined);
+});
+
+test('from a slowed address even a remembered secret waits its turn; from another it does not', async () => {
+  const { secrets, check } = secretsOfPartner();
+  expect(['right', 'a', 'b'].map((secret) => check(secret))).toEqual(['partner', undefined, undefined]);
+  expect(secrets.remembered(header('right'))).toBe(undefined);
+  await expect(check('right')).resolves.toBe('partner');
+  expect(check('right', '192.0.2.2')).toBe('partner');
+});

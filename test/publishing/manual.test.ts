@@ -1,0 +1,38 @@
+import { readFileSync } from 'node:fs';
+import { expect, test } from 'vitest';
+import { onEachEngine } from '../support/engines.js';
+import { useProcgate } from '../support/procgate.js';
+import { basic, exchange } from './support.js';
+
+const page = readFileSync(new URL('../../docs/publishing.md', import.meta.url), 'utf8');
+const blocks = (language) =>
+  [...page.matchAll(/^```(\w+)\n([^]*?)^```/gm)]
+    .filter(([, name]) => name === language)
+    .map(([, , text]) => text);
+
+onEachEngine('the publishing manual', (engine) => {
+  const site = useProcgate(engine, { PARTNER_SECRET: 'secret' });
+
+  test('each step gives what the page says', async () => {
+    const heading = engine.pick({ postgres: '-- PostgreSQL', mssql: '-- SQL Server' });
+    const scripts = blocks('sql').filter((sql) => sql.startsWith(heading));
+    expect(scripts).toHaveLength(2);
+
+    for (const [step, sql] of scripts.entries()) {
+      await site.db.script(sql);
+      const server = await site.serve({
+        args: ['--apply', site.write('procgate.yaml', blocks('yaml')[step])],
+      });
+      const calls = [...blocks('console')[step].matchAll(/^\$ curl (.*)\n(.*)$/gm)];
+      expect(calls).toHaveLength(2);
+      for (const [, command, printed] of calls) {
+        const body = /--json '(.*?)'/.exec(command)?.[1];
+        const headers = command.includes('-u partner') ? basic('partner', 'secret') : {};
+        const options = { method: body ? 'POST' : 'GET', body, headers };
+        expect((await exchange(server.url, /\/ws\/[^']*/.exec(command)[0], options)).text).toBe(printed);
+      }
+      await server.stop();
+    }
+    expect((await site.run(['check'])).code).toBe(0);
+  });
+});
