@@ -24,7 +24,7 @@ onEachEngine('calling a procedure', (engine) => {
         CREATE FUNCTION app.car_get(p_car_id int, plain text, p_colour text DEFAULT 'red') RETURNS TABLE (a int, b text, c text)
         LANGUAGE sql AS 'SELECT p_car_id, plain, p_colour';`,
       mssql: `CREATE SCHEMA app\nGO
-        /* @Plain = 1 AS */ CREATE PROCEDURE app.Car_Get (@CarId AS int, @Plain varchar(9), -- = 2
+        /* @Plain = 1 AS ${'a long comment '.repeat(400)} */ CREATE PROCEDURE app.Car_Get (@CarId AS int, @Plain varchar(9), -- = 2
           @Colour varchar(9) = 'red') AS SELECT @CarId, @Plain, @Colour`,
     });
     expect(await rows('app.Car_Get', { CARID: '7', Undeclared: 'x' })).toEqual([['7', null, 'red']]);

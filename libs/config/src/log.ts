@@ -3,7 +3,9 @@ import { codeOf, messageOf } from './user-error.js';
 
 type Format = 'json' | 'text';
 
-const output = pino.destination({ dest: process.stderr.fd, sync: true });
+// A log that nobody reads any more is no reason to stop.
+process.stderr.on('error', () => undefined);
+
 let format: Format = 'json';
 
 // A write and a formatted time for each request would cost as much as a tenth of serving it.
@@ -14,7 +16,7 @@ let stamp = { at: 0, text: '' };
 
 /** Writes what has been logged. It happens by itself within moments, and at exit. */
 export function flushLog(): void {
-  if (unwritten) output.write(unwritten);
+  if (unwritten) process.stderr.write(unwritten);
   unwritten = '';
 }
 process.on('exit', flushLog);

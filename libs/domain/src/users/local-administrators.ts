@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { DataSource, type EntityManager } from 'typeorm';
 import { UserError } from '#config';
+import { Database } from '#database';
 import { Language, User, UserPassword } from './entities.js';
 import { hashPassword, verifyPassword } from './password-hash.js';
 
@@ -13,9 +14,12 @@ const findByName = (manager: EntityManager, username: string) =>
 /** The only users with a password: administrators, for when no identity provider is set up or reachable. */
 @Injectable()
 export class LocalAdministrators {
-  constructor(private readonly dataSource: DataSource) {}
+  constructor(
+    private readonly dataSource: DataSource,
+    private readonly database: Database,
+  ) {}
 
-  /** An administrator who exists already is enabled and gets the new password. */
+  /** An administrator who exists already is enabled, gets the new password, and is signed out. */
   async create(username: string, password: string): Promise<'created' | 'updated'> {
     if (!USERNAME.test(username))
       throw new UserError('A name has 1 to 120 characters, with no space at either end.');
@@ -40,6 +44,7 @@ export class LocalAdministrators {
         isAdministrator: true,
       });
       await manager.save(UserPassword, { userId, passwordHash });
+      await manager.query(this.database.statement('end-user-sessions'), [userId]);
       return existing ? 'updated' : 'created';
     });
   }

@@ -2,3 +2,4 @@
 SELECT COUNT(*) AS Total, SUM(CAST(CAST(xmin AS text) AS bigint)) AS Versions
 FROM pg_catalog.pg_proc
 WHERE CAST(oid AS bigint) >= 16384
+  AND CAST(pronamespace AS int) IN (SELECT schema_id FROM sys.schemas WHERE name <> 'sys')
