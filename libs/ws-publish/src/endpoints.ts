@@ -46,12 +46,12 @@ export class PublishedEndpoints {
     try {
       if (exchange.address.api?.definition.compression && isCompressible(reply))
         await compress(reply, exchange.request);
-      this.traffic.ended(exchange, reply.status);
       send(exchange, reply, this.config.publishing.requestTimeoutMs);
     } catch (error) {
       log.error({ traceId: exchange.traceId, err: error }, 'A response could not be sent');
       exchange.response.destroy();
     }
+    this.traffic.ended(exchange, reply.status);
   }
 
   private async answer(exchange: Exchange): Promise<Reply> {

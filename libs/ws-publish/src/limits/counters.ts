@@ -35,7 +35,7 @@ export class DatabaseCounters implements Counters {
     const count =
       (await this.tryToAdd(key, amount, windowMs)) ?? (await this.tryToAdd(key, amount, windowMs));
     if (!count) throw new Error('The counter could not be stored.');
-    return { taken: Number(count.taken), msLeft: Number(count.msLeft) };
+    return { taken: Number(count.taken), msLeft: Number(count.ms_left) };
   }
 
   async close(): Promise<void> {
@@ -45,7 +45,7 @@ export class DatabaseCounters implements Counters {
   private async tryToAdd(...values: [string, number, number]) {
     try {
       const sql = this.database.statement('add-to-rate-window');
-      return (await this.dataSource.query<Record<keyof Count, string | number>[]>(sql, values))[0];
+      return (await this.dataSource.query<Record<'taken' | 'ms_left', string | number>[]>(sql, values))[0];
     } catch (error) {
       if (isUniqueViolation(error)) return undefined;
       throw error;

@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { configureLog } from '#config';
 import { networkOf } from './network.js';
 import { RateLimiter } from './rate-limiter.js';
 import { Turnstile } from './turnstile.js';
@@ -44,6 +45,13 @@ test('few requests cost a round trip, and no refused one does', async () => {
   const { trips } = counters;
   expect(trips).toBeLessThan(100);
   expect([(await take()) > 0, counters.trips]).toEqual([true, trips]);
+});
+
+test('a store that gives no count is treated as down', async () => {
+  configureLog({ level: 'silent' });
+  const limiter = new RateLimiter({ add: async () => ({ taken: 1, msLeft: NaN }) }, CONFIG);
+  const take = () => limiter.take('key', { requests: 1, per: HOUR_MS });
+  expect([await take(), (await take()) > 0]).toEqual([0, true]);
 });
 
 test.each([

@@ -99,6 +99,8 @@ export class RateLimiter {
         );
         this.counters.add(key, amount, windowMs).then(resolve, reject);
       });
+      // With no number to go by, `take` would ask again for ever.
+      if (Number.isNaN(count.taken + count.msLeft)) throw new Error('The store gave no count.');
       if (this.storeFailedAt !== undefined) log.info('Rate limits are shared again');
       this.storeFailedAt = undefined;
       return count;

@@ -7,5 +7,5 @@ IF NOT EXISTS (SELECT 1 FROM Procgate.RateWindow WHERE CounterKey = @Key)
 UPDATE Procgate.RateWindow SET
   Taken = @1 + CASE WHEN EndsAt > @Now THEN Taken ELSE 0 END,
   EndsAt = CASE WHEN EndsAt > @Now THEN EndsAt ELSE DATEADD(millisecond, @2, @Now) END
-OUTPUT inserted.Taken AS taken, DATEDIFF(millisecond, @Now, inserted.EndsAt) AS msLeft
+OUTPUT inserted.Taken AS taken, DATEDIFF(millisecond, @Now, inserted.EndsAt) AS ms_left
 WHERE CounterKey = @Key;

@@ -4,4 +4,4 @@ VALUES ($1, $2, now() + $3 * interval '1 millisecond')
 ON CONFLICT (counter_key) DO UPDATE SET
   taken = excluded.taken + CASE WHEN known.ends_at > now() THEN known.taken ELSE 0 END,
   ends_at = CASE WHEN known.ends_at > now() THEN known.ends_at ELSE excluded.ends_at END
-RETURNING taken, ceil(extract(epoch FROM ends_at - now()) * 1000) AS "msLeft"
+RETURNING taken, ceil(extract(epoch FROM ends_at - now()) * 1000) AS ms_left
