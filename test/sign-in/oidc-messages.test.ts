@@ -109,6 +109,7 @@ onEachEngine('OpenID Connect messages made by hand', (engine) => {
         huge: provider('huge'),
         insecure: provider('insecure'),
         decides: provider('idp', { procedure: 'decide' }),
+        blind: { protocol: 'saml', metadataUrl: `${idp.url}/idp/discovery`, procedure: 'decide' },
         missing: provider('idp', { procedure: 'no_such_procedure' }),
         certified: provider('idp', {
           clientSecret: undefined,
@@ -225,13 +226,17 @@ onEachEngine('OpenID Connect messages made by hand', (engine) => {
     expect(await page.visitor.me(site)).toBeUndefined();
   });
 
-  test('a missing procedure is named in the log and by procgate check', async () => {
+  test('a missing procedure is named in the log, and procgate check finds one for the wrong protocol too', async () => {
     expect((await answer(sign, 'missing')).entry).toMatchObject({
       result: 'failed',
       reason: expect.stringContaining('no_such_procedure'),
     });
     const { stdout, stderr } = await site.run(['check']);
-    expect((stdout + stderr).match(/identityProviders\.\w+/g)).toEqual(['identityProviders.missing']);
+    expect((stdout + stderr).match(/identityProviders\.\w+/g)).toEqual([
+      'identityProviders.blind',
+      'identityProviders.missing',
+    ]);
+    expect(stdout + stderr).toContain('has none of the parameters SamlResponse');
   });
 
   test('only a fresh, signed logout token ends sessions, and only at its own provider', async () => {

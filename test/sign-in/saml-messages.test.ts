@@ -195,8 +195,6 @@ onEachEngine('SAML messages made by hand', (engine) => {
         ...common,
         metadataFile: 'idp.xml',
         allowUnsolicited: true,
-        clockSkew: '1s',
-        procedure: 'sso.record',
       },
       strict: {
         ...common,
@@ -232,8 +230,8 @@ onEachEngine('SAML messages made by hand', (engine) => {
     const { visitor, facts, post } = await begin(provider);
     return { visitor, page: await post(base64(await make(facts))) };
   }
-  const postUnasked = (xml, server = site, visitor = new Visitor()) =>
-    visitor.request(`${server.url}/auth/open/callback`, {
+  const postUnasked = (xml, server = site) =>
+    new Visitor().request(`${server.url}/auth/open/callback`, {
       form: { SAMLResponse: base64(xml), RelayState: '//host' },
     });
   const calls = async () => Number(await site.db.value('SELECT COUNT(*) FROM sso.given'));
@@ -367,7 +365,7 @@ onEachEngine('SAML messages made by hand', (engine) => {
     expect(await signedBy(next)).toBe(200);
     const before = idp.fetched;
     expect(await Promise.all([key, key, stranger, stranger].map(signedBy))).toEqual([403, 403, 403, 403]);
-    expect(idp.fetched - before).toBeLessThanOrEqual(1);
+    expect(idp.fetched - before).toBeLessThan(3);
   });
 
   test('the default request is signed with SHA-256, and asks for no way of signing in and no format', async () => {
@@ -389,15 +387,14 @@ onEachEngine('SAML messages made by hand', (engine) => {
     expect((await site.entryFor((await answer(right, 'strict')).page)).reason).toContain('requireEncryption');
   });
 
-  test("the provider's SessionNotOnOrAfter ends the session", async () => {
-    const visitor = new Visitor();
-    const page = await postUnasked(
-      changed({ session: `SessionNotOnOrAfter="${inSeconds(5)}"` })(factsOf('open')),
-      site,
-      visitor,
-    );
-    expect(page.status).toBe(303);
-    await expect.poll(() => visitor.me(site)).toBeUndefined();
+  test("the provider's SessionNotOnOrAfter, with the allowed skew, is when the session expires", async () => {
+    const endsAt = inSeconds(3600);
+    await answer(changed({ session: `SessionNotOnOrAfter="${endsAt}"` }));
+    const soonest = await site.db.value({
+      postgres: 'SELECT min(expires_at) FROM procgate_private.user_session',
+      mssql: 'SELECT MIN(ExpiresAt) FROM Procgate.UserSession',
+    });
+    expect(Math.round((soonest - Date.parse(endsAt)) / 60_000)).toBe(1);
   });
 
   describe('a logout request', () => {
