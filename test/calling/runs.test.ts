@@ -211,12 +211,11 @@ onEachQueue('runs', (engine, queue) => {
       await expect(enqueue('nothing', '{}')).rejects.toThrow('There is no job named nothing.');
       await expect(enqueue(t.name, '[]')).rejects.toThrow('must be a JSON object');
 
-      await expect
-        .poll(async () => (await get(`/api/runs?job=${t.name}`)).items)
-        .toMatchObject([
-          { status: 'failed', error: expect.stringContaining('The parameter Page must be a whole number') },
-          { status: 'succeeded', origin: 'sql' },
-        ]);
+      const { items } = await get(`/api/runs?job=${t.name}`);
+      expect([await t.ended(items[0]), await t.ended(items[1]), ...items.slice(2)]).toMatchObject([
+        { status: 'failed', error: expect.stringContaining('The parameter Page must be a whole number') },
+        { status: 'succeeded', origin: 'sql' },
+      ]);
       expect(await t.seen('Finished')).toMatchObject([{ page: 2 }]);
     },
   );

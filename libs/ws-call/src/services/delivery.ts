@@ -1,23 +1,14 @@
-import { CallFailure, Interrupted, RunFailure } from '../failures.js';
+import { CallFailure, Interrupted } from '../failures.js';
 import type { Masker } from '../log/masker.js';
-import { type Body, encodeText } from '../messages/request-body.js';
 import { pause } from '../timing.js';
+import { type Draft, inEnvelope, toOutgoing } from './draft.js';
 import { type Exchange, exchange, type Outgoing } from './exchange.js';
-import { authenticated, type Identity, identityOf, type Login } from './identity.js';
+import { authenticated, type Identity, identityOf } from './identity.js';
 import { followRedirects } from './redirects.js';
 import type { Reply } from './reply.js';
 import { retryDelay } from './retry.js';
 import type { ServiceClient } from './service-client.js';
-import { DEFAULT_HEADERS, lowerCased, type ServiceMethod } from './service-method.js';
-
-/** A request as its procedure describes it. */
-export interface Draft {
-  url: URL;
-  headers: Record<string, string | null>;
-  body?: Body;
-  soapArguments?: unknown;
-  login: Login;
-}
+import { DEFAULT_HEADERS, type ServiceMethod } from './service-method.js';
 
 /** The run that a delivery is made for. */
 export interface Sender {
@@ -120,38 +111,10 @@ export class Delivery {
   }
 
   private async compose(): Promise<Outgoing> {
-    const { method, draft } = this;
-    let { body } = draft;
-    let soapHeaders = {};
-    if (this.service.definition.soap) {
-      if (Buffer.isBuffer(body?.content))
-        throw new RunFailure('A SOAP request takes TextContent, not BinaryContent.');
-      const writer = await this.service.soapWriter((url) => this.fetchWsdl(url));
-      const content = body ? { xml: body.content } : { data: draft.soapArguments ?? {} };
-      const envelope = writer.write(method.operation, content, this.identity);
-      soapHeaders = lowerCased(envelope.headers);
-      body = { content: envelope.xml, contentType: 'text/xml', isGuessed: true };
-    }
-
-    const type = body && { 'content-type': body.contentType };
-    const merged = {
-      ...type,
-      ...soapHeaders,
-      ...method.headers,
-      ...draft.headers,
-      ...(body?.isGuessed ? {} : type),
-    };
-    const headers = Object.fromEntries(
-      Object.entries<string | null>(merged).filter(
-        (header): header is [string, string] => header[1] !== null,
-      ),
-    );
-    const request = { verb: method.verb, url: draft.url, headers };
-    if (typeof body?.content !== 'string') return { ...request, body: body?.content };
-    const bytes = encodeText(body.content, headers['content-type'] ?? '');
-    if (!bytes)
-      throw new RunFailure(`The request body cannot be written as ${headers['content-type'] ?? ''}.`);
-    return { ...request, body: bytes, text: body.content };
+    const { service, method, draft, identity } = this;
+    if (!service.definition.soap) return toOutgoing(method, draft);
+    const writer = await service.soapWriter((url) => this.fetchWsdl(url));
+    return toOutgoing(method, inEnvelope(writer, method, draft, identity));
   }
 
   /** With the service's login only where the request itself would take it. */

@@ -105,7 +105,7 @@ export class Batch {
     }
   }
 
-  /** Records why a request was not stored, and halts the run. Only a failure to get a reply lets it go on. */
+  /** Records why a request was not stored, and halts the run. Only a `CallFailure` leads on to `StoreError`. */
   private async setAside(request: RunRequest, error: unknown): Promise<void> {
     const { lease } = this.work;
     if (error instanceof Interrupted || error instanceof CancelledError) return;

@@ -10,11 +10,12 @@ import { CallLog } from '../log/call-log.js';
 import { storable } from '../log/masker.js';
 import { countRun } from '../log/metrics.js';
 import { Trace } from '../log/trace.js';
+import { type JsonObject, parseJson } from '../messages/json.js';
 import { hasEnded, type Run } from '../runs/entities.js';
 import { completeParameters, toInputs } from '../runs/parameters.js';
 import { type Progress, progressOf } from '../runs/run-view.js';
 import { Runs } from '../runs/runs.js';
-import { type JsonObject, parseJson } from '../messages/json.js';
+
 import { ServiceClients } from '../services/service-clients.js';
 import { Backlog } from './backlog.js';
 import { Batch } from './batch.js';

@@ -1,0 +1,58 @@
+import { RunFailure } from '../failures.js';
+import { type Body, encodeText } from '../messages/request-body.js';
+import type { Outgoing } from './exchange.js';
+import type { Identity, Login } from './identity.js';
+import { lowerCased, type ServiceMethod } from './service-method.js';
+import type { SoapWriter } from './soap.js';
+
+/** A request as its procedure describes it. */
+export interface Draft {
+  url: URL;
+  headers: Record<string, string | null>;
+  body?: Body;
+  soapArguments?: unknown;
+  login: Login;
+}
+
+/** The draft with its arguments or its XML in a SOAP envelope, whose nonce is good for one attempt. */
+export function inEnvelope(
+  writer: SoapWriter,
+  method: ServiceMethod,
+  draft: Draft,
+  identity: Identity,
+): Draft {
+  const xml = draft.body?.content;
+  if (Buffer.isBuffer(xml)) throw new RunFailure('A SOAP request takes TextContent, not BinaryContent.');
+  const envelope = writer.write(
+    method.operation,
+    xml ? { xml } : { data: draft.soapArguments ?? {} },
+    identity,
+  );
+  const { 'content-type': contentType = '', ...headers } = lowerCased(envelope.headers);
+  return {
+    ...draft,
+    headers: { ...headers, ...draft.headers },
+    body: { content: envelope.xml, contentType },
+  };
+}
+
+/** The request as it goes out, but for its login. The procedure's headers win over the method's. */
+export function toOutgoing(method: ServiceMethod, { url, body, headers: own }: Draft): Outgoing {
+  const type = body && { 'content-type': body.contentType };
+  const merged = Object.entries<string | null>({
+    ...type,
+    ...method.headers,
+    ...own,
+    ...(body?.isGuessed ? {} : type),
+  });
+  const headers = Object.fromEntries(
+    merged.filter((header): header is [string, string] => header[1] !== null),
+  );
+  const request = { verb: method.verb, url, headers };
+  if (typeof body?.content !== 'string') return { ...request, body: body?.content };
+
+  const contentType = headers['content-type'] ?? '';
+  const bytes = encodeText(body.content, contentType);
+  if (!bytes) throw new RunFailure(`The request body cannot be written as ${contentType}.`);
+  return { ...request, body: bytes, text: body.content };
+}
