@@ -198,6 +198,13 @@ onEachEngine('Sessions and local administrators', (engine) => {
       expect(await statusOf(kept)).toBe(200);
     });
 
+    test('of an administrator is ended by a new password', async () => {
+      const visitor = new Visitor();
+      expect((await login({ visitor, from: '192.0.2.7' })).status).toBe(303);
+      await site.succeed(['admin', 'create', 'root'], { input: PASSWORD });
+      await expect.poll(() => visitor.me(site)).toBeUndefined();
+    });
+
     test('is ended by signing out, on every instance, but not by another site', async () => {
       const user = await signedInUser(site.db);
       const logout = (more = {}) =>
