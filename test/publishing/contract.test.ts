@@ -61,7 +61,8 @@ const sql = {
     CREATE PROCEDURE short_echo @RequestBodyText varchar(12) AS INSERT calls VALUES ('short')
     GO
     CREATE PROCEDURE echo_bytes @RequestBodyBinary varbinary(max) AS
-      SELECT @RequestBodyBinary AS ResponseBinary, 'image/png' AS ContentType
+      -- Without the cast, Babelfish sends a malformed row for more than 64 KiB.
+      SELECT CAST(@RequestBodyBinary AS varbinary(max)) AS ResponseBinary, 'image/png' AS ContentType
     GO
     CREATE PROCEDURE headers AS SELECT HttpHeaderName AS name, HttpHeaderValue AS value FROM #HttpHeader
     GO
