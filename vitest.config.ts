@@ -7,7 +7,7 @@ export default defineConfig({
   resolve: {
     alias: [
       {
-        find: /^#(config|database|procedures|definitions|domain|auth|ws-publish|ws-call)$/,
+        find: /^#(config|database|procedures|definitions|domain|auth|ws-publish|ws-call|admin)$/,
         replacement: inRepository('libs/$1/src/index.ts'),
       },
     ],

@@ -9,6 +9,7 @@ const LAYERS = [
   ['procedures'],
   ['definitions', 'domain'],
   ['auth', 'ws-publish', 'ws-call'],
+  ['admin'],
   ['server'],
   ['demo', 'console'],
 ];

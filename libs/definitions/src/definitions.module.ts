@@ -3,6 +3,8 @@ import { TypeOrmModule } from '@nestjs/typeorm';
 import { DataSource } from 'typeorm';
 import { CONFIG, type Config } from '#config';
 import { Definitions } from './definitions.js';
+import { DefinitionEditor } from './editor.js';
+import { DefinitionHistory } from './history.js';
 import { DefinitionChange, Installation, StoredDefinition } from './entities.js';
 import type { DefinitionKind } from './kind.js';
 import { Vault } from './secrets/vault.js';
@@ -16,6 +18,8 @@ export class DefinitionsModule {
       global: true,
       imports: [TypeOrmModule.forFeature([Installation, StoredDefinition, DefinitionChange])],
       providers: [
+        DefinitionEditor,
+        DefinitionHistory,
         {
           provide: Vault,
           inject: [CONFIG, DataSource],
@@ -32,7 +36,7 @@ export class DefinitionsModule {
           useFactory: (store: DefinitionStore, vault: Vault) => Definitions.load(store, vault),
         },
       ],
-      exports: [Vault, DefinitionStore, Definitions],
+      exports: [DefinitionEditor, DefinitionHistory, Vault, DefinitionStore, Definitions],
     };
   }
 }

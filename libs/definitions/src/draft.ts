@@ -8,6 +8,8 @@ export interface Draft {
   name: string;
   /** As the user gave it: no defaults filled in, secrets in the clear. */
   body: unknown;
+  /** The body is made from stored ones, so its secrets are sealed already. */
+  sealed?: true;
 }
 
 export function toDraft(

@@ -1,6 +1,9 @@
 export { findMismatches } from './check.js';
 export { Definitions } from './definitions.js';
 export { DefinitionsModule } from './definitions.module.js';
+export { DefinitionEditor, EditConflict } from './editor.js';
+export { DefinitionHistory, type HistoryEntry } from './history.js';
+export { masked } from './secrets/sealing.js';
 export { DefinitionChange } from './entities.js';
 export { type DefinitionsFile, formatDefinitions, readDefinitionsFile } from './file/definitions-file.js';
 export {
@@ -13,8 +16,8 @@ export {
   type Reference,
   settingsKind,
 } from './kind.js';
-export { formatPath } from './paths.js';
-export type { Change } from './plan.js';
+export { formatPath, valueAt } from './paths.js';
+export { type Change, differingPaths, type Stored } from './plan.js';
 export { DefinitionError, formatProblem, type Problem } from './problems.js';
 export { hashedSecret, HashedSecret, secret, Secret } from './secrets/secret.js';
 export { Vault } from './secrets/vault.js';

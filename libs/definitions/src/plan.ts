@@ -42,7 +42,7 @@ export function planChanges(
   for (const draft of drafts) {
     const before = remaining.get(idOf(draft))?.body;
     remaining.delete(idOf(draft));
-    const sealed = seal(draft, before, vault);
+    const sealed = draft.sealed ? { body: draft.body, problems: [] } : seal(draft, before, vault);
     problems.push(...sealed.problems);
     if (isDeepStrictEqual(sealed.body, before)) continue;
     const differences =
@@ -65,7 +65,7 @@ export function planChanges(
   return changes;
 }
 
-function differingPaths(before: unknown, after: unknown, path: Path = []): Path[] {
+export function differingPaths(before: unknown, after: unknown, path: Path = []): Path[] {
   if (isDeepStrictEqual(before, after)) return [];
   if (!isContainer(before) || !isContainer(after) || Array.isArray(before) || Array.isArray(after))
     return [path];

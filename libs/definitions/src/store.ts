@@ -12,6 +12,8 @@ export interface ApplyOptions {
   dryRun?: boolean;
   /** Which of the stored definitions that have no draft are to go. */
   removes?: (stored: Stored) => boolean;
+  /** Sees the stored definitions once no other writer can change them, and throws to stop. */
+  inspect?: (stored: Stored[]) => void;
 }
 
 /** The definitions in the database, and their history. */
@@ -42,11 +44,13 @@ export class DefinitionStore {
   }
 
   /** Stores all of the drafts or, with a `DefinitionError`, none. */
-  apply(drafts: Draft[], { changedBy, dryRun, removes = () => false }: ApplyOptions): Promise<Change[]> {
+  apply(drafts: Draft[], { changedBy, dryRun, removes = () => false, inspect }: ApplyOptions): Promise<Change[]> {
     return this.dataSource.transaction(async (manager) => {
       // Taking the row first makes writers queue, so that each plans from what the last one stored.
       await manager.increment(Installation, Installation.ROW, 'revision', 0);
-      const changes = planChanges(await this.list(manager), drafts, removes, this.vault);
+      const stored = await this.list(manager);
+      inspect?.(stored);
+      const changes = planChanges(stored, drafts, removes, this.vault);
       if (dryRun || changes.length === 0) return changes;
 
       const revision = (await this.revision(manager)) + 1;

@@ -12,6 +12,6 @@ export { type Authenticator, Callers } from './access/callers.js';
 export { CurrentCaller, Requires } from './access/guard.js';
 export { requiresForPages } from './access/page-guard.js';
 export { DomainModule } from './domain.module.js';
-export { User } from './users/entities.js';
+export { AccessFunction, Language, Role, RoleFunction, User, UserFunction } from './users/entities.js';
 export { LocalAdministrators } from './users/local-administrators.js';
 export { type UserProfile, Users } from './users/users.js';

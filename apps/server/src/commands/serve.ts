@@ -1,5 +1,6 @@
 import { NestFactory } from '@nestjs/core';
 import type { NestExpressApplication } from '@nestjs/platform-express';
+import { AdminModule } from '#admin';
 import { AuthModule } from '#auth';
 import { type Config, log, UserError } from '#config';
 import { cannotConnect } from '#database';
@@ -75,7 +76,7 @@ async function start(
 ): Promise<NestExpressApplication> {
   const imports = [
     ProbesModule,
-    ...(role === 'worker' ? [] : [AuthModule, PublishModule, CallWebModule, ...extra]),
+    ...(role === 'worker' ? [] : [AuthModule, PublishModule, CallWebModule, AdminModule, ...extra]),
     ...(role === 'web' ? [] : [CallWorkerModule]),
   ];
   // Each module parses the bodies of its own routes, with its own limits.

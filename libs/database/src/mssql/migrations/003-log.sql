@@ -5,6 +5,7 @@ CREATE TABLE SoftadminApi.[Log] (
   LogDatetimeUtc datetime2(3) NOT NULL DEFAULT SYSUTCDATETIME()
 );
 CREATE INDEX IX_Log_LogDatetimeUtc ON SoftadminApi.[Log] (LogDatetimeUtc);
+CREATE INDEX IX_Log_LogLevel ON SoftadminApi.[Log] (LogLevel, LogId);
 GO
 
 CREATE PROCEDURE SoftadminApi.Log_LogError @LogMessage nvarchar(max) AS

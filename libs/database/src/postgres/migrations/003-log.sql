@@ -5,6 +5,7 @@ CREATE TABLE procgate.log (
   log_datetime_utc timestamptz NOT NULL DEFAULT clock_timestamp()
 );
 CREATE INDEX ON procgate.log (log_datetime_utc);
+CREATE INDEX ON procgate.log (log_level, log_id);
 
 CREATE FUNCTION procgate.log_error(p_log_message text) RETURNS void LANGUAGE sql AS $$
   INSERT INTO procgate.log (log_level, log_message) VALUES ('Error', p_log_message)

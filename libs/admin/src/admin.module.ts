@@ -1,0 +1,62 @@
+import { Controller, Get, Inject, Module } from '@nestjs/common';
+import { HttpAdapterHost } from '@nestjs/core';
+import { TypeOrmModule } from '@nestjs/typeorm';
+import { AuthModule } from '#auth';
+import { CONFIG, type Config } from '#config';
+import { Callers, Requires } from '#domain';
+import { TrialModule } from '#ws-call';
+import { describeApi } from './api/openapi.js';
+import { consolePages } from './console/console-pages.js';
+import { ChangesController } from './definitions/changes.controller.js';
+import { ClientsController } from './definitions/clients.controller.js';
+import { DefinitionsController } from './definitions/definitions.controller.js';
+import { ProceduresController } from './definitions/procedures.controller.js';
+import { LogsController } from './logs/logs.controller.js';
+import { ProcedureLogEntry } from './logs/procedure-log-entry.js';
+import { OverviewController } from './overview/overview.controller.js';
+import { Traffic, TrafficSample } from './overview/traffic.js';
+import { Rights } from './people/rights.js';
+import { RolesController } from './people/roles.controller.js';
+import { UsersController } from './people/users.controller.js';
+import { ServicesController } from './services/services.controller.js';
+
+const DESCRIBED = [
+  OverviewController,
+  DefinitionsController,
+  ChangesController,
+  ClientsController,
+  ProceduresController,
+  ServicesController,
+  UsersController,
+  RolesController,
+  LogsController,
+];
+
+@Controller('api/admin')
+@Requires('Administer')
+class OpenApiController {
+  constructor(@Inject(CONFIG) private readonly config: Config) {}
+
+  @Get('openapi.json')
+  describe() {
+    return describeApi(DESCRIBED, this.config.http.publicUrl);
+  }
+}
+
+@Module({
+  imports: [AuthModule, TrialModule, TypeOrmModule.forFeature([ProcedureLogEntry, TrafficSample])],
+  controllers: [OpenApiController, ...DESCRIBED],
+  providers: [Rights, Traffic],
+})
+export class AdminModule {
+  constructor(
+    private readonly host: HttpAdapterHost,
+    private readonly callers: Callers,
+    @Inject(CONFIG) private readonly config: Config,
+  ) {}
+
+  /** Nest calls this before it adds its own routes, the last of which answers 404. */
+  configure(): void {
+    this.host.httpAdapter.use(consolePages(this.callers, this.config));
+  }
+}

@@ -1,0 +1,40 @@
+import { promisify } from 'node:util';
+import { applyDecorators, createParamDecorator, Header, HttpCode, SetMetadata } from '@nestjs/common';
+import express, { type Request, type Response } from 'express';
+import type { z } from 'zod';
+import { formatProblem, type Problem, validate } from '#definitions';
+import { ApiError } from '#domain';
+import { readQuery } from '#ws-call';
+
+export const OPERATION = Symbol('operation');
+
+export interface OperationSpec {
+  summary: string;
+  query?: z.ZodObject;
+  body?: z.ZodType;
+  /** With none, the answer is 204. */
+  response?: z.ZodType;
+}
+
+/** What a route takes and gives. The OpenAPI description and `@Input` are both made from it. */
+export const Operation = (spec: OperationSpec) =>
+  applyDecorators(SetMetadata(OPERATION, spec), HttpCode(spec.response ? 200 : 204), Header('Cache-Control', 'no-store'));
+
+/** `Problems` lets a form put each message beside its field. */
+export const invalidBody = (problems: Problem[]): ApiError =>
+  new ApiError('InvalidRequestBody', problems.slice(0, 20).map(formatProblem).join(' '), { details: { Problems: problems } });
+
+const readJson = promisify(express.json({ limit: '10mb' }));
+
+/** The operation's checked body, or else its query. It is read after the guard, so never for a stranger. */
+export const Input = createParamDecorator(async (_: unknown, context) => {
+  const { query, body } = Reflect.getMetadata(OPERATION, context.getHandler()) as OperationSpec;
+  const request = context.switchToHttp().getRequest<Request>();
+  if (!body) return query && readQuery(query, request);
+
+  await readJson(request, context.switchToHttp().getResponse<Response>());
+  if (request.body === undefined) throw new ApiError('InvalidRequestBody', 'Send a body of the type application/json.');
+  const checked = validate(body, request.body);
+  if (checked.problems) throw invalidBody(checked.problems);
+  return checked.value;
+});

@@ -1,0 +1,17 @@
+import { z } from 'zod';
+import { ApiError } from '#domain';
+
+export const time = z.iso.datetime();
+export const maybeText = z.string().nullable();
+export const path = z.array(z.union([z.string(), z.number()]));
+
+export const listOf = (item: z.ZodType) => z.object({ items: z.array(item) });
+export const pageOf = (item: z.ZodType) => listOf(item).extend({ next: maybeText.describe('The cursor of the next page.') });
+
+export const notFound = (what: string) => new ApiError('NotFound', `There is no such ${what}.`);
+
+/** An ID from a route, which the database would refuse if it were anything else. */
+export function idFrom(text: string, what: string): number {
+  if (!/^\d{1,9}$/.test(text)) throw notFound(what);
+  return Number(text);
+}

@@ -1,0 +1,56 @@
+// Lets a page at Procgate's own origin run a job and fill its form from the result. See docs/console.md.
+(() => {
+  const base = new URL('.', document.currentScript.src);
+  const WAIT_SECONDS = 20;
+  const same = (a, b) => a.replaceAll('_', '').toLowerCase() === b.replaceAll('_', '').toLowerCase();
+
+  const fieldsNamed = (scope, name) =>
+    [...scope.querySelectorAll('input, select, textarea, output')].filter((field) => same(field.name || field.id, name));
+
+  function valueOf(scope, name) {
+    const fields = fieldsNamed(scope, name);
+    if (fields.length === 0) throw new Error(`There is no field named ${name}.`);
+    if (fields[0].type === 'checkbox') return String(fields[0].checked);
+    return fields.find((field) => field.type !== 'radio' || field.checked)?.value ?? '';
+  }
+
+  function fill(scope, name, value) {
+    for (const field of fieldsNamed(scope, name)) {
+      if (field.type === 'checkbox') field.checked = ['true', '1'].includes(String(value));
+      else if (field.type === 'radio') field.checked = field.value === String(value);
+      else field.value = value ?? '';
+      for (const type of ['input', 'change']) field.dispatchEvent(new Event(type, { bubbles: true }));
+    }
+  }
+
+  /** The text is split before fields are filled in, so that a typed & or = stays part of its value. */
+  function parametersOf(scope, text) {
+    const pairs = [...new URLSearchParams(text)].map(([name, value]) => [
+      name,
+      value.replace(/\{([^{}]+)\}/g, (_, field) => valueOf(scope, field)),
+    ]);
+    return Object.fromEntries(pairs.filter(([, value]) => value !== ''));
+  }
+
+  // Where the browser gives a number's own text, one that a JavaScript number would round is kept as text.
+  const exactly = (_, value, { source } = {}) => (typeof value === 'number' && source && String(value) !== source ? source : value);
+
+  async function ask(path, init) {
+    const response = await fetch(new URL(`${path}?wait=${WAIT_SECONDS}`, base), init);
+    const body = JSON.parse(await response.text(), exactly);
+    if (!response.ok) throw new Error(body.ErrorMessage);
+    return body;
+  }
+
+  window.setFieldValuesFromWebService = async (job, parameters = '', scope = document) => {
+    let run = await ask(`api/jobs/${encodeURIComponent(job)}/runs`, {
+      method: 'POST',
+      headers: { 'Content-Type': 'application/json' },
+      body: JSON.stringify({ parameters: parametersOf(scope, parameters) }),
+    });
+    while (run.status === 'queued' || run.status === 'running') run = await ask(`api/runs/${run.id}`);
+    if (run.status !== 'succeeded') throw new Error(run.error ?? `The run was ${run.status}.`);
+    for (const [name, value] of Object.entries(run.result ?? {})) fill(scope, name, value);
+    return run;
+  };
+})();

@@ -1,0 +1,15 @@
+import { DefinitionError, type DefinitionKind, type DefinitionStore, EditConflict } from '#definitions';
+import { ApiError } from '#domain';
+import { invalidBody } from '../api/operation.js';
+import { notFound } from '../api/shapes.js';
+
+export function kindOf(store: DefinitionStore, section: string): DefinitionKind {
+  const kind = store.kinds.find((candidate) => candidate.section === section);
+  if (!kind) throw notFound('section');
+  return kind;
+}
+
+export function asRefusal(error: unknown): never {
+  if (error instanceof DefinitionError) throw invalidBody(error.problems);
+  throw error instanceof EditConflict ? new ApiError('Conflict', error.message) : error;
+}

@@ -1,0 +1,161 @@
+# One line for each key of a definition. `parent.key` wins over `key`, and a section's own over `anywhere`.
+
+anywhere:
+  description: A note for whoever reads this next.
+  clients: The clients that may use it.
+  roles: Signed-in users with one of these roles may use it.
+  functions: Signed-in users with one of these functions may use it.
+  rateLimit: The most requests in a period, on all instances together.
+  requests: How many requests.
+  per: The period, such as 1s or 1m.
+
+identityProviders:
+  protocol: OpenID Connect or SAML 2.0.
+  procedure: Turns the verified identity into a user.
+  label: What the sign-in page calls this provider.
+  metadataUrl: The provider's discovery document or SAML metadata.
+  clientId: Procgate's ID at the provider.
+  clientSecret: Procgate's secret at the provider.
+  clientSecretIn: Where the token request carries the secret.
+  clientPrivateKey: A PEM key that signs a JWT, instead of a secret.
+  clientKeyId: The ID under which the provider knows that key.
+  clientCertificate: That key's certificate, for a provider that finds it by thumbprint.
+  clientAssertionAudience: Whom the signed JWT is addressed to.
+  scopes: Asked for beside openid.
+  fetchUserInfo: Also fetch UserInfo, for @ExtraUserInfo.
+  tenants: The Entra tenants that a multi-tenant issuer may speak for.
+  authorizationParameters: More parameters for the authorization request.
+  forceAuthn: Make people give their credentials at every sign-in.
+  singleLogout: Signing out here signs out at the provider too.
+  clockSkew: How far the provider's clock may be from ours.
+  allowInsecure: Accept http:// addresses beyond loopback.
+  metadata: The provider's SAML metadata itself, instead of its URL.
+  entityId: The provider's entity ID.
+  signInUrl: Where to send people, if there is no metadata.
+  signOutUrl: The provider's single logout address, if there is no metadata.
+  certificates: The provider's signing certificates, if there is no metadata.
+  spEntityId: Procgate's entity ID, if not the URL of its metadata.
+  spCertificate: Procgate's certificate, instead of a generated one.
+  spPrivateKey: The PEM key of that certificate.
+  signRequests: Sign the requests that Procgate sends.
+  requireEncryption: Refuse an assertion that is not encrypted.
+  nameIdFormat: persistent, transient, emailAddress, unspecified or a URN.
+  allowUnsolicited: Accept a sign-in that the provider began.
+
+clients:
+  secret: For HTTP Basic and for OAuth tokens.
+  previousSecret: Accepted as well, while the client changes over.
+  certificate: PEM certificates that identify the client over TLS.
+  enabled: A disabled client is refused, and its tokens end.
+
+apis:
+  anonymous: Open to everyone, with no credentials.
+  timeout: How long the procedure may take, such as 60s.
+  maxRequestSize: The largest request body, such as 1MiB.
+  errorProcedure: Writes the body of Procgate's own errors.
+  cors: Lets pages on other sites call the API.
+  origins: Such as https://app.example.com, or *.
+  compression: Compress responses for callers that accept it.
+  title: The heading of the API's documentation.
+  description: For the API's documentation.
+  schemas: Named JSON Schemas that methods can refer to.
+  errorSchema: The JSON Schema of what the error procedure returns.
+  versions: Each is served under its own name.
+  inherits: A version whose methods carry over to this one.
+  deprecated: Tells callers to move on, as of now or from a date.
+  sunset: The date on which the version is to go.
+  methods: Each is a verb and a path, answered by a procedure.
+  verb: The HTTP method.
+  path: Such as /cars/{CarId}?make={Make}. Each {Name} fills a parameter.
+  procedure: Answers the request.
+  body: text and binary fill @RequestBodyText or @RequestBodyBinary. json fills parameters.
+  response: rows and row turn result sets into JSON. With raw, the procedure writes the response.
+  parameters: Documents the procedure's parameters, by name.
+  example: A value for the documentation.
+  required: Refuse a request that leaves it out.
+  summary: One line for the documentation.
+  tags: Groups methods in the documentation.
+  requestType: The media type of the request body.
+  requestSchema: The JSON Schema of the request body.
+  responseType: The media type of the response.
+  responseSchema: The JSON Schema of the response.
+  statuses: What each status means, for the documentation.
+
+credentials:
+  type: What kind of secret this is.
+  accountName: The user name, or an OAuth client's ID.
+  password: The password, or an OAuth client's secret.
+  token: A bearer token or an API key.
+  certificate: The client certificate, as PEM.
+  privateKey: Its key, as PEM.
+  passphrase: If the key is encrypted.
+
+services:
+  baseUrl: What each method's path is added to.
+  setting: The setting that holds the URL.
+  dynamicUrl: Let the procedure give each request's URL.
+  allowedHosts: Where dynamic URLs and redirects may lead, such as *.example.com.
+  maxRedirects: How many redirects are followed.
+  soap: Makes it a SOAP service.
+  wsdl: The WSDL itself.
+  wsdlUrl: Where to fetch the WSDL.
+  version: The SOAP version.
+  auth: How Procgate signs in to the service.
+  auth.type: The way of signing in.
+  credentials: The stored credentials to use.
+  header: The header that carries the key.
+  query: The query key that carries the key.
+  tokenUrl: Where tokens are fetched.
+  scopes: Asked for with the token.
+  clientAuthentication: Where the token request carries the client's secret.
+  parameters: More fields for the token request.
+  passwordType: How the UsernameToken carries the password.
+  headers: Sent with every request.
+  tls: Trust and client certificates.
+  ca: The PEM certificates to trust.
+  minVersion: The lowest TLS version to accept.
+  proxy: Overrides HTTPS_PROXY.
+  url: The proxy's address.
+  burst: How many may go out at once after a pause.
+  retry: Try again after a failure, with back-off.
+  attempts: How many tries, counting the first.
+  delay: The first wait, such as 1s.
+  maxDelay: The longest wait.
+  statuses: The statuses that are tried again.
+  log: Overrides what the call log keeps.
+  calls: Which calls are logged.
+  bodies: For which calls the bodies are kept.
+  maxBodySize: How much of a body is kept, such as 64KiB.
+  keep: For how long, such as 30d.
+  mask: More headers, query keys and fields to mask.
+  methods: What a job's procedure names in MethodName.
+  verb: The HTTP method.
+  path: Such as /owners?city={City}. GetUrlData fills each {Name}.
+  operation: The SOAP operation, if not the method's name.
+  request: raw takes the body from GetRawData, and data builds it from GetData.
+  response: Whether the reply arrives as text or as bytes.
+  tables: Maps the reply to input tables for StoreResponse.
+  rows: The path to the table's rows in the reply.
+  columns: Each column's path within a row.
+  columns.path: The path within a row.
+  columns.type: The column's type.
+  idempotent: The service may safely get a request twice.
+  timeout: How long a request may take, such as 30s.
+
+jobs:
+  service: The service that it calls.
+  procedure: Says what to call, and stores the replies.
+  mode: A batch of requests, or exactly one.
+  parameters: Asked for when a run starts, and given to the procedure.
+  required: A run cannot start without it.
+  default: Used when no value is given.
+  label: What the form calls it.
+  concurrency: How many requests may be under way at once.
+  timeout: How long each request may take, such as 100s.
+  procedureTimeout: How long each procedure call may take.
+  maxGenerations: How many times replies may add further requests.
+  atomic: Store each reply in a transaction. Turn it off for a procedure that rolls back.
+  schedule: Starts runs by the clock.
+  cron: Such as 0 3 * * * for 03:00 every day.
+  timeZone: Such as Europe/Stockholm.
+  schedule.parameters: The values that scheduled runs get.

@@ -1,0 +1,60 @@
+import { Controller, Get, Inject } from '@nestjs/common';
+import { z } from 'zod';
+import { Providers } from '#auth';
+import { CONFIG, type Config, readTextFile } from '#config';
+import { DefinitionStore } from '#definitions';
+import { Requires } from '#domain';
+import { Input, Operation } from '../api/operation.js';
+import { listOf, maybeText, time } from '../api/shapes.js';
+import { expiriesIn, expiriesOf } from './certificates.js';
+import { Traffic } from './traffic.js';
+
+/** For each span, the minutes in a period and the number of periods. */
+const SPANS = { hour: [1, 60], day: [30, 48], week: [180, 56] } as const;
+
+const span = z.strictObject({ span: z.enum(['hour', 'day', 'week']).default('hour') });
+const period = z.object({
+  from: time,
+  answered: z.int().describe('With a status below 400.'),
+  refused: z.int().describe('With a 4xx.'),
+  failed: z.int().describe('With a 5xx.'),
+});
+const status = z.object({
+  publicUrl: z.string(),
+  providers: z.array(z.object({ name: z.string(), problem: maybeText })),
+  certificates: z.array(z.object({ section: maybeText, name: z.string(), subject: z.string(), expiresAt: time })),
+});
+
+@Controller('api/admin')
+@Requires('Administer')
+export class OverviewController {
+  constructor(
+    @Inject(CONFIG) private readonly config: Config,
+    private readonly traffic: Traffic,
+    private readonly providers: Providers,
+    private readonly store: DefinitionStore,
+  ) {}
+
+  @Get('traffic')
+  @Operation({ summary: 'Count the requests to published APIs over time', query: span, response: listOf(period) })
+  async getTraffic(@Input() input: z.output<typeof span>) {
+    const [minutes, count] = SPANS[input.span];
+    return { items: await this.traffic.periods(minutes, count) };
+  }
+
+  @Get('status')
+  @Operation({ summary: 'Whether each identity provider works, and when each certificate expires', response: status })
+  async getStatus() {
+    const providers = await this.providers.statuses();
+    const { tls } = this.config.publishing;
+    const certificates = [
+      ...(tls ? expiriesIn(readTextFile(tls.certificateFile), null, 'TLS') : []),
+      ...expiriesOf(await this.store.list(), providers),
+    ];
+    return {
+      publicUrl: this.config.http.publicUrl,
+      providers: providers.map(({ name, problem }) => ({ name, problem: problem ?? null })),
+      certificates: certificates.sort((a, b) => a.expiresAt.getTime() - b.expiresAt.getTime()),
+    };
+  }
+}

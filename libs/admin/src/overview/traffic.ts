@@ -1,0 +1,80 @@
+import { Injectable } from '@nestjs/common';
+import { register } from 'prom-client';
+import { Column, DataSource, Entity, LessThan, PrimaryGeneratedColumn } from 'typeorm';
+import { repeat, type Repeater } from '#config';
+
+const SAMPLE_INTERVAL_MS = 10_000;
+const KEPT_MINUTES = 8 * 24 * 60;
+const PRUNE_INTERVAL_MS = 3_600_000;
+
+@Entity()
+export class TrafficSample {
+  @PrimaryGeneratedColumn({ type: 'bigint' }) trafficSampleId!: string;
+  @Column() minuteNumber!: number;
+  @Column() answered!: number;
+  @Column() refused!: number;
+  @Column() failed!: number;
+}
+
+type Counts = Pick<TrafficSample, 'answered' | 'refused' | 'failed'>;
+
+const thisMinute = () => Math.floor(Date.now() / 60_000);
+
+async function countedSoFar(): Promise<Counts> {
+  const counts = { answered: 0, refused: 0, failed: 0 };
+  const metric = await register.getSingleMetric('procgate_published_requests_total')?.get();
+  for (const { labels, value } of metric?.values ?? []) {
+    const status = Number(labels.status);
+    counts[status >= 500 ? 'failed' : status >= 400 ? 'refused' : 'answered'] += value;
+  }
+  return counts;
+}
+
+/** Requests to published APIs over time, on all instances. It samples the metrics, so a request pays nothing for it. */
+@Injectable()
+export class Traffic {
+  private written: Counts = { answered: 0, refused: 0, failed: 0 };
+  private writing: Promise<void> | undefined;
+  private repeaters: Repeater[] = [];
+
+  constructor(private readonly dataSource: DataSource) {}
+
+  onApplicationBootstrap(): void {
+    const prune = () => this.dataSource.manager.delete(TrafficSample, { minuteNumber: LessThan(thisMinute() - KEPT_MINUTES) });
+    this.repeaters = [repeat('Recording traffic', SAMPLE_INTERVAL_MS, () => this.sample()), repeat('Pruning traffic', PRUNE_INTERVAL_MS, prune)];
+  }
+
+  async beforeApplicationShutdown(): Promise<void> {
+    await Promise.all(this.repeaters.map((repeater) => repeater.stop()));
+    await this.sample().catch(() => undefined);
+  }
+
+  /** The last `count` periods of `minutes` each, oldest first. The newest is still under way. */
+  async periods(minutes: number, count: number): Promise<(Counts & { from: Date })[]> {
+    await this.sample();
+    const first = Math.floor(thisMinute() / minutes) - count + 1;
+    const period = `sample.minuteNumber / ${minutes}`;
+    const query = this.dataSource.createQueryBuilder(TrafficSample, 'sample').select(period, 'period');
+    for (const column of Object.keys(this.written)) query.addSelect(`SUM(CAST(sample.${column} AS bigint))`, column);
+    const rows = await query
+      .where('sample.minuteNumber >= :from', { from: first * minutes })
+      .groupBy(period)
+      .getRawMany<Record<keyof Counts | 'period', string | number>>();
+
+    return Array.from({ length: count }, (_, at) => {
+      const { answered = 0, refused = 0, failed = 0 } = rows.find((row) => Number(row.period) === first + at) ?? {};
+      return { from: new Date((first + at) * minutes * 60_000), answered: Number(answered), refused: Number(refused), failed: Number(failed) };
+    });
+  }
+
+  private sample(): Promise<void> {
+    return (this.writing ??= this.write().finally(() => (this.writing = undefined)));
+  }
+
+  private async write(): Promise<void> {
+    const [now, before] = [await countedSoFar(), this.written];
+    const added = { answered: now.answered - before.answered, refused: now.refused - before.refused, failed: now.failed - before.failed };
+    if (Object.values(added).some(Boolean)) await this.dataSource.manager.insert(TrafficSample, { minuteNumber: thisMinute(), ...added });
+    this.written = now;
+  }
+}

@@ -1,0 +1,54 @@
+import { Injectable } from '@nestjs/common';
+import { DataSource, type EntityManager } from 'typeorm';
+import { isUniqueViolation } from '#database';
+import { AccessFunction, ApiError, RoleFunction, User, UserFunction } from '#domain';
+import { invalidBody } from '../api/operation.js';
+
+export const BUILT_IN_FUNCTIONS = ['Administer', 'OperateJobs'];
+
+function countAdministrators(manager: EntityManager, functionId: number): Promise<number> {
+  return manager
+    .createQueryBuilder(User, 'u')
+    .leftJoin(UserFunction, 'own', 'own.userId = u.userId AND own.functionId = :functionId')
+    .leftJoin(RoleFunction, 'byRole', 'byRole.roleId = u.roleId AND byRole.functionId = :functionId')
+    .where('u.isEnabled = :yes AND (u.isAdministrator = :yes OR own.userId IS NOT NULL OR byRole.roleId IS NOT NULL)')
+    .setParameters({ functionId, yes: true })
+    .getCount();
+}
+
+/** Every change to users, roles and functions goes through here, so that none can remove the last administrator. */
+@Injectable()
+export class Rights {
+  constructor(private readonly dataSource: DataSource) {}
+
+  async change<Result>(work: (manager: EntityManager) => Promise<Result>): Promise<Result> {
+    try {
+      return await this.dataSource.transaction(async (manager) => {
+        // Changes queue on this row. Two administrators could otherwise remove each other at once.
+        const administer = { functionName: 'Administer' };
+        await manager.update(AccessFunction, administer, administer);
+        const { functionId } = await manager.findOneByOrFail(AccessFunction, administer);
+
+        const before = await countAdministrators(manager, functionId);
+        const result = await work(manager);
+        if (before > 0 && (await countAdministrators(manager, functionId)) === 0) {
+          throw new ApiError('Conflict', 'That would remove the last administrator. Make another user one first.');
+        }
+        return result;
+      });
+    } catch (error) {
+      throw isUniqueViolation(error) ? invalidBody([{ path: ['name'], message: 'is taken' }]) : error;
+    }
+  }
+}
+
+/** The IDs of the functions that a body names under `functions`. */
+export async function functionIdsOf(manager: EntityManager, names: string[]): Promise<number[]> {
+  const known = new Map((await manager.find(AccessFunction)).map((row) => [row.functionName.toLowerCase(), row.functionId]));
+  const ids = names.map((name, at) => {
+    const id = known.get(name.toLowerCase());
+    if (id === undefined) throw invalidBody([{ path: ['functions', at], message: 'is not a function' }]);
+    return id;
+  });
+  return [...new Set(ids)];
+}
