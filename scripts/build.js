@@ -2,11 +2,13 @@
 import { spawnSync } from 'node:child_process';
 import { chmodSync, cpSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { build } from 'vite';
 import { BUILD_STAMP, root, sourceFingerprint } from './fingerprint.js';
 
 const ASSET = /\.(sql|yaml|css|html|js|svg)$/;
 
 process.chdir(root);
+process.env.NODE_ENV = 'production';
 const fingerprint = sourceFingerprint();
 rmSync('dist', { recursive: true, force: true });
 
@@ -14,11 +16,18 @@ const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
 const { status } = spawnSync(process.execPath, [tsc, ...process.argv.slice(2)], { stdio: 'inherit' });
 if (status !== 0) process.exit(status ?? 1);
 
-for (const folder of ['apps', 'libs']) {
+for (const folder of ['apps/server', 'apps/demo', 'libs']) {
   cpSync(folder, `dist/${folder}`, {
     recursive: true,
     filter: (path) => ASSET.test(path) || statSync(path).isDirectory(),
   });
 }
+await build({
+  root: 'apps/console',
+  configFile: false,
+  logLevel: 'error',
+  base: './',
+  build: { outDir: '../../dist/apps/console', modulePreload: false },
+});
 chmodSync('dist/apps/server/src/main.js', 0o755);
 writeFileSync(BUILD_STAMP, fingerprint);

@@ -27,6 +27,7 @@ function objection(file, source) {
   if (source.startsWith('#') && layerOf(source.slice(1)) >= layerOf(project)) {
     return `${project} may not import ${source}: imports run only downwards.`;
   }
+  if (source.startsWith('#') && project === 'console') return 'The console knows only the HTTP API.';
   if (DRIVERS.includes(source) && !MAY_KNOW_THE_ENGINE.includes(project)) {
     return 'Only libs/database and libs/procedures know which engine they are on.';
   }

@@ -85,6 +85,14 @@ onEachEngine('the demo', (engine) => {
       await operator.getByText('import-stations').first().waitFor();
 
       const rider = await signIn('rider');
+      await rider.getByLabel('Station to check').fill('12');
+      await rider.getByRole('button', { name: 'Ask the city' }).click();
+      await expect
+        .poll(() => rider.getByLabel('Station', { exact: true }).inputValue())
+        .toBe('Old Town Library');
+      await rider.getByLabel('Station to check').fill('999');
+      await rider.getByRole('button', { name: 'Ask the city' }).click();
+      await rider.getByText('The city knows no station 999.').waitFor();
       await rider.getByLabel('What is wrong?').fill('Loose saddle');
       await rider.getByRole('button', { name: 'Report' }).click();
       await rider.getByText('That is fault 2.').waitFor();

@@ -48,7 +48,10 @@ export class DefinitionEditor {
       inspect(stored) {
         const current = stored.find(isEdited)?.revision ?? null;
         if (current === revision) return;
-        const what = revision === null ? 'exists already' : `was ${current === null ? 'removed' : 'changed'} by someone else meanwhile`;
+        const what =
+          revision === null
+            ? 'exists already'
+            : `was ${current === null ? 'removed' : 'changed'} by someone else meanwhile`;
         throw new EditConflict(`${name} ${what}.`);
       },
     });
@@ -56,13 +59,19 @@ export class DefinitionEditor {
   }
 
   /** Undoes what one change did, and keeps the changes that were made since. */
-  async revert(kind: DefinitionKind, { name, before, after }: HistoryEntry, changedBy: string): Promise<void> {
+  async revert(
+    kind: DefinitionKind,
+    { name, before, after }: HistoryEntry,
+    changedBy: string,
+  ): Promise<void> {
     const current = await this.find(kind, name);
     let body = current?.body;
     for (const path of differingPaths(before, after)) {
       const hasParent = path.length === 0 || isContainer(valueAt(body, path.slice(0, -1)));
       if (!hasParent || !isDeepStrictEqual(valueAt(body, path), valueAt(after, path))) {
-        throw new EditConflict(`${formatPath([name, ...path])} has been changed since. Revert the later change first.`);
+        throw new EditConflict(
+          `${formatPath([name, ...path])} has been changed since. Revert the later change first.`,
+        );
       }
       body = withValueAt(body, path, valueAt(before, path));
     }

@@ -8,7 +8,8 @@ export interface HistoryEntry extends Omit<DefinitionChange, 'body'> {
   after: unknown;
 }
 
-const parsed = (body: string | null | undefined): unknown => (typeof body === 'string' ? JSON.parse(body) : undefined);
+const parsed = (body: string | null | undefined): unknown =>
+  typeof body === 'string' ? JSON.parse(body) : undefined;
 
 /** Every change that was made to a definition, by whom and when. */
 @Injectable()
@@ -22,7 +23,10 @@ export class DefinitionHistory {
     const entries: HistoryEntry[] = [];
     for (const { body, ...change } of await changes.find({ where, order, take })) {
       const { section, name, changeId } = change;
-      const earlier = await changes.findOne({ where: { section, name, changeId: LessThan(changeId) }, order });
+      const earlier = await changes.findOne({
+        where: { section, name, changeId: LessThan(changeId) },
+        order,
+      });
       entries.push({ ...change, before: parsed(earlier?.body), after: parsed(body) });
     }
     return entries;

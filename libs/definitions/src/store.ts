@@ -44,7 +44,10 @@ export class DefinitionStore {
   }
 
   /** Stores all of the drafts or, with a `DefinitionError`, none. */
-  apply(drafts: Draft[], { changedBy, dryRun, removes = () => false, inspect }: ApplyOptions): Promise<Change[]> {
+  apply(
+    drafts: Draft[],
+    { changedBy, dryRun, removes = () => false, inspect }: ApplyOptions,
+  ): Promise<Change[]> {
     return this.dataSource.transaction(async (manager) => {
       // Taking the row first makes writers queue, so that each plans from what the last one stored.
       await manager.increment(Installation, Installation.ROW, 'revision', 0);

@@ -8,6 +8,15 @@ async function showStations() {
   }
 }
 
+// Runs a job, and fills the fields that are named like the columns of its result.
+element('availability').addEventListener('submit', (event) => {
+  event.preventDefault();
+  element('problem').textContent = '';
+  window
+    .setFieldValuesFromWebService('check-availability', 'StationId={StationId}', event.target)
+    .catch((error) => (element('problem').textContent = error.message));
+});
+
 element('fault').addEventListener('submit', async (event) => {
   event.preventDefault();
   const { StationId, Description } = Object.fromEntries(new FormData(event.target));

@@ -17,10 +17,25 @@ const error = z.object({
   Problems: z.array(z.object({ path, message: z.string() })).optional(),
 });
 
-function describe(route: string, operationId: string, tag: string, { summary, query, body, response }: OperationSpec) {
-  const inPath = [...route.matchAll(/\{(\w+)\}/g)].map(([, name]) => ({ name, in: 'path', required: true, schema: { type: 'string' } }));
+function describe(
+  route: string,
+  operationId: string,
+  tag: string,
+  { summary, query, body, response }: OperationSpec,
+) {
+  const inPath = [...route.matchAll(/\{(\w+)\}/g)].map(([, name]) => ({
+    name,
+    in: 'path',
+    required: true,
+    schema: { type: 'string' },
+  }));
   const { properties = {}, required = [] } = query ? toJsonSchema(query) : {};
-  const inQuery = Object.entries(properties).map(([name, schema]) => ({ name, in: 'query', required: required.includes(name), schema }));
+  const inQuery = Object.entries(properties).map(([name, schema]) => ({
+    name,
+    in: 'query',
+    required: required.includes(name),
+    schema,
+  }));
   return {
     operationId,
     summary,
@@ -28,7 +43,9 @@ function describe(route: string, operationId: string, tag: string, { summary, qu
     parameters: [...inPath, ...inQuery],
     requestBody: body && { required: true, content: json(body) },
     responses: {
-      ...(response ? { 200: { description: 'Done.', content: json(response) } } : { 204: { description: 'Done.' } }),
+      ...(response
+        ? { 200: { description: 'Done.', content: json(response) } }
+        : { 204: { description: 'Done.' } }),
       default: { $ref: '#/components/responses/Error' },
     },
   };
@@ -41,7 +58,8 @@ export function describeApi(controllers: Type[], serverUrl: string): object {
     const tag = controller.name.replace('Controller', '');
     const members = Object.getOwnPropertyDescriptors(controller.prototype as object);
     for (const [name, { value }] of Object.entries(members)) {
-      const read = (key: string | symbol, target: unknown = value) => Reflect.getMetadata(key, target as object) as unknown;
+      const read = (key: string | symbol, target: unknown = value) =>
+        Reflect.getMetadata(key, target as object) as unknown;
       const spec = read(OPERATION) as OperationSpec | undefined;
       if (!spec) continue;
       const parts = [read(PATH_METADATA, controller), read(PATH_METADATA)].filter((part) => part !== '/');
@@ -52,7 +70,11 @@ export function describeApi(controllers: Type[], serverUrl: string): object {
   }
   return {
     openapi: '3.1.0',
-    info: { title: 'Procgate administration', version: '1', description: 'Every route needs the function Administer.' },
+    info: {
+      title: 'Procgate administration',
+      version: '1',
+      description: 'Every route needs the function Administer.',
+    },
     servers: [{ url: serverUrl }],
     security: [{ adminToken: [] }, { session: [] }],
     paths,

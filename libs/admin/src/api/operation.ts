@@ -18,11 +18,17 @@ export interface OperationSpec {
 
 /** What a route takes and gives. The OpenAPI description and `@Input` are both made from it. */
 export const Operation = (spec: OperationSpec) =>
-  applyDecorators(SetMetadata(OPERATION, spec), HttpCode(spec.response ? 200 : 204), Header('Cache-Control', 'no-store'));
+  applyDecorators(
+    SetMetadata(OPERATION, spec),
+    HttpCode(spec.response ? 200 : 204),
+    Header('Cache-Control', 'no-store'),
+  );
 
 /** `Problems` lets a form put each message beside its field. */
 export const invalidBody = (problems: Problem[]): ApiError =>
-  new ApiError('InvalidRequestBody', problems.slice(0, 20).map(formatProblem).join(' '), { details: { Problems: problems } });
+  new ApiError('InvalidRequestBody', problems.slice(0, 20).map(formatProblem).join(' '), {
+    details: { Problems: problems },
+  });
 
 const readJson = promisify(express.json({ limit: '10mb' }));
 
@@ -33,7 +39,8 @@ export const Input = createParamDecorator(async (_: unknown, context) => {
   if (!body) return query && readQuery(query, request);
 
   await readJson(request, context.switchToHttp().getResponse<Response>());
-  if (request.body === undefined) throw new ApiError('InvalidRequestBody', 'Send a body of the type application/json.');
+  if (request.body === undefined)
+    throw new ApiError('InvalidRequestBody', 'Send a body of the type application/json.');
   const checked = validate(body, request.body);
   if (checked.problems) throw invalidBody(checked.problems);
   return checked.value;

@@ -6,7 +6,8 @@ export const maybeText = z.string().nullable();
 export const path = z.array(z.union([z.string(), z.number()]));
 
 export const listOf = (item: z.ZodType) => z.object({ items: z.array(item) });
-export const pageOf = (item: z.ZodType) => listOf(item).extend({ next: maybeText.describe('The cursor of the next page.') });
+export const pageOf = (item: z.ZodType) =>
+  listOf(item).extend({ next: maybeText.describe('The cursor of the next page.') });
 
 export const notFound = (what: string) => new ApiError('NotFound', `There is no such ${what}.`);
 

@@ -10,13 +10,27 @@ const BUILT = new URL('../../../../apps/console/', import.meta.url);
 export function consolePages(callers: Callers, config: Config): Router {
   const { basePath } = config.http;
   // The page is served at any depth below /console, so its relative links are made absolute.
-  const page = readFileSync(new URL('index.html', BUILT), 'utf8').replaceAll('"./', () => `"${basePath}/console/`);
+  const page = readFileSync(new URL('index.html', BUILT), 'utf8').replaceAll(
+    '"./',
+    () => `"${basePath}/console/`,
+  );
   const formsScript = readFileSync(new URL('public/forms.js', import.meta.url), 'utf8');
 
   return Router()
     .get('/', (_, response) => response.redirect(`${basePath}/console`))
-    .get('/forms.js', (_, response) => response.type('js').set('Cache-Control', 'max-age=3600').send(formsScript))
+    .get('/forms.js', (_, response) =>
+      response.type('js').set('Cache-Control', 'max-age=3600').send(formsScript),
+    )
     .use('/console', requiresForPages(callers, config, 'OperateJobs'))
-    .use('/console/assets', express.static(fileURLToPath(new URL('assets', BUILT)), { immutable: true, maxAge: '1y', fallthrough: false }))
-    .get('/console{/*rest}', (_, response) => response.set('Cache-Control', 'no-store').type('html').send(page));
+    .use(
+      '/console/assets',
+      express.static(fileURLToPath(new URL('assets', BUILT)), {
+        immutable: true,
+        maxAge: '1y',
+        fallthrough: false,
+      }),
+    )
+    .get('/console{/*rest}', (_, response) =>
+      response.set('Cache-Control', 'no-store').type('html').send(page),
+    );
 }

@@ -1,7 +1,15 @@
 import { Controller, Get, Param, Post } from '@nestjs/common';
 import { LessThan } from 'typeorm';
 import { z } from 'zod';
-import { DefinitionEditor, DefinitionHistory, DefinitionStore, differingPaths, type HistoryEntry, masked, valueAt } from '#definitions';
+import {
+  DefinitionEditor,
+  DefinitionHistory,
+  DefinitionStore,
+  differingPaths,
+  type HistoryEntry,
+  masked,
+  valueAt,
+} from '#definitions';
 import { type Caller, CurrentCaller, describeCaller, Requires } from '#domain';
 import { pageKeys, queryText, toPage, whereGiven } from '#ws-call';
 import { Input, Operation } from '../api/operation.js';
@@ -29,11 +37,20 @@ export class ChangesController {
   ) {}
 
   @Get()
-  @Operation({ summary: 'List the changes to definitions, newest first', query: filter, response: pageOf(change) })
+  @Operation({
+    summary: 'List the changes to definitions, newest first',
+    query: filter,
+    response: pageOf(change),
+  })
   async listChanges(@Input() { section, name, limit, cursor }: z.output<typeof filter>) {
     const changeId = cursor === undefined ? undefined : LessThan(Number(cursor));
     const entries = await this.history.list(whereGiven({ section, name, changeId }), limit + 1);
-    return toPage(entries, limit, (entry) => entry.changeId, (entry) => this.viewOf(entry));
+    return toPage(
+      entries,
+      limit,
+      (entry) => entry.changeId,
+      (entry) => this.viewOf(entry),
+    );
   }
 
   @Post(':id/revert')
@@ -41,12 +58,16 @@ export class ChangesController {
   async revertChange(@Param('id') id: string, @CurrentCaller() caller: Caller) {
     const [entry] = await this.history.list({ changeId: idFrom(id, 'change') }, 1);
     if (!entry) throw notFound('change');
-    await this.editor.revert(kindOf(this.store, entry.section), entry, `${describeCaller(caller)} (revert)`).catch(asRefusal);
+    await this.editor
+      .revert(kindOf(this.store, entry.section), entry, `${describeCaller(caller)} (revert)`)
+      .catch(asRefusal);
   }
 
   private viewOf({ changeId, section, name, changedBy, changedAt, before, after }: HistoryEntry) {
     const kind = kindOf(this.store, section);
-    const [shownBefore, shownAfter] = [before, after].map((body) => (body === undefined ? body : masked(kind, body)));
+    const [shownBefore, shownAfter] = [before, after].map((body) =>
+      body === undefined ? body : masked(kind, body),
+    );
     return {
       id: changeId,
       section,
@@ -55,7 +76,11 @@ export class ChangesController {
       changedBy,
       changedAt,
       // Found between the sealed bodies, so that a changed secret is listed although both sides read the same.
-      differences: differingPaths(before, after).map((at) => ({ path: at, before: valueAt(shownBefore, at), after: valueAt(shownAfter, at) })),
+      differences: differingPaths(before, after).map((at) => ({
+        path: at,
+        before: valueAt(shownBefore, at),
+        after: valueAt(shownAfter, at),
+      })),
     };
   }
 }

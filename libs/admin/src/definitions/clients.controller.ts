@@ -10,7 +10,10 @@ import { asRefusal } from './editing.js';
 
 const rotation = z.strictObject({
   revision: z.int(),
-  keepPrevious: z.boolean().default(true).describe('Whether the present secret goes on working, as previousSecret.'),
+  keepPrevious: z
+    .boolean()
+    .default(true)
+    .describe('Whether the present secret goes on working, as previousSecret.'),
 });
 
 @Controller('api/admin/clients')
@@ -22,8 +25,16 @@ export class ClientsController {
   ) {}
 
   @Post(':name/secret')
-  @Operation({ summary: 'Give a client a new secret, which is shown only this once', body: rotation, response: z.object({ secret: z.string() }) })
-  async rotateSecret(@Param('name') name: string, @Input() { revision, keepPrevious }: z.output<typeof rotation>, @CurrentCaller() caller: Caller) {
+  @Operation({
+    summary: 'Give a client a new secret, which is shown only this once',
+    body: rotation,
+    response: z.object({ secret: z.string() }),
+  })
+  async rotateSecret(
+    @Param('name') name: string,
+    @Input() { revision, keepPrevious }: z.output<typeof rotation>,
+    @CurrentCaller() caller: Caller,
+  ) {
     const stored = await this.editor.find(clientsKind, name);
     if (!stored) throw notFound('client');
     const { secret: present, previousSecret: _, ...rest } = stored.body as Record<string, unknown>;
@@ -33,7 +44,9 @@ export class ClientsController {
       secret: new HashedSecret(secret).sealed(this.vault),
       ...(keepPrevious && present !== undefined && { previousSecret: present }),
     };
-    await this.editor.save({ kind: clientsKind, name, revision, changedBy: describeCaller(caller) }, body, true).catch(asRefusal);
+    await this.editor
+      .save({ kind: clientsKind, name, revision, changedBy: describeCaller(caller) }, body, true)
+      .catch(asRefusal);
     return { secret };
   }
 }

@@ -7,7 +7,9 @@ import { listOf, notFound } from '../api/shapes.js';
 import { asRefusal, kindOf } from './editing.js';
 import { schemaOfKind } from './json-schema.js';
 
-const body = z.unknown().describe("As in a definitions file. A secret reads as ********, and sending that keeps it.");
+const body = z
+  .unknown()
+  .describe('As in a definitions file. A secret reads as ********, and sending that keeps it.');
 const definition = z.object({ section: z.string(), name: z.string(), revision: z.int(), body });
 const saving = z.strictObject({
   body: z.unknown().refine((given) => given !== undefined, 'is required'),
@@ -15,7 +17,12 @@ const saving = z.strictObject({
 });
 const removing = z.strictObject({ revision: z.int() });
 
-const viewOf = ({ kind, name, revision, body: sealed }: Stored) => ({ section: kind.section, name, revision, body: masked(kind, sealed) });
+const viewOf = ({ kind, name, revision, body: sealed }: Stored) => ({
+  section: kind.section,
+  name,
+  revision,
+  body: masked(kind, sealed),
+});
 
 @Controller('api/admin')
 @Requires('Administer')
@@ -26,7 +33,10 @@ export class DefinitionsController {
   ) {}
 
   @Get('schemas')
-  @Operation({ summary: 'The JSON Schema of a definition in each section', response: z.record(z.string(), z.looseObject({})) })
+  @Operation({
+    summary: 'The JSON Schema of a definition in each section',
+    response: z.record(z.string(), z.looseObject({})),
+  })
   getSchemas() {
     return Object.fromEntries(this.store.kinds.map((kind) => [kind.section, schemaOfKind(kind)]));
   }
@@ -46,14 +56,23 @@ export class DefinitionsController {
   }
 
   @Put('definitions/:section/:name')
-  @Operation({ summary: 'Create or replace a definition; 409 if its revision has moved on', body: saving, response: definition })
+  @Operation({
+    summary: 'Create or replace a definition; 409 if its revision has moved on',
+    body: saving,
+    response: definition,
+  })
   async saveDefinition(
     @Param('section') section: string,
     @Param('name') name: string,
     @Input() input: z.output<typeof saving>,
     @CurrentCaller() caller: Caller,
   ) {
-    const edit = { kind: kindOf(this.store, section), name, revision: input.revision, changedBy: describeCaller(caller) };
+    const edit = {
+      kind: kindOf(this.store, section),
+      name,
+      revision: input.revision,
+      changedBy: describeCaller(caller),
+    };
     await this.editor.save(edit, input.body).catch(asRefusal);
     return this.getDefinition(section, name);
   }

@@ -20,7 +20,12 @@ function addDescriptions(schema: unknown, section: string, parent = ''): void {
     property.description = own?.[`${parent}.${key}`] ?? own?.[key] ?? DESCRIPTIONS.anywhere?.[key];
     addDescriptions(property, section, key);
   }
-  for (const inner of [schema.additionalProperties, schema.items, ...(schema.anyOf ?? []), ...(schema.oneOf ?? [])]) {
+  for (const inner of [
+    schema.additionalProperties,
+    schema.items,
+    ...(schema.anyOf ?? []),
+    ...(schema.oneOf ?? []),
+  ]) {
     addDescriptions(inner, section, parent);
   }
 }

@@ -8,7 +8,14 @@ import { listOf, notFound, path } from '../api/shapes.js';
 
 const signature = z.object({
   name: z.string(),
-  parameters: z.array(z.object({ name: z.string(), type: z.string(), hasDefault: z.boolean(), direction: z.enum(['in', 'inout', 'out']) })),
+  parameters: z.array(
+    z.object({
+      name: z.string(),
+      type: z.string(),
+      hasDefault: z.boolean(),
+      direction: z.enum(['in', 'inout', 'out']),
+    }),
+  ),
 });
 
 @Controller('api/admin')
@@ -44,7 +51,10 @@ export class ProceduresController {
   }
 
   @Get('mismatches')
-  @Operation({ summary: 'List what procgate check finds', response: listOf(z.object({ path, message: z.string() })) })
+  @Operation({
+    summary: 'List what procgate check finds',
+    response: listOf(z.object({ path, message: z.string() })),
+  })
   async listMismatches() {
     return { items: await findMismatches(await this.store.list(), this.catalog) };
   }

@@ -47,8 +47,14 @@ export class LogsController {
   ) {}
 
   @Get('procedures')
-  @Operation({ summary: 'Search what procedures have logged, newest first', query: procedureFilter, response: pageOf(procedureEntry) })
-  async searchProcedureLog(@Input() { search, from, to, limit, cursor, ...filter }: z.output<typeof procedureFilter>) {
+  @Operation({
+    summary: 'Search what procedures have logged, newest first',
+    query: procedureFilter,
+    response: pageOf(procedureEntry),
+  })
+  async searchProcedureLog(
+    @Input() { search, from, to, limit, cursor, ...filter }: z.output<typeof procedureFilter>,
+  ) {
     const logId = cursor === undefined ? undefined : LessThan(cursor);
     const query = this.dataSource
       .createQueryBuilder(ProcedureLogEntry, 'entry')
@@ -60,17 +66,30 @@ export class LogsController {
       await query.getMany(),
       limit,
       (entry) => entry.logId,
-      (entry) => ({ id: entry.logId, time: entry.logDatetimeUtc, level: entry.logLevel, message: entry.logMessage }),
+      (entry) => ({
+        id: entry.logId,
+        time: entry.logDatetimeUtc,
+        level: entry.logLevel,
+        message: entry.logMessage,
+      }),
     );
   }
 
   @Get('logins')
-  @Operation({ summary: 'Search the sign-in attempts, newest first', query: loginFilter, response: pageOf(loginEntry) })
+  @Operation({
+    summary: 'Search the sign-in attempts, newest first',
+    query: loginFilter,
+    response: pageOf(loginEntry),
+  })
   async searchLoginLog(@Input() { search, to, cursor, ...filter }: z.output<typeof loginFilter>) {
     const before = cursor === undefined ? undefined : Number(cursor);
     const { entries, next } = await this.loginLog.find({ ...filter, text: search, until: to, before });
     return {
-      items: entries.map(({ loginLogId, loginDatetimeUtc, ...entry }) => ({ id: String(loginLogId), time: loginDatetimeUtc, ...entry })),
+      items: entries.map(({ loginLogId, loginDatetimeUtc, ...entry }) => ({
+        id: String(loginLogId),
+        time: loginDatetimeUtc,
+        ...entry,
+      })),
       next: next === undefined ? null : String(next),
     };
   }

@@ -25,10 +25,17 @@ export function expiriesIn(text: string, section: string | null, name: string): 
 export function expiriesOf(stored: Stored[], providers: ProviderStatus[]): Expiry[] {
   return [
     ...providers.flatMap(({ name, certificates }) =>
-      certificates.map(({ subject, expiresAt }) => ({ section: 'identityProviders', name, subject, expiresAt })),
+      certificates.map(({ subject, expiresAt }) => ({
+        section: 'identityProviders',
+        name,
+        subject,
+        expiresAt,
+      })),
     ),
     ...stored
       .filter(({ kind }) => kind.section !== 'identityProviders')
-      .flatMap(({ kind, name, body }) => expiriesIn(JSON.stringify(body).replace(/\\[rn]/g, '\n'), kind.section, name)),
+      .flatMap(({ kind, name, body }) =>
+        expiriesIn(JSON.stringify(body).replace(/\\[rn]/g, '\n'), kind.section, name),
+      ),
   ];
 }

@@ -22,7 +22,9 @@ const period = z.object({
 const status = z.object({
   publicUrl: z.string(),
   providers: z.array(z.object({ name: z.string(), problem: maybeText })),
-  certificates: z.array(z.object({ section: maybeText, name: z.string(), subject: z.string(), expiresAt: time })),
+  certificates: z.array(
+    z.object({ section: maybeText, name: z.string(), subject: z.string(), expiresAt: time }),
+  ),
 });
 
 @Controller('api/admin')
@@ -36,14 +38,21 @@ export class OverviewController {
   ) {}
 
   @Get('traffic')
-  @Operation({ summary: 'Count the requests to published APIs over time', query: span, response: listOf(period) })
+  @Operation({
+    summary: 'Count the requests to published APIs over time',
+    query: span,
+    response: listOf(period),
+  })
   async getTraffic(@Input() input: z.output<typeof span>) {
     const [minutes, count] = SPANS[input.span];
     return { items: await this.traffic.periods(minutes, count) };
   }
 
   @Get('status')
-  @Operation({ summary: 'Whether each identity provider works, and when each certificate expires', response: status })
+  @Operation({
+    summary: 'Whether each identity provider works, and when each certificate expires',
+    response: status,
+  })
   async getStatus() {
     const providers = await this.providers.statuses();
     const { tls } = this.config.publishing;

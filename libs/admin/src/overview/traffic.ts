@@ -40,8 +40,12 @@ export class Traffic {
   constructor(private readonly dataSource: DataSource) {}
 
   onApplicationBootstrap(): void {
-    const prune = () => this.dataSource.manager.delete(TrafficSample, { minuteNumber: LessThan(thisMinute() - KEPT_MINUTES) });
-    this.repeaters = [repeat('Recording traffic', SAMPLE_INTERVAL_MS, () => this.sample()), repeat('Pruning traffic', PRUNE_INTERVAL_MS, prune)];
+    const prune = () =>
+      this.dataSource.manager.delete(TrafficSample, { minuteNumber: LessThan(thisMinute() - KEPT_MINUTES) });
+    this.repeaters = [
+      repeat('Recording traffic', SAMPLE_INTERVAL_MS, () => this.sample()),
+      repeat('Pruning traffic', PRUNE_INTERVAL_MS, prune),
+    ];
   }
 
   async beforeApplicationShutdown(): Promise<void> {
@@ -55,15 +59,25 @@ export class Traffic {
     const first = Math.floor(thisMinute() / minutes) - count + 1;
     const period = `sample.minuteNumber / ${minutes}`;
     const query = this.dataSource.createQueryBuilder(TrafficSample, 'sample').select(period, 'period');
-    for (const column of Object.keys(this.written)) query.addSelect(`SUM(CAST(sample.${column} AS bigint))`, column);
+    for (const column of Object.keys(this.written))
+      query.addSelect(`SUM(CAST(sample.${column} AS bigint))`, column);
     const rows = await query
       .where('sample.minuteNumber >= :from', { from: first * minutes })
       .groupBy(period)
       .getRawMany<Record<keyof Counts | 'period', string | number>>();
 
     return Array.from({ length: count }, (_, at) => {
-      const { answered = 0, refused = 0, failed = 0 } = rows.find((row) => Number(row.period) === first + at) ?? {};
-      return { from: new Date((first + at) * minutes * 60_000), answered: Number(answered), refused: Number(refused), failed: Number(failed) };
+      const {
+        answered = 0,
+        refused = 0,
+        failed = 0,
+      } = rows.find((row) => Number(row.period) === first + at) ?? {};
+      return {
+        from: new Date((first + at) * minutes * 60_000),
+        answered: Number(answered),
+        refused: Number(refused),
+        failed: Number(failed),
+      };
     });
   }
 
@@ -73,8 +87,13 @@ export class Traffic {
 
   private async write(): Promise<void> {
     const [now, before] = [await countedSoFar(), this.written];
-    const added = { answered: now.answered - before.answered, refused: now.refused - before.refused, failed: now.failed - before.failed };
-    if (Object.values(added).some(Boolean)) await this.dataSource.manager.insert(TrafficSample, { minuteNumber: thisMinute(), ...added });
+    const added = {
+      answered: now.answered - before.answered,
+      refused: now.refused - before.refused,
+      failed: now.failed - before.failed,
+    };
+    if (Object.values(added).some(Boolean))
+      await this.dataSource.manager.insert(TrafficSample, { minuteNumber: thisMinute(), ...added });
     this.written = now;
   }
 }

@@ -11,7 +11,9 @@ function countAdministrators(manager: EntityManager, functionId: number): Promis
     .createQueryBuilder(User, 'u')
     .leftJoin(UserFunction, 'own', 'own.userId = u.userId AND own.functionId = :functionId')
     .leftJoin(RoleFunction, 'byRole', 'byRole.roleId = u.roleId AND byRole.functionId = :functionId')
-    .where('u.isEnabled = :yes AND (u.isAdministrator = :yes OR own.userId IS NOT NULL OR byRole.roleId IS NOT NULL)')
+    .where(
+      'u.isEnabled = :yes AND (u.isAdministrator = :yes OR own.userId IS NOT NULL OR byRole.roleId IS NOT NULL)',
+    )
     .setParameters({ functionId, yes: true })
     .getCount();
 }
@@ -32,7 +34,10 @@ export class Rights {
         const before = await countAdministrators(manager, functionId);
         const result = await work(manager);
         if (before > 0 && (await countAdministrators(manager, functionId)) === 0) {
-          throw new ApiError('Conflict', 'That would remove the last administrator. Make another user one first.');
+          throw new ApiError(
+            'Conflict',
+            'That would remove the last administrator. Make another user one first.',
+          );
         }
         return result;
       });
@@ -44,7 +49,9 @@ export class Rights {
 
 /** The IDs of the functions that a body names under `functions`. */
 export async function functionIdsOf(manager: EntityManager, names: string[]): Promise<number[]> {
-  const known = new Map((await manager.find(AccessFunction)).map((row) => [row.functionName.toLowerCase(), row.functionId]));
+  const known = new Map(
+    (await manager.find(AccessFunction)).map((row) => [row.functionName.toLowerCase(), row.functionId]),
+  );
   const ids = names.map((name, at) => {
     const id = known.get(name.toLowerCase());
     if (id === undefined) throw invalidBody([{ path: ['functions', at], message: 'is not a function' }]);

@@ -6,14 +6,17 @@ import { Input, Operation } from '../api/operation.js';
 import { idFrom, listOf, notFound } from '../api/shapes.js';
 import { BUILT_IN_FUNCTIONS, functionIdsOf, Rights } from './rights.js';
 
-const name = z.string().regex(/^(?!\s)\P{C}{1,120}(?<!\s)$/u, 'must be 1 to 120 characters, with no space at either end');
+const name = z
+  .string()
+  .regex(/^(?!\s)\P{C}{1,120}(?<!\s)$/u, 'must be 1 to 120 characters, with no space at either end');
 const role = z.strictObject({ name, functions: z.array(z.string()) });
 const named = z.strictObject({ name });
 const created = z.object({ id: z.int() });
 
 async function grant(manager: EntityManager, roleId: number, functions: string[]): Promise<void> {
   await manager.delete(RoleFunction, { roleId });
-  for (const functionId of await functionIdsOf(manager, functions)) await manager.insert(RoleFunction, { roleId, functionId });
+  for (const functionId of await functionIdsOf(manager, functions))
+    await manager.insert(RoleFunction, { roleId, functionId });
 }
 
 @Controller('api/admin')
@@ -28,12 +31,21 @@ export class RolesController {
   @Operation({ summary: 'List the roles', response: listOf(role.extend({ id: z.int(), users: z.int() })) })
   async listRoles() {
     const { manager } = this.dataSource;
-    const names = new Map((await manager.find(AccessFunction)).map((row) => [row.functionId, row.functionName]));
+    const names = new Map(
+      (await manager.find(AccessFunction)).map((row) => [row.functionId, row.functionName]),
+    );
     const grants = await manager.find(RoleFunction);
     const items = [];
     for (const { roleId, roleName } of await manager.find(Role, { order: { roleName: 'ASC' } })) {
-      const functions = grants.filter((row) => row.roleId === roleId).flatMap((row) => names.get(row.functionId) ?? []);
-      items.push({ id: roleId, name: roleName, functions: functions.sort(), users: await manager.countBy(User, { roleId }) });
+      const functions = grants
+        .filter((row) => row.roleId === roleId)
+        .flatMap((row) => names.get(row.functionId) ?? []);
+      items.push({
+        id: roleId,
+        name: roleName,
+        functions: functions.sort(),
+        users: await manager.countBy(User, { roleId }),
+      });
     }
     return { items };
   }
@@ -49,11 +61,15 @@ export class RolesController {
   }
 
   @Put('roles/:id')
-  @Operation({ summary: 'Rename a role and set its functions; 409 if no administrator would be left', body: role })
+  @Operation({
+    summary: 'Rename a role and set its functions; 409 if no administrator would be left',
+    body: role,
+  })
   changeRole(@Param('id') id: string, @Input() input: z.output<typeof role>) {
     const roleId = idFrom(id, 'role');
     return this.rights.change(async (manager) => {
-      if (!(await manager.update(Role, { roleId }, { roleName: input.name })).affected) throw notFound('role');
+      if (!(await manager.update(Role, { roleId }, { roleName: input.name })).affected)
+        throw notFound('role');
       await grant(manager, roleId, input.functions);
     });
   }
@@ -63,22 +79,34 @@ export class RolesController {
   removeRole(@Param('id') id: string) {
     const roleId = idFrom(id, 'role');
     return this.rights.change(async (manager) => {
-      if (await manager.countBy(User, { roleId })) throw new ApiError('Conflict', 'Users have this role. Give them another first.');
+      if (await manager.countBy(User, { roleId }))
+        throw new ApiError('Conflict', 'Users have this role. Give them another first.');
       if (!(await manager.delete(Role, { roleId })).affected) throw notFound('role');
     });
   }
 
   @Get('functions')
-  @Operation({ summary: 'List the functions', response: listOf(named.extend({ id: z.int(), isBuiltIn: z.boolean() })) })
+  @Operation({
+    summary: 'List the functions',
+    response: listOf(named.extend({ id: z.int(), isBuiltIn: z.boolean() })),
+  })
   async listFunctions() {
     const rows = await this.dataSource.manager.find(AccessFunction, { order: { functionName: 'ASC' } });
-    return { items: rows.map((row) => ({ id: row.functionId, name: row.functionName, isBuiltIn: BUILT_IN_FUNCTIONS.includes(row.functionName) })) };
+    return {
+      items: rows.map((row) => ({
+        id: row.functionId,
+        name: row.functionName,
+        isBuiltIn: BUILT_IN_FUNCTIONS.includes(row.functionName),
+      })),
+    };
   }
 
   @Post('functions')
   @Operation({ summary: 'Create a function', body: named, response: created })
   createFunction(@Input() input: z.output<typeof named>) {
-    return this.rights.change(async (manager) => ({ id: (await manager.save(AccessFunction, { functionName: input.name })).functionId }));
+    return this.rights.change(async (manager) => ({
+      id: (await manager.save(AccessFunction, { functionName: input.name })).functionId,
+    }));
   }
 
   @Delete('functions/:id')
@@ -88,7 +116,8 @@ export class RolesController {
     return this.rights.change(async (manager) => {
       const found = await manager.findOneBy(AccessFunction, { functionId });
       if (!found) throw notFound('function');
-      if (BUILT_IN_FUNCTIONS.includes(found.functionName)) throw new ApiError('Conflict', `${found.functionName} is built in.`);
+      if (BUILT_IN_FUNCTIONS.includes(found.functionName))
+        throw new ApiError('Conflict', `${found.functionName} is built in.`);
       await manager.delete(AccessFunction, { functionId });
     });
   }

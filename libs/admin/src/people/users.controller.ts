@@ -3,14 +3,32 @@ import { DataSource, In, MoreThan } from 'typeorm';
 import { z } from 'zod';
 import { Sessions } from '#auth';
 import { log } from '#config';
-import { AccessFunction, type Caller, CurrentCaller, describeCaller, Language, Requires, Role, User, UserFunction } from '#domain';
+import {
+  AccessFunction,
+  type Caller,
+  CurrentCaller,
+  describeCaller,
+  Language,
+  Requires,
+  Role,
+  User,
+  UserFunction,
+} from '#domain';
 import { containing, pageKeys, queryText, toPage, whereGiven } from '#ws-call';
 import { Input, invalidBody, Operation } from '../api/operation.js';
 import { idFrom, listOf, maybeText, notFound, pageOf, time } from '../api/shapes.js';
 import { functionIdsOf, Rights } from './rights.js';
 
-const id = z.int().min(1).max(2 ** 31 - 1);
-const line = (most: number) => z.string().max(most, `must be ${most} characters or fewer`).regex(/^\P{Cc}*$/u, 'must be one line').nullable();
+const id = z
+  .int()
+  .min(1)
+  .max(2 ** 31 - 1);
+const line = (most: number) =>
+  z
+    .string()
+    .max(most, `must be ${most} characters or fewer`)
+    .regex(/^\P{Cc}*$/u, 'must be one line')
+    .nullable();
 
 const editable = z.strictObject({
   firstName: line(200),
@@ -28,7 +46,12 @@ const detail = summary.extend({
   functions: editable.shape.functions,
   sessions: z.array(z.object({ provider: maybeText, createdAt: time, lastSeenAt: time, expiresAt: time })),
 });
-const filter = z.strictObject({ search: queryText.optional(), roleId: id.optional(), isEnabled: z.boolean().optional(), ...pageKeys(10) });
+const filter = z.strictObject({
+  search: queryText.optional(),
+  roleId: id.optional(),
+  isEnabled: z.boolean().optional(),
+  ...pageKeys(10),
+});
 
 const summaryOf = (user: User) => ({
   id: user.userId,
@@ -53,7 +76,11 @@ export class UsersController {
   ) {}
 
   @Get('users')
-  @Operation({ summary: 'Search the users by name or e-mail address', query: filter, response: pageOf(summary) })
+  @Operation({
+    summary: 'Search the users by name or e-mail address',
+    query: filter,
+    response: pageOf(summary),
+  })
   async listUsers(@Input() { search, limit, cursor = '0', ...equal }: z.output<typeof filter>) {
     const query = this.dataSource
       .createQueryBuilder(User, 'entry')
@@ -70,30 +97,52 @@ export class UsersController {
     const { manager } = this.dataSource;
     const user = await this.find(given);
     const own = await manager.findBy(UserFunction, { userId: user.userId });
-    const functions = await manager.findBy(AccessFunction, { functionId: In(own.map((row) => row.functionId)) });
+    const functions = await manager.findBy(AccessFunction, {
+      functionId: In(own.map((row) => row.functionId)),
+    });
     const sessions = await this.sessions.listOf(user.userId);
     return {
       ...summaryOf(user),
       functions: functions.map((row) => row.functionName).sort(),
-      sessions: sessions.map(({ provider, createdAt, lastSeenAt, expiresAt }) => ({ provider, createdAt, lastSeenAt, expiresAt })),
+      sessions: sessions.map(({ provider, createdAt, lastSeenAt, expiresAt }) => ({
+        provider,
+        createdAt,
+        lastSeenAt,
+        expiresAt,
+      })),
     };
   }
 
   @Patch('users/:id')
-  @Operation({ summary: 'Change what the body names; 409 if no administrator would be left', body: changes, response: detail })
-  async changeUser(@Param('id') given: string, @Input() input: z.output<typeof changes>, @CurrentCaller() caller: Caller) {
+  @Operation({
+    summary: 'Change what the body names; 409 if no administrator would be left',
+    body: changes,
+    response: detail,
+  })
+  async changeUser(
+    @Param('id') given: string,
+    @Input() input: z.output<typeof changes>,
+    @CurrentCaller() caller: Caller,
+  ) {
     const { userId, username } = await this.find(given);
     const { firstName, lastName, email, functions, ...rest } = input;
     await this.rights.change(async (manager) => {
       const unknown = (key: string) => invalidBody([{ path: [key], message: 'does not exist' }]);
       if (rest.roleId && !(await manager.countBy(Role, { roleId: rest.roleId }))) throw unknown('roleId');
-      if (rest.languageId && !(await manager.countBy(Language, { languageId: rest.languageId }))) throw unknown('languageId');
+      if (rest.languageId && !(await manager.countBy(Language, { languageId: rest.languageId })))
+        throw unknown('languageId');
 
-      const columns = whereGiven({ ...rest, usernameFirst: firstName, usernameLast: lastName, userEmail: email });
+      const columns = whereGiven({
+        ...rest,
+        usernameFirst: firstName,
+        usernameLast: lastName,
+        userEmail: email,
+      });
       if (Object.keys(columns).length > 0) await manager.update(User, { userId }, columns);
       if (!functions) return;
       await manager.delete(UserFunction, { userId });
-      for (const functionId of await functionIdsOf(manager, functions)) await manager.insert(UserFunction, { userId, functionId });
+      for (const functionId of await functionIdsOf(manager, functions))
+        await manager.insert(UserFunction, { userId, functionId });
     });
     if (input.isEnabled === false) await this.sessions.endAllOf(userId);
     log.info({ by: describeCaller(caller), username, changed: Object.keys(input) }, 'User changed');
@@ -107,7 +156,10 @@ export class UsersController {
   }
 
   @Get('languages')
-  @Operation({ summary: 'List the languages', response: listOf(z.object({ languageId: id, cultureCode: z.string(), isEnabled: z.boolean() })) })
+  @Operation({
+    summary: 'List the languages',
+    response: listOf(z.object({ languageId: id, cultureCode: z.string(), isEnabled: z.boolean() })),
+  })
   async listLanguages() {
     return { items: await this.dataSource.manager.find(Language, { order: { cultureCode: 'ASC' } }) };
   }

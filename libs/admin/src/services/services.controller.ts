@@ -20,7 +20,10 @@ const trial = z.strictObject({
   method: z.string(),
   values: z.record(z.string(), z.string()).default({}).describe("For the placeholders of the method's path."),
   body: z.string().optional().describe('For SOAP with request: data, the arguments as JSON.'),
-  contentType: z.string().regex(/^[ -~]+$/, 'must be one line of ASCII').optional(),
+  contentType: z
+    .string()
+    .regex(/^[ -~]+$/, 'must be one line of ASCII')
+    .optional(),
 });
 const headers = z.record(z.string(), z.string());
 const exchange = z.looseObject({
@@ -37,7 +40,8 @@ const exchange = z.looseObject({
 
 function whyUnreadable(error: unknown): string {
   if (error instanceof UserError) return error.message;
-  if (error instanceof YAMLError) return `It is not valid JSON or YAML, at line ${error.linePos?.[0].line ?? 1}.`;
+  if (error instanceof YAMLError)
+    return `It is not valid JSON or YAML, at line ${error.linePos?.[0].line ?? 1}.`;
   if (error instanceof ZodError) return 'One of its operations or parameters is malformed.';
   if (error instanceof ReferenceError) return 'Its aliases cannot be expanded.';
   throw error;
@@ -49,7 +53,11 @@ export class ServicesController {
   constructor(private readonly trial: MethodTrial) {}
 
   @Post('service-descriptions')
-  @Operation({ summary: "Read an OpenAPI, Swagger or WSDL file as the keys of a service. Nothing is stored", body: file, response: imported })
+  @Operation({
+    summary: 'Read an OpenAPI, Swagger or WSDL file as the keys of a service. Nothing is stored',
+    body: file,
+    response: imported,
+  })
   readServiceDescription(@Input() { content }: z.output<typeof file>) {
     try {
       const text = decodeText(Buffer.from(content, 'base64'), 'file').trimStart();
@@ -60,7 +68,11 @@ export class ServicesController {
   }
 
   @Post('services/:name/trials')
-  @Operation({ summary: 'Send one real request to a method, with no procedure', body: trial, response: z.object({ exchanges: z.array(exchange), error: maybeText }) })
+  @Operation({
+    summary: 'Send one real request to a method, with no procedure',
+    body: trial,
+    response: z.object({ exchanges: z.array(exchange), error: maybeText }),
+  })
   tryMethod(@Param('name') service: string, @Input() input: z.output<typeof trial>) {
     return this.trial.send({ service, ...input });
   }

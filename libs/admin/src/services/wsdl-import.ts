@@ -10,10 +10,13 @@ export function importWsdl(text: string): Imported {
   const refuse = (message: string) => {
     throw new UserError(`It is not well-formed XML: ${message.replace(/^\[xmldom \w+\]\s*|\n.*/gs, '')}.`);
   };
-  const wsdl = new DOMParser({ errorHandler: { warning: refuse, error: refuse, fatalError: refuse } }).parseFromString(text, 'text/xml');
+  const wsdl = new DOMParser({
+    errorHandler: { warning: refuse, error: refuse, fatalError: refuse },
+  }).parseFromString(text, 'text/xml');
   const all = (namespace: string, name: string) => Array.from(wsdl.getElementsByTagNameNS(namespace, name));
 
-  const [version, namespace] = Object.entries(BINDINGS).find(([, candidate]) => all(candidate, 'binding').length > 0) ?? [];
+  const [version, namespace] =
+    Object.entries(BINDINGS).find(([, candidate]) => all(candidate, 'binding').length > 0) ?? [];
   if (!version || !namespace) throw new UserError('It is XML, but no WSDL 1.1 file with a SOAP binding.');
 
   const bindings = all(namespace, 'binding').map((binding) => binding.parentNode);
@@ -21,6 +24,8 @@ export function importWsdl(text: string): Imported {
   return {
     baseUrl: all(namespace, 'address')[0]?.getAttribute('location') || undefined,
     soap: { wsdl: text, version },
-    methods: Object.fromEntries(operations.map((operation) => [operation.getAttribute('name') ?? '', { request: 'data' }])),
+    methods: Object.fromEntries(
+      operations.map((operation) => [operation.getAttribute('name') ?? '', { request: 'data' }]),
+    ),
   };
 }

@@ -5,7 +5,9 @@
   const same = (a, b) => a.replaceAll('_', '').toLowerCase() === b.replaceAll('_', '').toLowerCase();
 
   const fieldsNamed = (scope, name) =>
-    [...scope.querySelectorAll('input, select, textarea, output')].filter((field) => same(field.name || field.id, name));
+    [...scope.querySelectorAll('input, select, textarea, output')].filter((field) =>
+      same(field.name || field.id, name),
+    );
 
   function valueOf(scope, name) {
     const fields = fieldsNamed(scope, name);
@@ -33,7 +35,8 @@
   }
 
   // Where the browser gives a number's own text, one that a JavaScript number would round is kept as text.
-  const exactly = (_, value, { source } = {}) => (typeof value === 'number' && source && String(value) !== source ? source : value);
+  const exactly = (_, value, { source } = {}) =>
+    typeof value === 'number' && source && String(value) !== source ? source : value;
 
   async function ask(path, init) {
     const response = await fetch(new URL(`${path}?wait=${WAIT_SECONDS}`, base), init);

@@ -1,0 +1,56 @@
+import type { Problem } from './types.js';
+
+/** The path of Procgate's public URL. This script is served from `console/assets/` below it. */
+export const BASE_PATH = new URL(import.meta.url).pathname.replace(/\/console\/assets\/[^/]+$/, '');
+
+export const SIGN_IN_AGAIN = () =>
+  `${BASE_PATH}/auth/login?returnTo=${encodeURIComponent(location.pathname + location.search)}`;
+
+export class ApiFailure extends Error {
+  constructor(
+    message: string,
+    readonly status: number,
+    readonly problems: Problem[] = [],
+    /** The job parameter that was refused. */
+    readonly parameter?: string,
+  ) {
+    super(message);
+  }
+}
+
+interface ErrorBody {
+  ErrorMessage?: string;
+  Problems?: Problem[];
+  Parameter?: string;
+}
+
+/** A template for a route, with each value percent-encoded. */
+export const route = (parts: TemplateStringsArray, ...values: (string | number)[]): string =>
+  String.raw({ raw: parts }, ...values.map(encodeURIComponent));
+
+export function withQuery(path: string, query: Record<string, string | undefined>): string {
+  const given = Object.entries(query).filter((pair): pair is [string, string] => Boolean(pair[1]));
+  return given.length > 0 ? `${path}?${String(new URLSearchParams(given))}` : path;
+}
+
+// A run's result may have more digits than a JavaScript number holds; such a number is shown from its own text.
+const exactly = (_: string, value: unknown, { source }: { source?: string } = {}) =>
+  typeof value === 'number' && source && String(value) !== source ? source : value;
+
+export async function send<Result = void>(method: string, path: string, body?: unknown): Promise<Result> {
+  const init = { method, headers: { 'Content-Type': 'application/json' }, body: JSON.stringify(body) };
+  const response = await fetch(BASE_PATH + path, init).catch(() => {
+    throw new ApiFailure('Procgate does not answer.', 0);
+  });
+  const isJson = response.headers.get('Content-Type')?.includes('json');
+  const answer: unknown = isJson ? JSON.parse(await response.text(), exactly) : undefined;
+  // Readiness answers 503 with what is down.
+  if (response.ok || (isJson && path === '/health/ready')) return answer as Result;
+  const { ErrorMessage, Problems, Parameter } = (answer ?? {}) as ErrorBody;
+  throw new ApiFailure(
+    ErrorMessage ?? `The answer was ${response.status}.`,
+    response.status,
+    Problems,
+    Parameter,
+  );
+}

@@ -1,0 +1,113 @@
+export type Path = (string | number)[];
+
+export interface Problem {
+  path: Path;
+  message: string;
+}
+
+export interface List<Item> {
+  items: Item[];
+}
+
+export interface PageOf<Item> extends List<Item> {
+  next: string | null;
+}
+
+export interface Me {
+  username: string;
+  functions: string[];
+}
+
+export interface Definition {
+  section: string;
+  name: string;
+  revision: number;
+  body: unknown;
+}
+
+export interface Status {
+  publicUrl: string;
+  providers: { name: string; problem: string | null }[];
+  certificates: { section: string | null; name: string; subject: string; expiresAt: string }[];
+}
+
+export interface JobParameter {
+  name: string;
+  label: string;
+  description: string | null;
+  required: boolean;
+  default: string | number | boolean | null;
+  kind: string | null;
+  type: string | null;
+  choices: string[] | null;
+}
+
+export interface Job {
+  name: string;
+  description: string | null;
+  mode: string;
+  service: string;
+  procedure: string;
+  concurrency: number;
+  parameters: JobParameter[];
+  schedule: { cron: string; timeZone: string; nextAt: string } | null;
+  problem: string | null;
+}
+
+export interface Run {
+  id: string;
+  job: string;
+  status: 'queued' | 'running' | 'succeeded' | 'failed' | 'cancelled';
+  batchId: string | null;
+  progress: {
+    title: string | null;
+    text: string | null;
+    stepsCompleted: number;
+    stepsTotal: number;
+    requestsCompleted: number;
+    requestsTotal: number;
+  };
+  result: Record<string, unknown> | null;
+  message: string | null;
+  error: string | null;
+  parameters: Record<string, unknown>;
+  origin: string;
+  startedBy: string | null;
+  debug: boolean;
+  cancelRequested: boolean;
+  createdAt: string;
+  startedAt: string | null;
+  finishedAt: string | null;
+}
+
+export interface Exchange {
+  verb: string;
+  url: string;
+  statusCode: number | null;
+  error: string | null;
+  durationMs: number;
+  requestHeaders: Record<string, string>;
+  requestBody: string | null;
+  responseHeaders: Record<string, string> | null;
+  responseBody: string | null;
+}
+
+export interface Role {
+  id: number;
+  name: string;
+  functions: string[];
+  users: number;
+}
+
+export interface User {
+  id: number;
+  username: string;
+  firstName: string | null;
+  lastName: string | null;
+  email: string | null;
+  roleId: number | null;
+  languageId: number | null;
+  isEnabled: boolean;
+  isAdministrator: boolean;
+  createdAt: string;
+}

@@ -1,0 +1,114 @@
+import { Group, Stack, Text } from '@mantine/core';
+import { Link } from 'wouter';
+import { send } from '../api/client.js';
+import { usePages } from '../api/hooks.js';
+import type { Path } from '../api/types.js';
+import { ConfirmButton } from '../parts/confirm.js';
+import { type Controls, Filters, useFilters } from '../parts/filters.js';
+import { formatPath, Time } from '../parts/format.js';
+import { Block, Page } from '../parts/page.js';
+import { Empty, StatusWord } from '../parts/states.js';
+import { Paged } from '../parts/table.js';
+import { editHref, SECTIONS } from './sections.js';
+
+interface Change {
+  id: number;
+  section: string;
+  name: string;
+  action: 'added' | 'changed' | 'removed';
+  changedBy: string;
+  changedAt: string;
+  differences: { path: Path; before?: unknown; after?: unknown }[];
+}
+
+const TONES = { added: 'good', changed: 'busy', removed: 'bad' } as const;
+const EFFECTS = {
+  added: 'The definition is removed.',
+  changed: 'These keys get their earlier values. Later changes to other keys stay.',
+  removed: 'The definition comes back as it was.',
+};
+
+const CONTROLS: Controls = {
+  section: {
+    label: 'Kind',
+    choices: Object.fromEntries(
+      Object.entries(SECTIONS).map(([key, section]) => [key, section?.title ?? key]),
+    ),
+  },
+  name: { label: 'Name' },
+};
+
+function Side({ label, value }: { label: string; value: unknown }) {
+  return (
+    <div>
+      <Text size="xs" c="dimmed">
+        {label}
+      </Text>
+      <Block>
+        {value === undefined
+          ? '(not set)'
+          : typeof value === 'string'
+            ? value
+            : JSON.stringify(value, null, 2)}
+      </Block>
+    </div>
+  );
+}
+
+const ChangeView = ({ id, section, name, action, changedBy, changedAt, differences }: Change) => (
+  <details className="card">
+    <summary>
+      <Time of={changedAt} />
+      <StatusWord of={action} tone={TONES[action]} />
+      <span>
+        {SECTIONS[section]?.one} <b>{name}</b>
+      </span>
+      <Text span c="dimmed">
+        by {changedBy}
+      </Text>
+    </summary>
+    <div>
+      {differences.map(({ path, before, after }) => (
+        <div key={formatPath(path)}>
+          {path.length > 0 && <h3>{formatPath(path)}</h3>}
+          <Group grow align="start">
+            <Side label="Before" value={before} />
+            <Side label="After" value={after} />
+          </Group>
+        </div>
+      ))}
+      <Group>
+        <ConfirmButton
+          label="Revert"
+          question={`Revert this change to ${name}?`}
+          act={() => send('POST', `/api/admin/changes/${id}/revert`)}
+        >
+          {EFFECTS[action]}
+        </ConfirmButton>
+        {action !== 'removed' && <Link href={editHref(section, name)}>Open {name}</Link>}
+      </Group>
+    </div>
+  </details>
+);
+
+export function ChangesPage() {
+  const pages = usePages<Change>('/api/admin/changes', { ...useFilters(CONTROLS), limit: '25' });
+  return (
+    <Page title="Changes" about="Every change to a definition, from here or from procgate apply.">
+      <Filters controls={CONTROLS} />
+      <Paged pages={pages}>
+        {(changes) =>
+          changes.length === 0 ? (
+            <Empty>No changes.</Empty>
+          ) : (
+            <Stack gap={6}>
+              {changes.map((change) => (
+                <ChangeView key={change.id} {...change} />
+              ))}
+            </Stack>
+          )
+        }
+      </Paged>
+    </Page>
+  );
+}

@@ -1,0 +1,215 @@
+import { Button, Group, TextInput } from '@mantine/core';
+import { useWindowEvent } from '@mantine/hooks';
+import { useState } from 'react';
+import { Link, Redirect, useLocation, useSearchParams } from 'wouter';
+import { type ApiFailure, send, withQuery } from '../api/client.js';
+import { queryClient, useAction, useApi } from '../api/hooks.js';
+import type { Definition, List, Problem } from '../api/types.js';
+import { jobHref } from '../jobs/runs.js';
+import { ConfirmButton } from '../parts/confirm.js';
+import { asSentence, Form } from '../parts/form.js';
+import { formatPath } from '../parts/format.js';
+import { Page } from '../parts/page.js';
+import { Failure, Loaded, Notice, StatusWord } from '../parts/states.js';
+import { EditingContext } from './form/editing.js';
+import { Field } from './form/field.js';
+import type { Schema } from './form/schema.js';
+import { startsWith, withValueAt } from './paths.js';
+import { definitionPath, editHref, listHref, type Section, SECTIONS } from './sections.js';
+import { EntryTools, SectionTools } from './tools/tools.js';
+
+interface Props {
+  section: string;
+  about: Section;
+  schema: Schema;
+  /** Undefined for a new definition. */
+  stored: Definition | undefined;
+}
+
+const isAboutName = ({ path, message }: Problem) =>
+  path.length === 2 && /^(has a name|differs only)/.test(message);
+
+function Refusal({
+  failure,
+  isNew,
+  reload,
+}: {
+  failure: ApiFailure | null;
+  isNew: boolean;
+  reload: () => void;
+}) {
+  if (failure?.status === 409 && !isNew) {
+    return (
+      <Notice tone="bad">
+        Not saved: {failure.message}{' '}
+        <button type="button" className="plain" onClick={reload}>
+          Drop my changes and load theirs
+        </button>
+      </Notice>
+    );
+  }
+  if (!failure?.problems.length) return <Failure of={failure} />;
+  return (
+    <Notice tone="bad">
+      Not saved:
+      <ul>
+        {failure.problems.slice(0, 4).map(({ path, message }, at) => (
+          <li key={at}>
+            {formatPath(path.slice(path.length > 2 ? 2 : 1))} {message}
+          </li>
+        ))}
+      </ul>
+    </Notice>
+  );
+}
+
+function Editor({ section, about, schema, stored }: Props) {
+  const [name, setName] = useState(stored?.name ?? '');
+  const [nameError, setNameError] = useState<string>();
+  // The revision is the one that the edits began on, however often the stored one is fetched meanwhile.
+  const [draft, setDraft] = useState<{ body: unknown; revision: number | null }>();
+  const [generation, setGeneration] = useState(0);
+  const [, navigate] = useLocation();
+  const pristine = { body: stored ? stored.body : about.blank, revision: stored?.revision ?? null };
+  const current = draft ?? pristine;
+  useWindowEvent('beforeunload', (event) => draft && event.preventDefault());
+
+  const save = useAction(
+    () => send<Definition>('PUT', definitionPath(section, name), current),
+    (saved) => {
+      queryClient.setQueryData([definitionPath(section, name)], saved);
+      setDraft(undefined);
+      if (!stored) navigate(section === 'jobs' ? jobHref(name) : editHref(section, name), { replace: true });
+    },
+  );
+  const discard = () => {
+    setDraft(undefined);
+    setGeneration(generation + 1);
+    save.reset();
+    void queryClient.invalidateQueries();
+  };
+  const submit = () => {
+    setNameError(name ? undefined : 'Required');
+    if (name) save.mutate();
+  };
+
+  const own = save.error?.problems.filter(({ path }) => startsWith(path, [section, name])) ?? [];
+  const wrongName = own.find(isAboutName)?.message.replace('has a name that ', '');
+  const editing = {
+    section,
+    about,
+    body: current.body,
+    saved: draft ? undefined : stored,
+    problems: own
+      .filter((problem) => !isAboutName(problem))
+      .map(({ path, message }) => ({ path: path.slice(2), message })),
+    set: (path: Problem['path'], value: unknown) =>
+      setDraft((before = pristine) => ({
+        ...before,
+        body: withValueAt(before.body, path, value) ?? about.blank,
+      })),
+    EntryTools,
+  };
+
+  return (
+    <EditingContext value={editing}>
+      <Form className="form" submit={submit}>
+        {!stored && (
+          <div className="fields">
+            <TextInput
+              label="Name"
+              required
+              autoFocus
+              value={name}
+              error={nameError ?? (wrongName && asSentence(wrongName))}
+              onChange={({ currentTarget }) => setName(currentTarget.value)}
+            />
+          </div>
+        )}
+        <SectionTools />
+        <Field
+          key={generation}
+          schema={schema}
+          path={[]}
+          parent=""
+          label={schema.type === 'string' ? 'Value' : ''}
+        />
+        <div className="actions group">
+          <Refusal failure={save.error} isNew={!stored} reload={discard} />
+          <Group gap="xs">
+            <Button type="submit" loading={save.isPending}>
+              Save
+            </Button>
+            {draft && (
+              <Button variant="default" onClick={discard}>
+                Discard changes
+              </Button>
+            )}
+            <span role="status">
+              {draft ? (
+                <StatusWord of="Not saved yet" />
+              ) : (
+                save.isSuccess && <StatusWord of="Saved" tone="good" />
+              )}
+            </span>
+          </Group>
+        </div>
+      </Form>
+    </EditingContext>
+  );
+}
+
+function Mismatches({ section, name }: Definition) {
+  const all = useApi<List<Problem>>('/api/admin/mismatches').data?.items ?? [];
+  return all
+    .filter(({ path }) => startsWith(path, [section, name]))
+    .map(({ message }, at) => (
+      <Notice key={at} tone="wary">
+        {message}
+      </Notice>
+    ));
+}
+
+export function DefinitionPage({ section }: { section: string }) {
+  const name = useSearchParams()[0].get('name') ?? undefined;
+  const schemas = useApi<Record<string, Schema>>('/api/admin/schemas');
+  const stored = useApi<Definition>(name === undefined ? undefined : definitionPath(section, name));
+  const [, navigate] = useLocation();
+  const about = SECTIONS[section];
+  if (!about) return <Redirect to="/" replace />;
+
+  const { data } = stored;
+  const actions = data && (
+    <>
+      <Button variant="default" component={Link} href={withQuery('/changes', { section, name })}>
+        History
+      </Button>
+      <ConfirmButton
+        label="Remove"
+        question={`Remove ${data.name}?`}
+        act={() => send('DELETE', `${definitionPath(section, data.name)}?revision=${data.revision}`)}
+        then={() => navigate(listHref(section))}
+      >
+        It can be brought back under Changes.
+      </ConfirmButton>
+    </>
+  );
+  const editor = (definition?: Definition) => (
+    <Loaded query={schemas}>
+      {(all) => (
+        <Editor key={name} section={section} about={about} schema={all[section] ?? {}} stored={definition} />
+      )}
+    </Loaded>
+  );
+
+  return (
+    <Page
+      title={name ?? `New ${about.one}`}
+      under={{ label: about.title, href: listHref(section) }}
+      actions={actions}
+    >
+      {data && <Mismatches {...data} />}
+      {name === undefined ? editor() : <Loaded query={stored}>{editor}</Loaded>}
+    </Page>
+  );
+}

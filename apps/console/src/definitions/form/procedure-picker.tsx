@@ -1,0 +1,36 @@
+import { Autocomplete, type AutocompleteProps, Text } from '@mantine/core';
+import { useDebouncedValue } from '@mantine/hooks';
+import { route } from '../../api/client.js';
+import { useApi } from '../../api/hooks.js';
+import type { List } from '../../api/types.js';
+import { Block } from '../../parts/page.js';
+
+interface Signature {
+  name: string;
+  parameters: { name: string; type: string; hasDefault: boolean; direction: string }[];
+}
+
+function describe({ name, parameters }: Signature): string {
+  const lines = parameters.map(
+    (parameter) =>
+      `\n  ${parameter.name} ${parameter.type}${parameter.direction === 'in' ? '' : ' output'}${parameter.hasDefault ? ' = default' : ''}`,
+  );
+  return `${name}(${lines.join(',')})`;
+}
+
+export function ProcedurePicker(props: AutocompleteProps & { value: string }) {
+  const names = useApi<List<string>>('/api/admin/procedures').data?.items;
+  const [typed] = useDebouncedValue(props.value, 250);
+  const signature = useApi<Signature>(typed ? route`/api/admin/procedures/${typed}` : undefined);
+  return (
+    <div className="group">
+      <Autocomplete {...props} className="mono" data={names} limit={50} />
+      {signature.data && <Block>{describe(signature.data)}</Block>}
+      {signature.error && (
+        <Text size="xs" c="dimmed">
+          {signature.error.message}
+        </Text>
+      )}
+    </div>
+  );
+}

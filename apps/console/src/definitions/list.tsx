@@ -1,0 +1,57 @@
+import { Button, TextInput } from '@mantine/core';
+import { useState } from 'react';
+import { Link, Redirect } from 'wouter';
+import { useDefinitions } from '../api/hooks.js';
+import type { Definition } from '../api/types.js';
+import { Page } from '../parts/page.js';
+import { Loaded } from '../parts/states.js';
+import { DataTable } from '../parts/table.js';
+import { editHref, SECTIONS } from './sections.js';
+
+const WORTH_A_FILTER = 12;
+
+export function SectionPage({ section }: { section: string }) {
+  const definitions = useDefinitions();
+  const [filter, setFilter] = useState('');
+  const { title, one, about, columns } = SECTIONS[section] ?? {};
+  if (!title || !columns || section === 'jobs') return <Redirect to={title ? '/jobs' : '/'} replace />;
+
+  const all = definitions.data?.items.filter((definition) => definition.section === section) ?? [];
+  const actions = (
+    <>
+      {all.length > WORTH_A_FILTER && (
+        <TextInput
+          type="search"
+          aria-label="Filter by name"
+          placeholder="Filter"
+          onChange={({ currentTarget }) => setFilter(currentTarget.value)}
+        />
+      )}
+      <Button component={Link} href={editHref(section)}>
+        New {one}
+      </Button>
+    </>
+  );
+  return (
+    <Page title={title} about={about} actions={actions}>
+      <Loaded query={definitions}>
+        {() => (
+          <DataTable<Definition>
+            items={all.filter(({ name }) => name.toLowerCase().includes(filter.toLowerCase()))}
+            empty={filter ? 'No name has that in it.' : 'There are none yet.'}
+            wide={Object.keys(columns)[0]}
+            columns={{
+              Name: ({ name }) => <Link href={editHref(section, name)}>{name}</Link>,
+              ...Object.fromEntries(
+                Object.entries(columns).map(([heading, cell]) => [
+                  heading,
+                  ({ body }: Definition) => cell(body),
+                ]),
+              ),
+            }}
+          />
+        )}
+      </Loaded>
+    </Page>
+  );
+}

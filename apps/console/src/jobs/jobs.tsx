@@ -1,0 +1,109 @@
+import { Button } from '@mantine/core';
+import { Link } from 'wouter';
+import { route } from '../api/client.js';
+import { useApi, useIsAdministrator } from '../api/hooks.js';
+import type { Job, List, Run } from '../api/types.js';
+import { editHref } from '../definitions/sections.js';
+import { Time } from '../parts/format.js';
+import { Facts, Page, Panel } from '../parts/page.js';
+import { Loaded, Notice, StatusWord } from '../parts/states.js';
+import { DataTable } from '../parts/table.js';
+import { jobHref, runHref, RunTable } from './runs.js';
+import { StartForm } from './start-form.js';
+
+const Schedule = ({ schedule }: Job) =>
+  schedule && (
+    <>
+      <code>{schedule.cron}</code> {schedule.timeZone}
+    </>
+  );
+
+function LastRun({ name }: Job) {
+  const run = useApi<List<Run>>(route`/api/runs?job=${name}&limit=1`).data?.items[0];
+  return (
+    run && (
+      <>
+        <Link href={runHref(run.id)}>
+          <Time of={run.createdAt} />
+        </Link>{' '}
+        <StatusWord of={run.status} />
+      </>
+    )
+  );
+}
+
+export function JobsPage() {
+  const jobs = useApi<List<Job>>('/api/jobs');
+  const create = useIsAdministrator() && (
+    <Button component={Link} href={editHref('jobs')}>
+      New job
+    </Button>
+  );
+  return (
+    <Page title="Jobs" about="A job's procedure says what to call, and stores the replies." actions={create}>
+      <Loaded query={jobs}>
+        {({ items }) => (
+          <DataTable
+            items={items}
+            empty="There are no jobs yet."
+            wide="Description"
+            columns={{
+              Job: (job) => <Link href={jobHref(job.name)}>{job.name}</Link>,
+              Description: (job) =>
+                job.problem ? <StatusWord of={job.problem} tone="bad" /> : job.description,
+              Service: (job) => job.service,
+              Schedule: (job) => <Schedule {...job} />,
+              'Next run': (job) => job.schedule && <Time of={job.schedule.nextAt} />,
+              'Last run': (job) => <LastRun {...job} />,
+            }}
+          />
+        )}
+      </Loaded>
+    </Page>
+  );
+}
+
+export function JobPage({ name }: { name: string }) {
+  const query = useApi<Job>(route`/api/jobs/${name}`);
+  const edit = useIsAdministrator() && (
+    <Button variant="default" component={Link} href={editHref('jobs', name)}>
+      Edit
+    </Button>
+  );
+  return (
+    <Page
+      title={name}
+      under={{ label: 'Jobs', href: '/jobs' }}
+      about={query.data?.description}
+      actions={edit}
+    >
+      <Loaded query={query}>
+        {(job) => (
+          <>
+            {job.problem && <Notice tone="bad">{job.problem}</Notice>}
+            <div className="columns">
+              <Panel title="New run">
+                <StartForm job={job} />
+              </Panel>
+              <Panel title="Definition">
+                <Facts
+                  of={{
+                    Service: job.service,
+                    Procedure: <code>{job.procedure}</code>,
+                    Mode: job.mode,
+                    Concurrency: job.concurrency,
+                    Schedule: job.schedule ? <Schedule {...job} /> : 'none',
+                    'Next run': job.schedule && <Time of={job.schedule.nextAt} />,
+                  }}
+                />
+              </Panel>
+            </div>
+          </>
+        )}
+      </Loaded>
+      <Panel title="History">
+        <RunTable filters={{ job: name, limit: '20' }} />
+      </Panel>
+    </Page>
+  );
+}

@@ -1,0 +1,42 @@
+import { Link } from 'wouter';
+import { StatusWord } from '../parts/states.js';
+import { LogPage } from './log-page.js';
+
+interface Entry {
+  time: string;
+  reference: string;
+  provider: string;
+  result: string;
+  reason: string | null;
+  userId: number | null;
+  username: string | null;
+  subject: string | null;
+  address: string;
+  userAgent: string | null;
+}
+
+export const LoginLogPage = () => (
+  <LogPage<Entry>
+    title="Login log"
+    about="Every attempt to sign in. Someone who was refused was shown its reference."
+    path="/api/admin/logs/logins"
+    controls={{
+      reference: { label: 'Reference', width: 130 },
+      search: { label: 'User or reason', width: 160 },
+      provider: { label: 'Provider', width: 110 },
+      result: { label: 'Result', choices: ['succeeded', 'refused', 'throttled', 'failed', 'tested'] },
+      address: { label: 'Address', width: 110 },
+    }}
+    wide="Reason"
+    columns={{
+      Result: ({ result }) => <StatusWord of={result} />,
+      User: ({ userId, username, subject }) =>
+        userId && username ? <Link href={`/users/${userId}`}>{username}</Link> : (username ?? subject),
+      Provider: ({ provider }) => provider,
+      Reason: ({ reason }) => reason,
+      Address: ({ address }) => address,
+      Reference: ({ reference }) => <code>{reference}</code>,
+    }}
+    more={({ subject, userAgent }) => ({ Subject: subject, Browser: userAgent })}
+  />
+);

@@ -1,0 +1,139 @@
+import { Group } from '@mantine/core';
+import { useState } from 'react';
+import { Link } from 'wouter';
+import { useApi, useDefinitions } from '../api/hooks.js';
+import type { List, Problem, Run, Status } from '../api/types.js';
+import { editHref } from '../definitions/sections.js';
+import { RunOutcome, runHref } from '../jobs/runs.js';
+import { formatPath, Time } from '../parts/format.js';
+import { Facts, Page, Panel } from '../parts/page.js';
+import { Empty, Loaded, Notice, StatusWord } from '../parts/states.js';
+import { DataTable } from '../parts/table.js';
+import { TrafficPanel } from './traffic.js';
+
+const WARNING_DAYS = 30;
+const DAY_MS = 86_400_000;
+
+function Health({ providers = [] }: Partial<Status>) {
+  const health = useApi<{ database: string; queue: string }>('/health/ready', 5000);
+  return (
+    <Panel title="Health">
+      <Loaded query={health}>
+        {({ database, queue }) => (
+          <Group gap="xl">
+            <span>
+              Database <StatusWord of={database} />
+            </span>
+            <span>
+              Queue <StatusWord of={queue} />
+            </span>
+            {providers.map(({ name, problem }) => (
+              <span key={name}>
+                Sign-in with {name} <StatusWord of={problem ? 'down' : 'up'} />
+              </span>
+            ))}
+          </Group>
+        )}
+      </Loaded>
+      {providers.map(
+        ({ name, problem }) =>
+          problem && (
+            <Notice key={name} tone="wary">
+              {name}: {problem}
+            </Notice>
+          ),
+      )}
+    </Panel>
+  );
+}
+
+function RunsPanel({ title, status, empty }: { title: string; status: string; empty: string }) {
+  const runs = useApi<List<Run>>(`/api/runs?status=${status}&limit=5`, 3000);
+  return (
+    <Panel title={title} actions={<Link href={`/runs?status=${status}`}>All</Link>}>
+      <Loaded query={runs}>
+        {({ items }) => (
+          <DataTable
+            items={items}
+            empty={empty}
+            wide="Outcome"
+            columns={{
+              Started: (run) => (
+                <Link href={runHref(run.id)}>
+                  <Time of={run.createdAt} />
+                </Link>
+              ),
+              Job: (run) => run.job,
+              Outcome: (run) => <RunOutcome run={run} />,
+            }}
+          />
+        )}
+      </Loaded>
+    </Panel>
+  );
+}
+
+function Mismatches() {
+  const mismatches = useApi<List<Problem>>('/api/admin/mismatches', 30_000);
+  return (
+    <Panel title="Mismatches">
+      <Loaded query={mismatches}>
+        {({ items }) =>
+          items.length === 0 ? (
+            <Empty>Every definition matches its procedures.</Empty>
+          ) : (
+            items.map(({ path, message }, at) => (
+              <Notice key={at} tone="wary">
+                <Link href={editHref(String(path[0]), String(path[1]))}>{formatPath(path.slice(0, -1))}</Link>
+                {`\n${message}`}
+              </Notice>
+            ))
+          )
+        }
+      </Loaded>
+    </Panel>
+  );
+}
+
+function Certificates({ certificates }: Status) {
+  const [now] = useState(Date.now);
+  const daysLeft = (expiresAt: string) => Math.floor((Date.parse(expiresAt) - now) / DAY_MS);
+  const expiring = certificates.filter(({ expiresAt }) => daysLeft(expiresAt) < WARNING_DAYS);
+  if (expiring.length === 0) return <Empty>No certificate expires within {WARNING_DAYS} days.</Empty>;
+  return expiring.map(({ section, name, subject, expiresAt }, at) => (
+    <Notice key={at} tone={daysLeft(expiresAt) < 7 ? 'bad' : 'wary'}>
+      <Facts
+        of={{
+          'Used by': section ? <Link href={editHref(section, name)}>{name}</Link> : name,
+          Subject: subject,
+          [daysLeft(expiresAt) < 0 ? 'Expired' : 'Expires']: <Time of={expiresAt} />,
+        }}
+      />
+    </Notice>
+  ));
+}
+
+export function OverviewPage() {
+  const status = useApi<Status>('/api/admin/status', 30_000);
+  return (
+    <Page title="Overview">
+      {useDefinitions().data?.items.length === 0 && (
+        <Notice tone="busy">
+          Nothing is defined yet. <Link href={editHref('apis')}>Publish a procedure</Link>,{' '}
+          <Link href={editHref('services')}>add a service to call</Link> or{' '}
+          <Link href={editHref('identityProviders')}>add an identity provider</Link>.
+        </Notice>
+      )}
+      <Health {...status.data} />
+      <TrafficPanel />
+      <div className="columns">
+        <RunsPanel title="Running" status="queued,running" empty="Nothing is running." />
+        <RunsPanel title="Failed runs" status="failed" empty="No run has failed." />
+        <Mismatches />
+        <Panel title="Certificates">
+          <Loaded query={status}>{(data) => <Certificates {...data} />}</Loaded>
+        </Panel>
+      </div>
+    </Page>
+  );
+}

@@ -1,0 +1,84 @@
+import { Group, Loader } from '@mantine/core';
+import type { ReactNode } from 'react';
+import { type ApiFailure, SIGN_IN_AGAIN } from '../api/client.js';
+
+export type Tone = 'good' | 'bad' | 'wary' | 'busy' | 'idle';
+
+const TONES: Record<string, Tone | undefined> = {
+  up: 'good',
+  succeeded: 'good',
+  enabled: 'good',
+  running: 'busy',
+  down: 'bad',
+  failed: 'bad',
+  Error: 'bad',
+  refused: 'wary',
+  throttled: 'wary',
+  Warning: 'wary',
+};
+
+export const StatusWord = ({ of, tone = TONES[of] ?? 'idle' }: { of: string; tone?: Tone }) => (
+  <span className={`status ${tone}`}>{of}</span>
+);
+
+export function HttpStatus({ code }: { code: number | null }) {
+  if (code === null) return <StatusWord of="no reply" tone="bad" />;
+  return <StatusWord of={String(code)} tone={code >= 500 ? 'bad' : code >= 400 ? 'wary' : 'good'} />;
+}
+
+export const Notice = ({ tone, children }: { tone: Tone; children: ReactNode }) => (
+  <div className={`notice ${tone}`} role={tone === 'bad' ? 'alert' : 'status'}>
+    {children}
+  </div>
+);
+
+export const Empty = ({ children }: { children: ReactNode }) => <div className="empty">{children}</div>;
+
+export function Failure({ of, retry }: { of: ApiFailure | null; retry?: () => unknown }) {
+  if (!of) return null;
+  // A new tab, so that what is typed here survives.
+  const signIn = (
+    <a href={SIGN_IN_AGAIN()} target="_blank" rel="noreferrer">
+      Sign in again
+    </a>
+  );
+  return (
+    <Notice tone="bad">
+      {of.status === 401 ? <>Your session has ended. {signIn}</> : of.message}{' '}
+      {retry && (
+        <button type="button" className="plain" onClick={retry}>
+          Try again
+        </button>
+      )}
+    </Notice>
+  );
+}
+
+interface Loading<Data> {
+  data: Data | undefined;
+  error: ApiFailure | null;
+  refetch: () => unknown;
+}
+
+/** Shows that a query is loading or has failed, and otherwise what it gave. A failed refresh keeps the old data in view. */
+export function Loaded<Data>({
+  query,
+  children,
+}: {
+  query: Loading<Data>;
+  children: (data: Data) => ReactNode;
+}) {
+  const { data, error, refetch } = query;
+  return (
+    <>
+      <Failure of={error} retry={() => refetch()} />
+      {data !== undefined
+        ? children(data)
+        : !error && (
+            <Group justify="center" p="lg" role="status" aria-label="Loading">
+              <Loader size="sm" />
+            </Group>
+          )}
+    </>
+  );
+}

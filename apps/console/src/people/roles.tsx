@@ -1,0 +1,151 @@
+import { Button, Group, Modal, TextInput } from '@mantine/core';
+import { useState } from 'react';
+import { Link } from 'wouter';
+import { send } from '../api/client.js';
+import { useAction, useApi } from '../api/hooks.js';
+import type { List, Role } from '../api/types.js';
+import { ConfirmButton } from '../parts/confirm.js';
+import { errorAt, Form } from '../parts/form.js';
+import { Page, Panel } from '../parts/page.js';
+import { Failure, Loaded } from '../parts/states.js';
+import { DataTable } from '../parts/table.js';
+import { FunctionPicker } from './function-picker.js';
+import { useRoles } from './users.js';
+
+function RoleForm({ role, done }: { role: Partial<Role>; done: () => void }) {
+  const [name, setName] = useState(role.name ?? '');
+  const [functions, setFunctions] = useState(role.functions ?? []);
+  const save = useAction(
+    () => send(role.id ? 'PUT' : 'POST', `/api/admin/roles/${role.id ?? ''}`, { name, functions }),
+    done,
+  );
+  const nameError = errorAt(save.error, 'name');
+  return (
+    <Form submit={save.mutate}>
+      <TextInput
+        label="Name"
+        required
+        data-autofocus
+        value={name}
+        error={nameError}
+        onChange={({ currentTarget }) => setName(currentTarget.value)}
+      />
+      <FunctionPicker label="Functions" value={functions} onChange={setFunctions} />
+      {!nameError && <Failure of={save.error} />}
+      <Group justify="end">
+        <Button type="submit" loading={save.isPending}>
+          Save
+        </Button>
+      </Group>
+    </Form>
+  );
+}
+
+function Roles() {
+  const [edited, edit] = useState<Partial<Role>>();
+  const close = () => edit(undefined);
+  return (
+    <Panel
+      title="Roles"
+      actions={
+        <Button variant="default" onClick={() => edit({})}>
+          New role
+        </Button>
+      }
+    >
+      <Loaded query={useRoles()}>
+        {({ items }) => (
+          <DataTable
+            items={items}
+            empty="There are no roles yet."
+            wide="Functions"
+            columns={{
+              Role: (role) => (
+                <button type="button" className="plain" onClick={() => edit(role)}>
+                  {role.name}
+                </button>
+              ),
+              Functions: (role) => role.functions.join(', '),
+              Users: (role) => <Link href={`/users?roleId=${role.id}`}>{role.users}</Link>,
+              Action: (role) => (
+                <ConfirmButton
+                  asLink
+                  label="Remove"
+                  question={`Remove the role ${role.name}?`}
+                  act={() => send('DELETE', `/api/admin/roles/${role.id}`)}
+                />
+              ),
+            }}
+          />
+        )}
+      </Loaded>
+      <Modal opened={Boolean(edited)} onClose={close} title={edited?.id ? 'Edit role' : 'New role'}>
+        {edited && <RoleForm role={edited} done={close} />}
+      </Modal>
+    </Panel>
+  );
+}
+
+function Functions() {
+  const functions = useApi<List<{ id: number; name: string; isBuiltIn: boolean }>>('/api/admin/functions');
+  const [name, setName] = useState('');
+  const add = useAction(
+    () => send('POST', '/api/admin/functions', { name }),
+    () => setName(''),
+  );
+  return (
+    <Panel title="Functions">
+      <Loaded query={functions}>
+        {({ items }) => (
+          <DataTable
+            items={items}
+            empty="There are no functions."
+            wide="Function"
+            columns={{
+              Function: (row) => row.name,
+              Action: (row) =>
+                row.isBuiltIn ? (
+                  'Built in'
+                ) : (
+                  <ConfirmButton
+                    asLink
+                    label="Remove"
+                    question={`Remove the function ${row.name}?`}
+                    act={() => send('DELETE', `/api/admin/functions/${row.id}`)}
+                  >
+                    Every role and user that holds it loses it.
+                  </ConfirmButton>
+                ),
+            }}
+          />
+        )}
+      </Loaded>
+      <Form submit={add.mutate}>
+        <Group gap="xs" align="start">
+          <TextInput
+            aria-label="Name of a new function"
+            placeholder="Name"
+            value={name}
+            error={errorAt(add.error, 'name') ?? add.error?.message}
+            onChange={({ currentTarget }) => setName(currentTarget.value)}
+          />
+          <Button type="submit" variant="default" loading={add.isPending}>
+            Add function
+          </Button>
+        </Group>
+      </Form>
+    </Panel>
+  );
+}
+
+export const RolesPage = () => (
+  <Page
+    title="Roles and functions"
+    about="A function is a right. A user holds their role's functions and their own."
+  >
+    <div className="columns">
+      <Roles />
+      <Functions />
+    </div>
+  </Page>
+);

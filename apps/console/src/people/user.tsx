@@ -1,0 +1,136 @@
+import { Button, Group, NativeSelect, Switch, TextInput } from '@mantine/core';
+import { useState } from 'react';
+import { route, send } from '../api/client.js';
+import { useAction, useApi } from '../api/hooks.js';
+import type { List, User } from '../api/types.js';
+import { ConfirmButton } from '../parts/confirm.js';
+import { errorAt, Form } from '../parts/form.js';
+import { Time } from '../parts/format.js';
+import { Page, Panel } from '../parts/page.js';
+import { Failure, Loaded, StatusWord } from '../parts/states.js';
+import { DataTable } from '../parts/table.js';
+import { FunctionPicker } from './function-picker.js';
+import { useRoles } from './users.js';
+
+interface Detail extends User {
+  functions: string[];
+  sessions: { provider: string | null; createdAt: string; lastSeenAt: string; expiresAt: string }[];
+}
+
+function UserForm({ user, path }: { user: Detail; path: string }) {
+  // Only what was touched is sent, so that someone else's change to another field stays.
+  const [changes, setChanges] = useState<Partial<Detail>>({});
+  const save = useAction(() => send('PATCH', path, changes));
+  const shown = { ...user, ...changes };
+  const change = (more: Partial<Detail>) => {
+    setChanges({ ...(!save.isSuccess && changes), ...more });
+    save.reset();
+  };
+
+  const text = (key: 'firstName' | 'lastName' | 'email', label: string) => (
+    <TextInput
+      label={label}
+      value={shown[key] ?? ''}
+      error={errorAt(save.error, key)}
+      onChange={({ currentTarget }) => change({ [key]: currentTarget.value || null })}
+    />
+  );
+  const choice = (key: 'roleId' | 'languageId', label: string, options: [number, string][] = []) => (
+    <NativeSelect
+      label={label}
+      data={[
+        { value: '', label: 'None' },
+        ...options.map(([id, name]) => ({ value: String(id), label: name })),
+      ]}
+      value={shown[key] ?? ''}
+      error={errorAt(save.error, key)}
+      onChange={({ currentTarget }) => change({ [key]: Number(currentTarget.value) || null })}
+    />
+  );
+  const flag = (key: 'isEnabled' | 'isAdministrator', label: string, description: string) => (
+    <Switch
+      label={label}
+      description={description}
+      checked={shown[key]}
+      onChange={({ currentTarget }) => change({ [key]: currentTarget.checked })}
+    />
+  );
+  const languages =
+    useApi<List<{ languageId: number; cultureCode: string }>>('/api/admin/languages').data?.items;
+
+  return (
+    <Form submit={save.mutate}>
+      <Group grow align="start">
+        {text('firstName', 'First name')}
+        {text('lastName', 'Last name')}
+      </Group>
+      {text('email', 'E-mail')}
+      <Group grow align="start">
+        {choice(
+          'roleId',
+          'Role',
+          useRoles().data?.items.map(({ id, name }) => [id, name]),
+        )}
+        {choice(
+          'languageId',
+          'Language',
+          languages?.map(({ languageId, cultureCode }) => [languageId, cultureCode]),
+        )}
+      </Group>
+      <FunctionPicker
+        label="Functions beside the role's"
+        value={shown.functions}
+        onChange={(functions) => change({ functions })}
+      />
+      {flag('isEnabled', 'Enabled', 'Disabling a user ends their sessions.')}
+      {flag('isAdministrator', 'Administrator', 'May do everything.')}
+      {save.error?.problems.length === 0 && <Failure of={save.error} />}
+      <Group>
+        <Button type="submit" loading={save.isPending}>
+          Save
+        </Button>
+        <span role="status">{save.isSuccess && <StatusWord of="Saved" tone="good" />}</span>
+      </Group>
+    </Form>
+  );
+}
+
+export function UserPage({ id }: { id: string }) {
+  const path = route`/api/admin/users/${id}`;
+  const query = useApi<Detail>(path);
+  return (
+    <Page title={query.data?.username ?? 'User'} under={{ label: 'Users', href: '/users' }}>
+      <Loaded query={query}>
+        {(user) => (
+          <div className="columns">
+            <Panel title="Details">
+              <UserForm user={user} path={path} />
+            </Panel>
+            <Panel
+              title="Sessions"
+              actions={
+                user.sessions.length > 0 && (
+                  <ConfirmButton
+                    label="End sessions"
+                    question={`Sign ${user.username} out everywhere?`}
+                    act={() => send('DELETE', `${path}/sessions`)}
+                  />
+                )
+              }
+            >
+              <DataTable
+                items={user.sessions}
+                empty="Not signed in."
+                columns={{
+                  Provider: ({ provider }) => provider,
+                  'Signed in': ({ createdAt }) => <Time of={createdAt} />,
+                  'Last seen': ({ lastSeenAt }) => <Time of={lastSeenAt} />,
+                }}
+              />
+            </Panel>
+          </div>
+        )}
+      </Loaded>
+    </Page>
+  );
+}

@@ -1,0 +1,80 @@
+import { Button, Group, NativeSelect, Text, useMantineColorScheme } from '@mantine/core';
+import { Fragment } from 'react';
+import { Link, useLocation } from 'wouter';
+import { BASE_PATH } from '../api/client.js';
+import { useIsAdministrator, useMe } from '../api/hooks.js';
+import icon from './icon.svg';
+
+const ADMINISTRATORS: Record<string, Record<string, string>> = {
+  '': { '/': 'Overview' },
+  Publish: { '/definitions/apis': 'APIs', '/definitions/clients': 'Clients' },
+  Call: {
+    '/jobs': 'Jobs',
+    '/runs': 'Runs',
+    '/definitions/services': 'Services',
+    '/definitions/credentials': 'Credentials',
+  },
+  'Sign in': {
+    '/definitions/identityProviders': 'Identity providers',
+    '/users': 'Users',
+    '/roles': 'Roles and functions',
+  },
+  Logs: { '/calls': 'Call log', '/procedure-log': 'Procedure log', '/login-log': 'Login log' },
+  System: { '/definitions/settings': 'Settings', '/changes': 'Changes' },
+};
+const OPERATORS: typeof ADMINISTRATORS = { '': { '/jobs': 'Jobs', '/runs': 'Runs', '/calls': 'Call log' } };
+
+const SCHEMES = [
+  { value: 'auto', label: 'Auto' },
+  { value: 'light', label: 'Light' },
+  { value: 'dark', label: 'Dark' },
+];
+
+export function Navigation() {
+  const here = useLocation()[0].replace('/definitions/jobs', '/jobs');
+  const groups = useIsAdministrator() ? ADMINISTRATORS : OPERATORS;
+  const { colorScheme, setColorScheme } = useMantineColorScheme({ keepTransitions: true });
+
+  return (
+    <nav aria-label="Pages">
+      <a className="skip" href="#content">
+        Skip to the content
+      </a>
+      <div className="brand">
+        <img src={icon} alt="" width={20} height={20} />
+        Procgate
+      </div>
+      {Object.entries(groups).map(([heading, links]) => (
+        <Fragment key={heading}>
+          {heading && <div className="heading">{heading}</div>}
+          {Object.entries(links).map(([href, label]) => (
+            <Link
+              key={href}
+              href={href}
+              aria-current={here === href || here.startsWith(`${href}/`) ? 'page' : undefined}
+            >
+              {label}
+            </Link>
+          ))}
+        </Fragment>
+      ))}
+      <a href={`${BASE_PATH}/queues`}>Bull Board ↗</a>
+      <form className="account" method="post" action={`${BASE_PATH}/auth/logout`}>
+        <Text size="xs" c="dimmed">
+          {useMe().data?.username}
+        </Text>
+        <Group gap={6} wrap="nowrap">
+          <NativeSelect
+            aria-label="Colours"
+            data={SCHEMES}
+            value={colorScheme}
+            onChange={({ currentTarget }) => setColorScheme(currentTarget.value as 'auto')}
+          />
+          <Button type="submit" variant="default" px={8}>
+            Sign out
+          </Button>
+        </Group>
+      </form>
+    </nav>
+  );
+}
