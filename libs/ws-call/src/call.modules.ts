@@ -41,7 +41,7 @@ export class RunsModule {}
 @Module({
   imports: [RunsModule],
   providers: [Pacer, ServiceClients, CallLog, RunWorker, RunFollower],
-  exports: [RunsModule, RunWorker],
+  exports: [RunsModule, ServiceClients, RunWorker],
 })
 export class RunWorkModule {}
 

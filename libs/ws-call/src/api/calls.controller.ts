@@ -5,7 +5,16 @@ import { z } from 'zod';
 import { CONFIG, type Config } from '#config';
 import { ApiError, Requires } from '#domain';
 import { LoggedCall } from '../log/logged-call.js';
-import { between, pageKeys, queryText, queryTime, readQuery, toPage, whereGiven } from './requests.js';
+import {
+  between,
+  containing,
+  pageKeys,
+  queryText,
+  queryTime,
+  readQuery,
+  toPage,
+  whereGiven,
+} from './requests.js';
 
 const callsQuery = z.strictObject({
   runId: z.guid().toLowerCase().optional(),
@@ -61,8 +70,7 @@ export class CallsController {
       .limit(limit + 1);
     if (search !== undefined) {
       const columns = ['url', 'requestId', 'error', ...(searchBodies ? ['requestBody', 'responseBody'] : [])];
-      const matches = columns.map((column) => `LOWER(entry.${column}) LIKE LOWER(:pattern) ESCAPE '!'`);
-      query.andWhere(`(${matches.join(' OR ')})`, { pattern: `%${search.replace(/[!%_[]/g, '!$&')}%` });
+      query.andWhere(...containing(search, columns));
     }
     return toPage(await query.getMany(), limit, (call) => call.callId, summaryOf);
   }

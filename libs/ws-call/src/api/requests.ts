@@ -46,6 +46,12 @@ export function between(from: Date | undefined, to: Date | undefined): FindOpera
   return bounds.length > 0 ? And(...bounds) : undefined;
 }
 
+/** For a query builder whose alias is `entry`: any of the columns has the text in it, in any case. */
+export function containing(text: string, columns: string[]): [string, { pattern: string }] {
+  const matches = columns.map((column) => `LOWER(entry.${column}) LIKE LOWER(:pattern) ESCAPE '!'`);
+  return [`(${matches.join(' OR ')})`, { pattern: `%${text.replace(/[!%_[]/g, '!$&')}%` }];
+}
+
 /** TypeORM refuses a condition that is undefined. */
 export const whereGiven = <Where extends object>(where: Where): Where =>
   Object.fromEntries(Object.entries(where).filter(([, value]) => value !== undefined)) as Where;

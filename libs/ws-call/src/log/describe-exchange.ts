@@ -27,7 +27,7 @@ function replyText(reply: Reply, method: ServiceMethod): string {
 
 /** An exchange as the call log and the trace show it: masked, and with its bodies capped or left out. */
 export function describeExchange(
-  { service, method, requestId, masker }: About,
+  { service, method, requestId, masker }: Omit<About, 'run'>,
   exchange: Exchange,
   withBodies: boolean,
 ) {

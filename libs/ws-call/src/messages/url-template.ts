@@ -38,7 +38,11 @@ function fill(part: string, values: Pick<Row, 'text'> | undefined): string | und
   return pieces.includes(undefined) ? undefined : pieces.join('');
 }
 
-export function fillTemplate(base: URL, template: UrlTemplate, values?: Pick<Row, 'text' | 'broken'>): URL {
+export function fillTemplate(
+  base: URL,
+  template: UrlTemplate,
+  values?: Pick<Row, 'text'> & { broken(rule: string): Error },
+): URL {
   const segments = template.segments.map((segment) => {
     const filled = fill(segment, values);
     if (!values || filled === segment) return segment;

@@ -1,0 +1,87 @@
+import { Injectable, Module } from '@nestjs/common';
+import { Definitions } from '#definitions';
+import { RunWorkModule } from '../call.modules.js';
+import { CallFailure, RunFailure } from '../failures.js';
+import { describeExchange } from '../log/describe-exchange.js';
+import { parseJson } from '../messages/json.js';
+import { fillTemplate } from '../messages/url-template.js';
+import { Delivery, type Draft } from './delivery.js';
+import type { ServiceClient } from './service-client.js';
+import { ServiceClients } from './service-clients.js';
+import type { ServiceMethod } from './service-method.js';
+
+const TIMEOUT_MS = 30_000;
+
+export interface Trial {
+  service: string;
+  method: string;
+  values: Record<string, string>;
+  body?: string;
+  contentType?: string;
+}
+
+function soapArgumentsOf(body: string): unknown {
+  try {
+    return parseJson(body.trim() || '{}');
+  } catch {
+    throw new RunFailure('The body must be the SOAP arguments as JSON.');
+  }
+}
+
+function draftOf(
+  service: ServiceClient,
+  method: ServiceMethod,
+  { values, body = '', contentType }: Trial,
+): Draft {
+  const url = fillTemplate(service.baseUrl(), method.path, {
+    text: (name) => (Object.hasOwn(values, name) ? (values[name] ?? null) : null),
+    broken: (rule) => new RunFailure(`The request ${rule}.`),
+  });
+  const draft = { url, headers: {}, login: {} };
+  if (method.request === 'none') return draft;
+  if (method.request === 'data' && service.definition.soap)
+    return { ...draft, soapArguments: soapArgumentsOf(body) };
+  return {
+    ...draft,
+    body: { content: body, contentType: contentType ?? 'application/json', isGuessed: false },
+  };
+}
+
+/** Sends one request as a run would, but with a person's values instead of a procedure's, and only once. */
+@Injectable()
+export class MethodTrial {
+  constructor(
+    private readonly services: ServiceClients,
+    private readonly definitions: Definitions,
+  ) {}
+
+  async send(trial: Trial) {
+    await this.definitions.refresh();
+    const exchanges: ReturnType<typeof describeExchange>[] = [];
+    const nothing = () => Promise.resolve();
+    try {
+      const service = this.services.get(trial.service);
+      const method = { ...service.method(trial.method), retry: undefined };
+      const about = { service: service.name, method, requestId: '', masker: method.newMasker() };
+      await new Delivery(service, method, draftOf(service, method, trial), {
+        timeoutMs: Math.min(method.timeout ?? TIMEOUT_MS, TIMEOUT_MS),
+        masker: about.masker,
+        halt: new AbortController().signal,
+        abandon: undefined,
+        patiently: (work) => work(),
+        sending: nothing,
+        declined: nothing,
+        note: () => undefined,
+        exchanged: (exchange) => exchanges.push(describeExchange(about, exchange, true)),
+      }).send();
+      return { exchanges, error: null };
+    } catch (error) {
+      if (error instanceof CallFailure || error instanceof RunFailure)
+        return { exchanges, error: error.message };
+      throw error;
+    }
+  }
+}
+
+@Module({ imports: [RunWorkModule], providers: [MethodTrial], exports: [MethodTrial] })
+export class TrialModule {}
