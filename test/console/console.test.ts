@@ -40,10 +40,7 @@ onEachEngine('the console', (engine) => {
 
     /** axe, on the page as it stands. With SCREENSHOTS set to a folder, it is also pictured there. */
     async function inspect(name) {
-      await page
-        .getByLabel('Loading')
-        .waitFor({ state: 'detached' })
-        .catch(() => page.waitForLoadState('networkidle'));
+      await expect.poll(() => page.getByLabel('Loading').count()).toBe(0);
       await page.evaluate(axe.source);
       for (const colorScheme of engine.name === 'postgres' ? ['dark', 'light'] : ['light']) {
         await page.emulateMedia({ colorScheme });
@@ -54,7 +51,7 @@ onEachEngine('the console', (engine) => {
         if (process.env.SCREENSHOTS)
           await page.screenshot({
             path: `${process.env.SCREENSHOTS}/${name}-${colorScheme}.png`,
-            fullPage: true,
+            fullPage: await page.evaluate('scrollTo(0, 0), true'),
           });
         const { violations } = await page.evaluate('axe.run({ resultTypes: ["violations"] })');
         const serious = violations.filter(({ impact }) => impact === 'serious' || impact === 'critical');
@@ -326,7 +323,7 @@ onEachEngine('the console', (engine) => {
         'CN=soon',
         'named app.car_get',
         'The registry is unwell',
-        /Sign-in with office down/,
+        /Sign-in with office: down/,
         /2 requests/,
       ])
         await sees(text);

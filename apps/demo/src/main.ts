@@ -34,7 +34,7 @@ Three things to try
   2. Call a procedure.
      curl -u partner:${partnerSecret} ${publicUrl}/ws/spokes/v1/stations
 
-  3. Run a job that pages through a service into that table, then find it at ${publicUrl}/queues as operator.
+  3. Run a job that pages through a service into that table, then sign in as manager and find it at /console and /queues.
      curl -u partner:${partnerSecret} -X POST "${publicUrl}/api/jobs/import-stations/runs?wait=30"
 
 The SQL and definitions are in apps/demo, the data in ${relative('.', dataDir)}. Ctrl-C stops it.

@@ -1,4 +1,4 @@
-import { Table, Text } from '@mantine/core';
+import { Stack, Table, Text } from '@mantine/core';
 import { route } from '../api/client.js';
 import { usePages } from '../api/hooks.js';
 import type { Exchange, Run } from '../api/types.js';
@@ -111,7 +111,11 @@ export function Trace({ run }: { run: Run }) {
         entries.length === 0 ? (
           <Empty>Nothing has happened yet.</Empty>
         ) : (
-          entries.map((entry) => <EntryView key={entry.id} entry={entry} />)
+          <Stack gap={4}>
+            {entries.map((entry) => (
+              <EntryView key={entry.id} entry={entry} />
+            ))}
+          </Stack>
         )
       }
     </Paged>

@@ -22,14 +22,14 @@ function Health({ providers = [] }: Partial<Status>) {
         {({ database, queue }) => (
           <Group gap="xl">
             <span>
-              Database <StatusWord of={database} />
+              Database: <StatusWord of={database} />
             </span>
             <span>
-              Queue <StatusWord of={queue} />
+              Queue: <StatusWord of={queue} />
             </span>
             {providers.map(({ name, problem }) => (
               <span key={name}>
-                Sign-in with {name} <StatusWord of={problem ? 'down' : 'up'} />
+                Sign-in with {name}: <StatusWord of={problem ? 'down' : 'up'} />
               </span>
             ))}
           </Group>

@@ -8,7 +8,10 @@ import { BUILT_IN_FUNCTIONS, functionIdsOf, Rights } from './rights.js';
 
 const name = z
   .string()
-  .regex(/^(?!\s)\P{C}{1,120}(?<!\s)$/u, 'must be 1 to 120 characters, with no space at either end');
+  .refine(
+    (text) => /^(?!\s)\P{C}{1,120}(?<!\s)$/u.test(text),
+    'must be 1 to 120 characters, with no space at either end',
+  );
 const role = z.strictObject({ name, functions: z.array(z.string()) });
 const named = z.strictObject({ name });
 const created = z.object({ id: z.int() });

@@ -27,7 +27,7 @@ const line = (most: number) =>
   z
     .string()
     .max(most, `must be ${most} characters or fewer`)
-    .regex(/^\P{Cc}*$/u, 'must be one line')
+    .refine((text) => !/\p{Cc}/u.test(text), 'must be one line')
     .nullable();
 
 const editable = z.strictObject({

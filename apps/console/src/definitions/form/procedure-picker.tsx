@@ -13,9 +13,9 @@ interface Signature {
 function describe({ name, parameters }: Signature): string {
   const lines = parameters.map(
     (parameter) =>
-      `\n  ${parameter.name} ${parameter.type}${parameter.direction === 'in' ? '' : ' output'}${parameter.hasDefault ? ' = default' : ''}`,
+      `\n  ${parameter.name} ${parameter.type}${parameter.direction === 'in' ? '' : ' output'}${parameter.hasDefault ? ', optional' : ''}`,
   );
-  return `${name}(${lines.join(',')})`;
+  return `${name}(${lines.join('')}\n)`;
 }
 
 export function ProcedurePicker(props: AutocompleteProps & { value: string }) {

@@ -34,7 +34,7 @@ function Card({ Inner, startsOpen, ...props }: ContainerProps & { startsOpen: bo
         <Text span size="xs" c="dimmed">
           {isRemoved ? 'removed from this version' : textAt(value, ['procedure'])}
         </Text>
-        {error && <StatusWord of="needs mending" tone="bad" />}
+        {error && <StatusWord of="has errors" tone="bad" />}
       </summary>
       {/* An API may have a thousand methods, so a closed card holds no inputs. */}
       {(isOpen || error) && (

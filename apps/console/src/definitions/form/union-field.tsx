@@ -3,6 +3,7 @@ import { useState } from 'react';
 import { entriesAt, valueAt } from '../paths.js';
 import { type ContainerProps, useField } from './editing.js';
 import { FieldGroup } from './field-group.js';
+import { ORDER } from './scalar-field.js';
 import { blankOf, discriminatorOf, fits, labelOf, type Schema, variantsOf } from './schema.js';
 
 /** Objects that one key tells apart. Changing that key keeps the values that the new variant also has. */
@@ -23,6 +24,7 @@ function Discriminated({ Inner, by, ...props }: ContainerProps & { by: string })
       <div className="fields">
         <NativeSelect
           label={labelOf(by)}
+          inputWrapperOrder={ORDER}
           description={variant.properties?.[by]?.description}
           data={variants.map(tagOf)}
           value={tagOf(variant)}
