@@ -146,6 +146,9 @@ onEachEngine('a pool of one connection', (engine) => {
     await expect(runner().call('large', { maxResultBytes: 1500 })).rejects.toBeInstanceOf(
       ResultTooLargeError,
     );
-    expect((await runner().call('large', { maxResultBytes: 2100 })).sets[0].rows).toHaveLength(2);
+    await expect(runner().call('large', { maxResultRows: 1 })).rejects.toThrow('limit of 1 rows');
+    expect(
+      (await runner().call('large', { maxResultRows: 2, maxResultBytes: 2100 })).sets[0].rows,
+    ).toHaveLength(2);
   });
 });

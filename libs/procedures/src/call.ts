@@ -25,6 +25,8 @@ export interface Call {
   /** Rolls back whatever the procedure changed. */
   discardChanges?: boolean;
   maxResultBytes?: number;
+  /** In any one set. */
+  maxResultRows?: number;
 }
 
 /** All but booleans and binaries are exact text: digits for numbers, ISO 8601 for dates and times. */

@@ -64,8 +64,11 @@ export class CancelledError extends ProcedureError {
 }
 
 export class ResultTooLargeError extends ProcedureError {
-  constructor(procedure: string, maxBytes: number) {
-    super(`${procedure} returned more than the limit of ${formatSize(maxBytes)}.`);
+  /** A number is in bytes. */
+  constructor(procedure: string, limit: number | string) {
+    super(
+      `${procedure} returned more than the limit of ${typeof limit === 'number' ? formatSize(limit) : limit}.`,
+    );
   }
 }
 

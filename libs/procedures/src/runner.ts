@@ -6,6 +6,7 @@ import type { Call, CallResult } from './call.js';
 import type { Catalog } from './catalog.js';
 import type { Driver, PoolOptions, Procedure, Session, SessionPool } from './driver.js';
 import { CancelledError, ProcedureError, SqlError, TimeoutError, UnavailableError } from './errors.js';
+import { WaitingLine } from './waiting-line.js';
 
 export interface Transaction {
   /** TypeORM, on the transaction's connection. Await each use before the next. */
@@ -23,13 +24,15 @@ const asUnavailable = (error: unknown) =>
 export class ProcedureRunner {
   protected readonly login: PoolOptions['login'] = 'main';
   private pool: Promise<SessionPool> | undefined;
-  private wanted = 0;
+  private readonly line: WaitingLine;
 
   constructor(
     private readonly driver: Driver,
     private readonly catalog: Catalog,
     private readonly config: Config,
-  ) {}
+  ) {
+    this.line = new WaitingLine(config.pool);
+  }
 
   /** Describe, bind, run. Fails with a `ProcedureError`. */
   call(name: string, call: Call = {}): Promise<CallResult> {
@@ -71,18 +74,17 @@ export class ProcedureRunner {
   }
 
   private async withSession<Result>(use: (session: Session) => Promise<Result>): Promise<Result> {
-    const { size, queue } = this.config.pool;
-    if (this.wanted >= size + queue)
-      throw new UnavailableError(`${queue} calls are waiting for a connection already`);
-    this.wanted++;
+    this.line.join();
     let session: Session | undefined;
+    let acquiredAt: number | undefined;
     try {
       session = await this.acquire();
+      acquiredAt = performance.now();
       return await use(session);
     } catch (error) {
       throw asUnavailable(error);
     } finally {
-      this.wanted--;
+      this.line.leave(acquiredAt);
       session?.release();
     }
   }

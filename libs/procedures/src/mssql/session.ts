@@ -1,11 +1,13 @@
 import type { EventEmitter } from 'node:events';
+import { Socket } from 'node:net';
 import type { ConnectionPool } from 'mssql';
 import { type Connection, Request, TYPES } from 'tedious';
 import type { DataSource, EntityManager } from 'typeorm';
 import type { Arguments } from '../arguments.js';
 import { type Call, type CallResult, MAX_MESSAGES, type ResultSet } from '../call.js';
 import type { Session } from '../driver.js';
-import { ProcedureError, ResultTooLargeError, SqlError } from '../errors.js';
+import { ProcedureError, SqlError } from '../errors.js';
+import { ResultMeter } from '../result-meter.js';
 import type { Babelfish } from './babelfish.js';
 import type { TsqlProcedure } from './describe.js';
 import { readExactValues } from './exact-values.js';
@@ -52,7 +54,7 @@ export class MssqlSession implements Session<TsqlProcedure> {
     this.state = 'doubtful';
     this.beyondReset ||= procedure.outlastsReset;
     try {
-      const sets = await this.execute(sql, values, procedure.name, call.maxResultBytes);
+      const sets = await this.execute(sql, values, procedure.name, call);
       // The server itself raises an error if the count of transactions differs, but not if one was swapped for another.
       if (state === 'in transaction' && seen.rollback) {
         throw new SqlError(procedure.name, {
@@ -140,18 +142,16 @@ export class MssqlSession implements Session<TsqlProcedure> {
     });
   }
 
-  private execute(
-    sql: string,
-    values: TypedValue[],
-    procedure: string,
-    maxBytes = Infinity,
-  ): Promise<ResultSet[]> {
+  private execute(sql: string, values: TypedValue[], procedure: string, limits: Call): Promise<ResultSet[]> {
     return new Promise((resolve, reject) => {
       const sets: ResultSet[] = [];
-      let bytes = 0;
+      const { socket = new Socket() } = this.connection;
+      const meter = new ResultMeter(procedure, limits, socket, reject);
+      socket.on('data', meter.watchInflow);
       let ended!: (value: undefined) => void;
       this.running = new Promise((settle) => (ended = settle));
       const request = new Request(sql, (error) => {
+        socket.off('data', meter.watchInflow);
         this.running = undefined;
         ended(undefined);
         if (error) reject(error);
@@ -163,9 +163,10 @@ export class MssqlSession implements Session<TsqlProcedure> {
       );
       request.on('row', (cells: { value: unknown; metadata: ColumnMetadata }[]) => {
         const row = cells.map(({ value, metadata }) => toValue(value, metadata));
+        const { rows = [] } = sets.at(-1) ?? {};
+        let bytes = 0;
         for (const value of row) bytes += value === null || typeof value === 'boolean' ? 1 : value.length;
-        if (bytes > maxBytes) reject(new ResultTooLargeError(procedure, maxBytes));
-        else sets.at(-1)?.rows.push(row);
+        if (meter.admits(bytes, rows.length)) rows.push(row);
       });
       values.forEach(({ value, form }, at) => {
         // Declared at one width whatever the value's, so that the server keeps one plan.

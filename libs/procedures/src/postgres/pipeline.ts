@@ -1,4 +1,5 @@
 import type { Connection, FieldDef, Submittable } from 'pg';
+import type { ResultMeter } from '../result-meter.js';
 import type { WireValue } from '../values/convert.js';
 
 export interface Statement {
@@ -20,6 +21,8 @@ export interface RawResult {
   tag: string;
 }
 
+const BYTEA = 17;
+
 let preparedCount = 0;
 export const prepared = (text: string): Statement => ({ name: `procgate_${++preparedCount}`, text });
 
@@ -34,12 +37,11 @@ export class Pipeline implements Submittable {
   private reject!: (error: unknown) => void;
   private readonly results: RawResult[] = [];
   private current: RawResult = { fields: [], rows: [], tag: '' };
-  private bytes = 0;
 
   constructor(
     private readonly steps: Step[],
     private readonly alreadyPrepared: Set<string>,
-    private readonly limit?: { maxBytes: number; exceeded(): void },
+    private readonly meter?: ResultMeter,
   ) {
     this.done = new Promise((resolve, reject) => {
       this.resolve = resolve;
@@ -71,9 +73,9 @@ export class Pipeline implements Submittable {
   handleDataRow({ fields, length }: { fields: (string | null)[]; length: number }): void {
     if (!this.steps[this.results.length]?.wantsRows) return;
     // Binary values arrive as hex, at twice their size.
-    this.bytes += this.current.fields.some(({ dataTypeID }) => dataTypeID === BYTEA) ? length / 2 : length;
-    if (this.limit && this.bytes > this.limit.maxBytes) this.limit.exceeded();
-    else this.current.rows.push(fields);
+    const { fields: columns, rows } = this.current;
+    const bytes = columns.some(({ dataTypeID }) => dataTypeID === BYTEA) ? length / 2 : length;
+    if (this.meter?.admits(bytes, rows.length) ?? true) rows.push(fields);
   }
 
   handleCommandComplete({ text }: { text: string }): void {
@@ -91,5 +93,3 @@ export class Pipeline implements Submittable {
     this.reject(error);
   }
 }
-
-const BYTEA = 17;

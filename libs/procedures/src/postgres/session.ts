@@ -1,10 +1,11 @@
+import type { Socket } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import pg from 'pg';
 import type { DataSource, EntityManager } from 'typeorm';
 import type { Arguments } from '../arguments.js';
 import { type Call, type CallResult, MAX_MESSAGES, type ResultSet } from '../call.js';
 import type { Session } from '../driver.js';
-import { ResultTooLargeError } from '../errors.js';
+import { ResultMeter } from '../result-meter.js';
 import type { Routine } from './describe.js';
 import { explainFailure } from './failure.js';
 import { Pipeline, prepared, type RawResult, type Step } from './pipeline.js';
@@ -42,11 +43,15 @@ export class PostgresSession implements Session<Routine> {
   private running: Promise<unknown> | undefined;
   private abandoned = false;
   private messages: string[] = [];
+  private meter: ResultMeter | undefined;
+  private readonly socket: Socket;
 
   constructor(
     private readonly client: pg.PoolClient,
     private readonly dataSource: DataSource,
   ) {
+    this.socket = (client as unknown as pg.Client).connection.stream as Socket;
+    this.socket.on('data', () => this.meter?.watchInflow());
     client.on('notice', ({ message = '' }) => {
       if (this.messages.length < MAX_MESSAGES) this.messages.push(message);
     });
@@ -100,12 +105,9 @@ export class PostgresSession implements Session<Routine> {
     }
   }
 
-  private async run(
-    routine: Routine,
-    invoke: Step,
-    { discardChanges, maxResultBytes }: Call,
-  ): Promise<ResultSet[]> {
-    const send = (steps: Step[]) => this.send(steps, maxResultBytes, routine.name);
+  private async run(routine: Routine, invoke: Step, call: Call): Promise<ResultSet[]> {
+    const { discardChanges } = call;
+    const send = (steps: Step[]) => this.send(steps, routine.name, call);
     // A procedure may commit by itself, which it can only do outside a transaction of ours.
     const standsAlone = routine.isProcedure && !routine.returnsCursors && !discardChanges;
     const wrapped = this.state !== 'in transaction' && !standsAlone;
@@ -119,15 +121,15 @@ export class PostgresSession implements Session<Routine> {
     return [...own, ...fetched.slice(0, cursors.length).map(toResultSet)];
   }
 
-  private send(steps: Step[], maxBytes = Infinity, procedure = ''): Promise<RawResult[]> {
+  private send(steps: Step[], procedure = '', limits: Call = {}): Promise<RawResult[]> {
     return new Promise((resolve, reject) => {
       if (this.abandoned) throw new Error('The call was cancelled.');
-      const exceeded = () => reject(new ResultTooLargeError(procedure, maxBytes));
-      const { done } = this.client.query(new Pipeline(steps, this.prepared, { maxBytes, exceeded }));
+      this.meter = new ResultMeter(procedure, limits, this.socket, reject);
+      const { done } = this.client.query(new Pipeline(steps, this.prepared, this.meter));
       const settled =
         <Outcome>(settle: (outcome: Outcome) => void) =>
         (outcome: Outcome) => {
-          this.running = undefined;
+          this.running = this.meter = undefined;
           settle(outcome);
         };
       this.running = done.then(settled(resolve), settled(reject));

@@ -1,6 +1,13 @@
 import type { EntityManager } from 'typeorm';
-import type { Call, CallResult, Input, ProcedureRunner } from '#procedures';
+import {
+  type Call,
+  type CallResult,
+  type Input,
+  type ProcedureRunner,
+  ResultTooLargeError,
+} from '#procedures';
 import type { Job } from '../definitions/jobs.js';
+import { RunFailure } from '../failures.js';
 import type { Masker } from '../log/masker.js';
 import type { Trace } from '../log/trace.js';
 import type { Run } from '../runs/entities.js';
@@ -35,6 +42,7 @@ export class JobProcedure {
     private readonly lease: Lease,
     private readonly runner: ProcedureRunner,
     private readonly trace: Trace | undefined,
+    private readonly maxRequests: number,
   ) {}
 
   /** For a step that only answers a question. */
@@ -77,8 +85,15 @@ export class JobProcedure {
       tables: step.tables,
       signal: step.signal,
       timeoutMs: this.job.procedureTimeout,
+      // Just past the limit, the run's own count refuses them. Far past it, they would not fit in memory.
+      maxResultRows: this.maxRequests + 1000,
     };
-    const called = runner.call(this.job.procedure, call);
+    const called = runner.call(this.job.procedure, call).catch((error: unknown) => {
+      if (!(error instanceof ResultTooLargeError)) throw error;
+      throw new RunFailure(
+        `${this.job.procedure} returned more rows than the limit of ${this.maxRequests} requests (PROCGATE_MAX_RUN_REQUESTS).`,
+      );
+    });
     return this.trace ? this.trace.procedureCall(this.job.procedure, step, call, called) : called;
   }
 }

@@ -106,7 +106,14 @@ export class RunWorker {
     const trace = run.debug
       ? await lease.patiently(() => Trace.open(run, this.callLog, this.tools))
       : undefined;
-    const procedure = new JobProcedure(job, inputs, lease, this.runner, trace);
+    const procedure = new JobProcedure(
+      job,
+      inputs,
+      lease,
+      this.runner,
+      trace,
+      this.config.calling.maxRunRequests,
+    );
     const { config, vault, services, callLog } = this;
     await new Batch({ job, lease, backlog, procedure, trace, config, vault, services, callLog }).run();
   }

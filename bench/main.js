@@ -1,0 +1,34 @@
+// Usage: npm run bench [-- CASE...]. docs/performance.md has the method.
+import { cpus } from 'node:os';
+import { batches, runSize } from './calling.js';
+import { cleanUp, stopServers } from './harness.js';
+import { logPaging } from './log-paging.js';
+import { largeResponse, manyMethods, smallGet, tsqlGet } from './publishing.js';
+import { signIns, startUp } from './sign-in.js';
+
+const CASES = {
+  'small-get': smallGet,
+  tsql: tsqlGet,
+  'large-response': largeResponse,
+  'many-methods': manyMethods,
+  batches,
+  'run-size': runSize,
+  'log-paging': logPaging,
+  'sign-ins': signIns,
+  'start-up': startUp,
+};
+
+const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(CASES);
+const unknown = chosen.find((name) => !Object.hasOwn(CASES, name));
+if (unknown) throw new Error(`There is no case ${unknown}. There are: ${Object.keys(CASES).join(', ')}.`);
+
+console.log(`${cpus().length} × ${cpus()[0].model}, Node ${process.version}\n`);
+process.once('SIGINT', () => cleanUp().finally(() => process.exit(130)));
+try {
+  for (const name of chosen) {
+    await CASES[name]();
+    await stopServers();
+  }
+} finally {
+  await cleanUp();
+}

@@ -1,0 +1,134 @@
+import autocannon from 'autocannon';
+import {
+  inBench,
+  interleave,
+  median,
+  newDatabase,
+  note,
+  report,
+  startProcgate,
+  startServer,
+} from './harness.js';
+
+const SECONDS = 4;
+const HEADERS = { authorization: `Basic ${btoa('partner:benchmark-secret')}`, accept: 'application/json' };
+
+const POSTGRES = `
+  CREATE TABLE car AS SELECT n AS car_id, 'ABC' || n AS reg_nr, n * 100.5 AS price FROM generate_series(1, 1000) n;
+  ALTER TABLE car ADD PRIMARY KEY (car_id);
+  CREATE FUNCTION car_get(p_car_id int) RETURNS TABLE (response_json text) LANGUAGE plpgsql AS $$ BEGIN
+    RETURN QUERY SELECT json_build_object('id', car_id, 'regNr', reg_nr, 'price', price)::text FROM car WHERE car_id = p_car_id;
+  END $$;
+  CREATE TABLE catalogue AS SELECT json_agg(md5(n::text))::text AS body FROM generate_series(1, 27778) n;
+  CREATE FUNCTION catalogue_get(p_car_id int) RETURNS TABLE (response_json text) LANGUAGE plpgsql AS $$ BEGIN
+    RETURN QUERY SELECT body FROM catalogue;
+  END $$;`;
+
+const SELECT_CAR =
+  'SELECT (SELECT CarId AS id, RegNr AS regNr FROM car WHERE CarId = @CarId FOR JSON PATH, WITHOUT_ARRAY_WRAPPER) AS ResponseJson';
+const TSQL = `
+  CREATE TABLE car (CarId int PRIMARY KEY, RegNr varchar(10)); INSERT car VALUES (7, 'ABC7')\nGO
+  CREATE PROCEDURE car_get @CarId int AS ${SELECT_CAR}\nGO
+  CREATE PROCEDURE car_get_by_header @CarId int AS IF EXISTS (SELECT 1 FROM #HttpHeader WHERE HttpHeaderName = 'accept') ${SELECT_CAR}`;
+
+/** An API whose last method is `/cars/{CarId}`, among others that run the same procedure. */
+function apiOf(procedure, count = 1) {
+  const method = (path) => ({ verb: 'GET', path: `/${path}/{CarId}`, procedure });
+  const others = Array.from({ length: count - 1 }, (_, n) => [`other-${n}`, method(`cars${n}`)]);
+  const methods = Object.fromEntries([...others, ['get', method('cars')]]);
+  return {
+    clients: { partner: { secret: 'benchmark-secret' } },
+    apis: { fleet: { clients: ['partner'], versions: { v1: { methods } } } },
+  };
+}
+
+/** Median requests a second and 99th percentiles, once it is clear that all the servers give the same answer. */
+async function race(servers) {
+  const urlOf = ({ url }) => `${url}/ws/fleet/v1/cars/7`;
+  const answers = await Promise.all(
+    Object.values(servers).map(async (server) => (await fetch(urlOf(server), { headers: HEADERS })).text()),
+  );
+  if (new Set(answers).size > 1)
+    throw new Error(`The answers differ: ${answers.map((answer) => answer.slice(0, 200)).join(' | ')}`);
+
+  const load = (server) => async () => {
+    const result = await autocannon({
+      url: urlOf(server),
+      headers: HEADERS,
+      connections: 32,
+      duration: SECONDS,
+      timeout: 60,
+    });
+    if (result.non2xx + result.errors > 0)
+      throw new Error(`${result.non2xx + result.errors} requests failed.`);
+    // The requests that were cut off must not run into the next contender's time.
+    await (await fetch(urlOf(server), { headers: HEADERS })).arrayBuffer();
+    return { rate: result.requests.total / result.duration, p99: result.latency.p99 };
+  };
+  const samples = await interleave(
+    Object.fromEntries(Object.entries(servers).map(([name, server]) => [name, load(server)])),
+  );
+  const medians = (list) => ({
+    rate: median(list.map(({ rate }) => rate)),
+    p99: median(list.map(({ p99 }) => p99)),
+  });
+  return Object.fromEntries(Object.entries(samples).map(([name, list]) => [name, medians(list)]));
+}
+
+const baseline = (name, DATABASE_URL, PROCEDURE) =>
+  startServer([inBench(`baselines/${name}.js`)], { DATABASE_URL, PROCEDURE });
+
+export async function smallGet() {
+  const url = await newDatabase(POSTGRES);
+  const { ours, bare, nest } = await race({
+    ours: await startProcgate(url, apiOf('car_get')),
+    bare: await baseline('bare-pg', url, 'car_get'),
+    nest: await baseline('nest-fastify', url, 'car_get'),
+  });
+  report('Small GET, against node:http + pg', ours.rate, bare.rate, 'a second', { atLeast: 0.8 });
+  report('Small GET, against Nest on Fastify', ours.rate, nest.rate, 'a second', { atLeast: 1 });
+  note('Small GET, 99th percentile', `${ours.p99} ms; node:http ${bare.p99} ms; Nest ${nest.p99} ms`);
+}
+
+export async function tsqlGet() {
+  if (!process.env.TEST_MSSQL_URL) return note('Small GET on T-SQL', 'skipped: TEST_MSSQL_URL is not set');
+  for (const [procedure, label] of [
+    ['car_get', 'T-SQL'],
+    ['car_get_by_header', 'T-SQL with #HttpHeader'],
+  ]) {
+    const url = await newDatabase(TSQL, process.env.TEST_MSSQL_URL);
+    const servers = {
+      ours: await startProcgate(url, apiOf(procedure)),
+      bare: await baseline('bare-mssql', url, procedure),
+      resetting: await startServer([inBench('baselines/bare-mssql.js')], {
+        DATABASE_URL: url,
+        PROCEDURE: procedure,
+        RESET: 'true',
+      }),
+    };
+    const { ours, bare, resetting } = await race(servers);
+    report(`${label}, against node:http + mssql`, ours.rate, bare.rate, 'a second', { atLeast: 0.8 });
+    note(
+      '  against the same with connections reset',
+      `${(ours.rate / resetting.rate).toFixed(2)}  (${resetting.rate.toFixed(0)} a second)`,
+    );
+    await Promise.all(Object.values(servers).map((server) => server.stop()));
+  }
+}
+
+export async function largeResponse() {
+  const url = await newDatabase(POSTGRES);
+  const { ours, bare } = await race({
+    ours: await startProcgate(url, apiOf('catalogue_get')),
+    bare: await baseline('bare-pg', url, 'catalogue_get'),
+  });
+  report('1 MB response, against node:http + pg', ours.rate, bare.rate, 'a second', { atLeast: 0.9 });
+}
+
+export async function manyMethods() {
+  const { many, few } = await race({
+    many: await startProcgate(await newDatabase(POSTGRES), apiOf('car_get', 1000)),
+    few: await startProcgate(await newDatabase(POSTGRES), apiOf('car_get', 10)),
+  });
+  report('1,000 methods, against 10', many.rate, few.rate, 'a second', { atLeast: 0.95 });
+}

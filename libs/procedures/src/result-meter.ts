@@ -1,0 +1,43 @@
+import type { Socket } from 'node:net';
+import type { Call } from './call.js';
+import { ResultTooLargeError } from './errors.js';
+
+/** Hex and UTF-16 take two bytes on the wire for one of ours, and each row and packet has a header. */
+const mostOnTheWire = (bytes: number) => bytes * 2.5 + 2 ** 20;
+
+/** Holds a call's result to its limits while it arrives, so that one far past them is never in memory. */
+export class ResultMeter {
+  private bytes = 0;
+  private lastRowAt: number;
+
+  constructor(
+    private readonly procedure: string,
+    private readonly limits: Pick<Call, 'maxResultBytes' | 'maxResultRows'>,
+    private readonly socket: Socket,
+    private readonly refuse: (error: Error) => void,
+  ) {
+    this.lastRowAt = socket.bytesRead;
+  }
+
+  /** Whether to keep a row of this size, beside the rows that its set has so far. */
+  admits(bytes: number, rowsSoFar: number): boolean {
+    const { maxResultBytes = Infinity, maxResultRows = Infinity } = this.limits;
+    this.bytes += bytes;
+    this.lastRowAt = this.socket.bytesRead;
+    if (this.bytes > maxResultBytes) return this.stop(maxResultBytes);
+    return rowsSoFar < maxResultRows || this.stop(`${maxResultRows} rows`);
+  }
+
+  /** For whenever bytes have come. A driver hands a row over only when it is whole, however large one cell is. */
+  readonly watchInflow = (): void => {
+    const { maxResultBytes = Infinity } = this.limits;
+    if (this.socket.bytesRead - this.lastRowAt > mostOnTheWire(maxResultBytes)) this.stop(maxResultBytes);
+  };
+
+  private stop(limit: number | string): false {
+    if (!this.socket.destroyed) this.refuse(new ResultTooLargeError(this.procedure, limit));
+    // A cancel would not stop what the server is already sending.
+    this.socket.destroy();
+    return false;
+  }
+}
