@@ -61,6 +61,7 @@ services:
 
 jobs:
   import-stations:
+    description: Fetches all the stations from the city, a page at a time.
     service: city-data
     procedure: spokes.Station_Import
     mode: batch
@@ -68,6 +69,7 @@ jobs:
     parameters:
       PageSize: { required: false }
   check-availability:
+    description: Asks the city how many bikes a station has.
     service: city-data
     procedure: spokes.Station_CheckAvailability
     mode: single

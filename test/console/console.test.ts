@@ -264,6 +264,8 @@ onEachEngine('the console', (engine) => {
       await click('Save');
       await page.getByRole('heading', { name: 'Motto/Å' }).waitFor();
       await input('Value').fill('mine');
+      // Playwright answers no to the question whether to leave.
+      await open('Users');
       await site.apply({ settings: { 'Motto/Å': 'theirs' } });
       await click('Save');
       await sees('was changed by someone else meanwhile');

@@ -1,5 +1,4 @@
 import { Button, Group, TextInput } from '@mantine/core';
-import { useWindowEvent } from '@mantine/hooks';
 import { useState } from 'react';
 import { Link, Redirect, useLocation, useSearchParams } from 'wouter';
 import { type ApiFailure, send, withQuery } from '../api/client.js';
@@ -11,6 +10,7 @@ import { asSentence, Form } from '../parts/form.js';
 import { formatPath } from '../parts/format.js';
 import { Page } from '../parts/page.js';
 import { Failure, Loaded, Notice, StatusWord } from '../parts/states.js';
+import { useUnsavedWarning } from '../parts/unsaved.js';
 import { EditingContext } from './form/editing.js';
 import { Field } from './form/field.js';
 import type { Schema } from './form/schema.js';
@@ -72,7 +72,7 @@ function Editor({ section, about, schema, stored }: Props) {
   const [, navigate] = useLocation();
   const pristine = { body: stored ? stored.body : about.blank, revision: stored?.revision ?? null };
   const current = draft ?? pristine;
-  useWindowEvent('beforeunload', (event) => draft && event.preventDefault());
+  useUnsavedWarning(Boolean(draft));
 
   const save = useAction(
     () => send<Definition>('PUT', definitionPath(section, name), current),

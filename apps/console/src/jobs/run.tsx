@@ -1,4 +1,4 @@
-import { Button, Group, Text } from '@mantine/core';
+import { Button, Group, Stack, Text } from '@mantine/core';
 import { Link } from 'wouter';
 import { route, send } from '../api/client.js';
 import { useAction, useApi } from '../api/hooks.js';
@@ -93,8 +93,10 @@ export function RunPage({ id }: { id: string }) {
                   }}
                 />
               </Panel>
-              <Values title="Parameters" of={run.parameters} />
-              <Values title="Result" of={run.result} />
+              <Stack>
+                <Values title="Parameters" of={run.parameters} />
+                <Values title="Result" of={run.result} />
+              </Stack>
             </div>
             {run.debug && (
               <Panel title="Debug">

@@ -94,7 +94,7 @@ export function TrafficPanel() {
     >
       <Loaded query={traffic}>
         {({ items }) => (
-          <div className="columns">
+          <div className="columns charts">
             <Chart periods={items} series={REQUESTS} />
             <Chart periods={items} series={ERRORS} />
           </div>
