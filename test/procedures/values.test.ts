@@ -135,6 +135,14 @@ onEachEngine('values', (engine) => {
     await expect(call('markup', '<a><b></a>')).rejects.toThrow('Given is not a valid xml');
   });
 
+  test('a large binary value comes back, or fails only its own call', async () => {
+    const bytes = Buffer.alloc(70_000, 7);
+    // Babelfish sends a malformed row for it.
+    if (await core.db.isBabelfish()) await expect(echo('bytes', bytes)).rejects.toThrow('cannot be read');
+    else expect(await echo('bytes', bytes)).toEqual(bytes);
+    expect(await echo('small', 1)).toBe('1');
+  });
+
   test('our own text is cut to fit', async () => {
     expect(await echo('code', new Clipped('a long error message'))).toBe('a long error');
   });

@@ -21,7 +21,7 @@ const keys = (key: string) => (body: unknown) =>
 const audience = (body: unknown) =>
   valueAt(body, ['anonymous'])
     ? 'everyone'
-    : ['clients', 'roles', 'functions'].flatMap((key) => valueAt(body, [key]) ?? []).join(', ');
+    : ['clients', 'roles', 'functions'].flatMap((key) => (valueAt(body, [key]) ?? []) as string[]).join(', ');
 
 const ways = { secret: 'secret', previousSecret: 'previous secret', certificate: 'certificate' };
 

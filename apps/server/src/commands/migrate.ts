@@ -1,6 +1,13 @@
-import { readConfig, withDatabase } from '../lifetime.js';
+import { RunQueue } from '#ws-call';
+import { readConfig, withDatabase, type Workplace } from '../lifetime.js';
+
+async function migrateAll({ config, database }: Workplace): Promise<number> {
+  const count = await database.migrate();
+  await RunQueue.migrate(config, database);
+  return count;
+}
 
 export async function migrate(): Promise<void> {
-  const count = await withDatabase(readConfig(), ({ database }) => database.migrate(), { migrate: false });
+  const count = await withDatabase(readConfig(), migrateAll, { migrate: false });
   console.log(count === 0 ? 'The schema is up to date.' : `Ran ${count} migration${count === 1 ? '' : 's'}.`);
 }

@@ -6,6 +6,7 @@ import { Babelfish } from './babelfish.js';
 import { describeProcedure, displayName, type TsqlProcedure } from './describe.js';
 import { MssqlSession, type Surroundings } from './session.js';
 import { SQL } from './types.js';
+import { surviveUnreadableAnswers } from './unreadable.js';
 
 const CANCEL_TIMEOUT_MS = 2000;
 
@@ -17,6 +18,7 @@ async function openPool(
   const pool = new mssql.ConnectionPool({
     ...driverConfig,
     requestTimeout: 0,
+    beforeConnect: surviveUnreadableAnswers,
     options: { ...driverConfig.options, cancelTimeout: CANCEL_TIMEOUT_MS },
     pool: { max: options.size, acquireTimeoutMillis: options.waitMs, idleTimeoutMillis: 300_000 },
   });

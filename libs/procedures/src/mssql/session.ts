@@ -15,6 +15,7 @@ import { explainFailure } from './failure.js';
 import { type ColumnMetadata, sortSets, toColumn, toValue } from './results.js';
 import { SESSION_OPTIONS, statementValues } from './statement.js';
 import type { TypedValue } from './tables.js';
+import { whenUnreadable } from './unreadable.js';
 
 export interface Surroundings {
   pool: ConnectionPool;
@@ -148,6 +149,9 @@ export class MssqlSession implements Session<TsqlProcedure> {
       const { socket = new Socket() } = this.connection;
       const meter = new ResultMeter(procedure, limits, socket, reject);
       socket.on('data', meter.watchInflow);
+      whenUnreadable(this.connection, (cause) =>
+        reject(new ProcedureError(`The answer to ${procedure} cannot be read: ${cause}`)),
+      );
       let ended!: (value: undefined) => void;
       this.running = new Promise((settle) => (ended = settle));
       const request = new Request(sql, (error) => {

@@ -95,8 +95,7 @@ export class Board {
     const serverAdapter = new ExpressAdapter().setBasePath(`${this.config.http.basePath}/queues`);
     createBullBoard({
       queues: [adapter],
-      // The adapter may be typed by a copy of the API of its own.
-      serverAdapter: serverAdapter as unknown as Parameters<typeof createBullBoard>[0]['serverAdapter'],
+      serverAdapter,
       options: {
         uiConfig: { boardTitle: 'Procgate' },
         handlerHooks: {

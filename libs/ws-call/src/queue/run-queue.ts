@@ -38,7 +38,7 @@ export class RunQueue {
     redis?.on('error', this.complain);
   }
 
-  static async open({ redisUrl }: Config, database: Database, vault: Vault): Promise<RunQueue> {
+  static async open({ redisUrl, migrate }: Config, database: Database, vault: Vault): Promise<RunQueue> {
     if (redisUrl) {
       // Installations that share a Redis must not take each other's jobs.
       const prefix = `procgate-${vault.keyFor('queue name').toString('hex', 0, 4)}`;
@@ -56,7 +56,7 @@ export class RunQueue {
       return queue;
     }
 
-    return RunQueue.onPostgres(database, true);
+    return RunQueue.onPostgres(database, migrate);
   }
 
   /** For `procgate migrate`: creates or updates the queue's tables, unless it is on Redis. */
