@@ -39,7 +39,7 @@ class OpenApiController {
 
   @Get('openapi.json')
   describe() {
-    return describeApi(DESCRIBED, this.config.http.publicUrl);
+    return describeApi(DESCRIBED, this.config);
   }
 }
 

@@ -3,6 +3,7 @@ import { join, resolve } from 'node:path';
 import { parse as parseDotenv } from 'dotenv';
 import type { z } from 'zod';
 import { type ConnectionStrings, findConnectionStrings } from './connection-strings.js';
+import { cookieRules } from './cookies.js';
 import { readTextFile } from './text-file.js';
 import { UserError } from './user-error.js';
 import { callingVariables } from './variables/calling.js';
@@ -19,6 +20,7 @@ export type Config = z.output<typeof coreVariables> & {
   publishing: z.output<typeof publishingVariables>;
   signIn: z.output<typeof signInVariables>;
   calling: z.output<typeof callingVariables>;
+  cookies: ReturnType<typeof cookieRules>;
 };
 
 /** The injection token of the `Config`. */
@@ -48,13 +50,15 @@ export function loadConfig(processEnvironment: Environment = process.env, folder
   };
 
   const core = read(coreVariables);
+  const signIn = read(signInVariables);
   return {
     ...core,
     dataDir: resolve(folder, core.dataDir),
     environment,
     connectionStrings: findConnectionStrings(given, folder),
     publishing: read(publishingVariables),
-    signIn: read(signInVariables),
+    signIn,
+    cookies: cookieRules(core.http, signIn.cookiePath),
     calling: read(callingVariables),
   };
 }

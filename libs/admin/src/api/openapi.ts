@@ -1,6 +1,7 @@
 import { RequestMethod, type Type } from '@nestjs/common';
 import { METHOD_METADATA, PATH_METADATA } from '@nestjs/common/constants.js';
 import { z } from 'zod';
+import type { Config } from '#config';
 import { OPERATION, type OperationSpec } from './operation.js';
 import { path } from './shapes.js';
 
@@ -52,7 +53,7 @@ function describe(
 }
 
 /** The OpenAPI description of the controllers' routes, from their `@Operation`s. */
-export function describeApi(controllers: Type[], serverUrl: string): object {
+export function describeApi(controllers: Type[], { http, cookies }: Config): object {
   const paths: Record<string, Record<string, object>> = {};
   for (const controller of controllers) {
     const tag = controller.name.replace('Controller', '');
@@ -75,13 +76,13 @@ export function describeApi(controllers: Type[], serverUrl: string): object {
       version: '1',
       description: 'Every route needs the function Administer.',
     },
-    servers: [{ url: serverUrl }],
+    servers: [{ url: http.publicUrl }],
     security: [{ adminToken: [] }, { session: [] }],
     paths,
     components: {
       securitySchemes: {
         adminToken: { type: 'http', scheme: 'bearer', description: 'PROCGATE_ADMIN_TOKEN' },
-        session: { type: 'apiKey', in: 'cookie', name: 'procgate_session' },
+        session: { type: 'apiKey', in: 'cookie', name: cookies.sessionName },
       },
       responses: { Error: { description: 'A refusal or a failure.', content: json(error) } },
     },

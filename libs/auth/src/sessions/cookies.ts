@@ -14,13 +14,10 @@ export class Cookies {
   private readonly markPrefix: string;
 
   constructor(@Inject(CONFIG) private readonly config: Config) {
-    const secure = config.http.publicUrl.startsWith('https:');
-    const path = config.signIn.cookiePath ?? (config.http.basePath || '/');
+    const { secure, path, sessionName, markPrefix } = config.cookies;
     this.options = { httpOnly: true, sameSite: 'lax', secure, path };
-    // With these prefixes, a browser lets no insecure page, and for __Host- no sibling host, set the cookie.
-    const prefix = secure ? (path === '/' ? '__Host-' : '__Secure-') : '';
-    this.sessionName = `${prefix}procgate_session`;
-    this.markPrefix = `${prefix}procgate_browser_`;
+    this.sessionName = sessionName;
+    this.markPrefix = markPrefix;
   }
 
   sessionToken({ headers: { cookie } }: IncomingMessage): string | undefined {

@@ -76,14 +76,6 @@ function introduction({ api, definition }: PublishedVersion): string | undefined
   return paragraphs.filter(Boolean).join('\n\n') || undefined;
 }
 
-/** As sign-in names it. */
-function sessionCookieName({ http, signIn }: Config): string {
-  if (!http.publicUrl.startsWith('https:')) return 'procgate_session';
-  return (signIn.cookiePath ?? (http.basePath || '/')) === '/'
-    ? '__Host-procgate_session'
-    : '__Secure-procgate_session';
-}
-
 function securitySchemes(config: Config): Record<string, object> {
   const { http, publishing } = config;
   const takesCertificates = publishing.certificateHeader !== undefined || publishing.tls?.asksForCertificates;
@@ -97,7 +89,7 @@ function securitySchemes(config: Config): Record<string, object> {
     session: {
       type: 'apiKey',
       in: 'cookie',
-      name: sessionCookieName(config),
+      name: config.cookies.sessionName,
       description: `Set by signing in at ${http.publicUrl}/auth/login. A browser sends it by itself.`,
     },
   };
