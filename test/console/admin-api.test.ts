@@ -261,9 +261,10 @@ onEachEngine('the administration API', (engine) => {
 
   test('users are edited, signed out and disabled, and wrong values are named', async () => {
     const { userId, headers } = await signedInUser(site.db, { username: '50%_off' });
-    expect((await ask('GET', `users?search=${encodeURIComponent('%_')}`)).items.map(({ id }) => id)).toEqual([
-      userId,
-    ]);
+    await signedInUser(site.db, { username: '500 off' });
+    expect((await ask('GET', `users?search=${encodeURIComponent('0%_')}`)).items.map(({ id }) => id)).toEqual(
+      [userId],
+    );
     expect(await ask('PATCH', `users/${userId}`, { firstName: 'Åsa' })).toMatchObject({
       firstName: 'Åsa',
       sessions: [{ provider: 'test' }],
