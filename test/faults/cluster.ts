@@ -7,7 +7,7 @@ import { createDatabase } from '../support/engines.js';
 import { AS_ADMIN, procgateIn } from '../support/procgate.js';
 import { startRedis } from '../support/redis.js';
 
-/** `npm run test:faults` runs the long form, and `npm test` the short one. */
+/** `npm run test:faults` runs the long form, and `npx vitest run --mode short test/faults` the short one. */
 export const LONG = import.meta.env.MODE === 'long';
 export const PATIENCE = { timeout: LONG ? 1_800_000 : 240_000 };
 
