@@ -9,7 +9,7 @@ import {
   UnavailableError,
 } from '#procedures';
 import { useCore } from '../support/core.js';
-import { onEachEngine } from '../support/engines.js';
+import { connect, onEachEngine } from '../support/engines.js';
 
 const SCRIPT = {
   postgres: `
@@ -137,6 +137,20 @@ onEachEngine('a pool of one connection', (engine) => {
     expect((await look()).slice(0, 2)).toEqual([null, '0']);
     await clearNotes();
   });
+
+  if (engine.name === 'mssql') {
+    test('work is cancelled on a connection that was opened among many that have closed since', async () => {
+      // Babelfish replaces the connection after this, and its KILL then overlooks the new one.
+      await runner().call('litter', { values: { Fail: false } });
+      const crowd = await Promise.all(Array.from({ length: 16 }, () => connect(core.db.url)));
+      await Promise.all(crowd.map((one) => one.query('SELECT 1')));
+      await look();
+      await Promise.all(crowd.map((one) => one.destroy()));
+
+      await expect(runner().call('slow', { timeoutMs: 1000 })).rejects.toBeInstanceOf(TimeoutError);
+      await clearNotes();
+    });
+  }
 
   test('a full pool queues a bounded number of calls, and a signal cancels the one that holds it', async () => {
     await look();

@@ -21,7 +21,7 @@ export function onEachEngine(title, suite) {
 }
 
 const engineAt = (url) => engineFor({ text: url, source: 'The test database' });
-const connect = (url) => new DataSource(engineAt(url).dataSourceOptions).initialize();
+export const connect = (url) => new DataSource(engineAt(url).dataSourceOptions).initialize();
 
 /** Runs a statement on the server, outside any test database. */
 export async function onServer(engine, sql) {

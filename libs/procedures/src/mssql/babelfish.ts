@@ -3,16 +3,25 @@ import type { DataSource } from 'typeorm';
 import { sqlFile } from '#database';
 import { SQL } from './types.js';
 
+/** As many as a server admits by default. */
+const MAX_SPARE_CONNECTIONS = 100;
+
 /** Where Babelfish needs help to keep the promises that SQL Server keeps by itself. */
 export class Babelfish {
   readonly schemaStampSql = sqlFile(SQL, 'babelfish-schema-stamp');
   private readonly processIds = new WeakMap<Connection, number>();
 
-  private constructor(private readonly dataSource: DataSource) {}
+  private constructor(
+    private readonly dataSource: DataSource,
+    private readonly connect: () => Promise<Connection>,
+  ) {}
 
-  static async detect(dataSource: DataSource): Promise<Babelfish | undefined> {
+  static async detect(
+    dataSource: DataSource,
+    connect: () => Promise<Connection>,
+  ): Promise<Babelfish | undefined> {
     const [{ version }] = await dataSource.query<[{ version: string }]>('SELECT @@VERSION AS version');
-    return version.includes('Babelfish') ? new Babelfish(dataSource) : undefined;
+    return version.includes('Babelfish') ? new Babelfish(dataSource, connect) : undefined;
   }
 
   /** A reset leaves session context in place, so a connection on which it may have been set has to be closed. */
@@ -34,13 +43,30 @@ export class Babelfish {
     });
   }
 
-  /** It reads neither a cancel nor a closed socket until the batch is over. KILL needs the main login to be a sysadmin. */
+  /**
+   * It reads neither a cancel nor a closed socket until the batch is over. KILL needs the main login to be a
+   * sysadmin, and searches only as many of the server's slots as there are connections. So a session that was
+   * opened among many that have closed since is out of its sight, until spare connections take their place.
+   */
   async kill(connection: Connection): Promise<void> {
-    await this.dataSource.query(`KILL ${Number(this.processIds.get(connection))}`).catch(() => undefined);
+    const spares: Connection[] = [];
+    try {
+      while ((await this.killOverlooks(connection)) && spares.length < MAX_SPARE_CONNECTIONS)
+        spares.push(await this.connect());
+    } finally {
+      for (const spare of spares) spare.close();
+    }
   }
 
   /** Its OPENJSON leaves escapes in strings, cuts them at 4,000 characters, and cannot be used to carry bytes. */
   garbles(json: string): boolean {
     return /\\|"0x|(?<=")[^"]{4001}/.test(json);
+  }
+
+  private killOverlooks(connection: Connection): Promise<boolean> {
+    return this.dataSource.query(`KILL ${Number(this.processIds.get(connection))}`).then(
+      () => false,
+      (error: Error) => error.message.includes('for a TDS connection'),
+    );
   }
 }

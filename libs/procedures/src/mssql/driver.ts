@@ -17,7 +17,7 @@ interface Connector extends mssql.ConnectionPool {
   _poolCreate(): Promise<Connection>;
 }
 
-async function connect({ driverConfig }: MssqlEngine, dataSource: DataSource, babelfish?: Babelfish) {
+function connectorFor({ driverConfig }: MssqlEngine): Connector {
   const connector = new mssql.ConnectionPool({
     ...driverConfig,
     requestTimeout: 0,
@@ -26,6 +26,11 @@ async function connect({ driverConfig }: MssqlEngine, dataSource: DataSource, ba
   }) as Connector;
   // The connection broke, and the call under way fails too.
   connector.on('error', () => undefined);
+  return connector;
+}
+
+async function connect(login: MssqlEngine, dataSource: DataSource, babelfish?: Babelfish) {
+  const connector = connectorFor(login);
   const connection = await connector._poolCreate();
   await babelfish?.meet(connection).catch((error: unknown) => {
     connection.close();
@@ -38,7 +43,7 @@ export async function mssqlDriver(
   dataSource: DataSource,
   logins: Record<Login, MssqlEngine>,
 ): Promise<Driver<TsqlProcedure>> {
-  const babelfish = await Babelfish.detect(dataSource);
+  const babelfish = await Babelfish.detect(dataSource, () => connectorFor(logins.main)._poolCreate());
   return {
     describe: (name) => describeProcedure(dataSource, name, babelfish),
     list: async () =>
