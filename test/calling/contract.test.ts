@@ -245,6 +245,54 @@ onEachEngine('the calling contract', (engine) => {
     },
   );
 
+  const cleared = gate();
+  test(
+    'ClearQueue spares a request that is under way, which a resume then sends again',
+    {
+      job: { concurrency: 2 },
+      service: { methods: { Get: { path: '/get' }, Slow: { path: '/slow' } } },
+      script: {
+        GetRequests: [requests(['slow'], 'Slow'), requests(['empty', 'never'])],
+        'StoreRawResponse empty': select({ ClearQueue: 1 }),
+        'StoreRawResponse slow': 'RAISE Not yet.',
+      },
+      reply: ({ path }) => (path === '/slow' ? cleared.then(() => 'ok') : 'ok'),
+    },
+    async (t) => {
+      const run = await t.start();
+      const states = async (query = '') =>
+        (await calling.get(`/api/runs/${run.id}/requests${query}`)).items.map(({ state }) => state);
+      await expect.poll(states).toEqual(['waiting', 'stored', 'dropped']);
+      expect(await states('?state=waiting')).toEqual(['waiting']);
+      cleared.open();
+      expect((await t.ended(run)).status).toBe('failed');
+
+      await t.script({ 'StoreRawResponse slow': [] });
+      expect(await t.resume(run)).toMatchObject({
+        status: 'succeeded',
+        progress: { requestsCompleted: 2, requestsTotal: 2 },
+      });
+      expect(await t.stored()).toEqual(['empty', 'slow']);
+    },
+  );
+
+  test(
+    "a trace masks the service's own secret names in every action",
+    {
+      service: { methods: { Get: { log: { mask: ['City'] } } } },
+      job: { parameters: { City: null } },
+      script: {
+        GetRequests: select({ RequestId: '1', MethodName: 'Get', BeginExtraParams: null, City: 'Ystad' }),
+      },
+    },
+    async (t) => {
+      const run = await t.run({ debug: true, parameters: { City: 'Ystad' } });
+      const { items } = await calling.get(`/api/runs/${run.id}/trace`);
+      expect(items.at(-1)).toMatchObject({ action: 'Finished', parameters: { City: '********' } });
+      expect(JSON.stringify(items)).not.toContain('Ystad');
+    },
+  );
+
   test(
     'a next page that never changes stops at maxGenerations',
     { job: { maxGenerations: 4 }, script: { GetRequests: FIRST_PAGE, StoreRawResponse: NEXT_PAGE } },

@@ -53,6 +53,15 @@ onEachQueue('durability', (engine, queue) => {
     },
   );
 
+  test('with no worker up, procgate run also deletes what has expired', {}, async (t) => {
+    const env = { PROCGATE_RUN_KEEP: '2s' };
+    const runOnce = async () => JSON.parse(await site.succeed(['run', t.name, '--json'], { env })).id;
+    const first = await runOnce();
+    await sleep(3000);
+    await runOnce();
+    expect((await api('GET', `/api/runs/${first}`)).status).toBe(404);
+  });
+
   test('Ctrl-C cancels the run of procgate run', { reply: () => undefined }, async (t) => {
     const command = site.spawn(['run', t.name]);
     await arrived(t, 1);
@@ -100,6 +109,44 @@ onEachQueue('durability', (engine, queue) => {
       relay.mend();
       expect(await t.ended(run)).toMatchObject({ status: 'succeeded' });
       expect([await t.stored(), t.received.length]).toEqual([numbers(3), 3]);
+    },
+  );
+
+  const afterCancel = gate();
+  test(
+    'the reply to a POST outwaits an outage even when its run has been cancelled',
+    {
+      service: { methods: { Get: { verb: 'POST' } } },
+      script: { GetRequests: requests(2) },
+      reply: () => afterCancel.then(() => 'ok'),
+    },
+    async (t) => {
+      const run = await t.start();
+      await arrived(t, 1);
+      expect((await api('POST', `/api/runs/${run.id}/cancel`)).status).toBe(202);
+      relay.cut();
+      afterCancel.open();
+      await sleep(1000);
+      relay.mend();
+      expect([(await t.ended(run)).status, await t.stored()]).toEqual(['cancelled', ['1']]);
+    },
+  );
+
+  test(
+    'a cancelled run has taken at most one of the long turns that it was waiting for',
+    {
+      service: { rateLimit: { requests: 1, per: '2s' } },
+      job: { concurrency: 100 },
+      script: { GetRequests: requests(100) },
+    },
+    async (t) => {
+      const run = await t.start();
+      await arrived(t, 2);
+      await api('POST', `/api/runs/${run.id}/cancel`);
+      expect((await t.ended(run)).status).toBe('cancelled');
+      // Behind a hundred turns, this would outlast the wait for it.
+      await t.script({ GetRequests: requests(1) });
+      expect((await t.run()).status).toBe('succeeded');
     },
   );
 

@@ -40,16 +40,22 @@ export class RunsModule {}
 /** What it takes to work on a run. By itself it takes none from the queue. */
 @Module({
   imports: [RunsModule],
-  providers: [Pacer, ServiceClients, CallLog, RunWorker, RunFollower],
-  exports: [RunsModule, ServiceClients, RunWorker],
+  providers: [Pacer, ServiceClients, CallLog, RunWorker, RunFollower, Pruner],
+  exports: [RunsModule, ServiceClients, RunWorker, Pruner],
 })
 export class RunWorkModule {}
 
 @Module({ imports: [RunWorkModule], providers: [MethodTrial], exports: [MethodTrial] })
 export class TrialModule {}
 
-@Module({ imports: [RunWorkModule], providers: [QueueWorker, Dispatcher, Scheduler, Pruner] })
-export class CallWorkerModule {}
+@Module({ imports: [RunWorkModule], providers: [QueueWorker, Dispatcher, Scheduler] })
+export class CallWorkerModule {
+  constructor(private readonly pruner: Pruner) {}
+
+  onApplicationBootstrap(): void {
+    this.pruner.start();
+  }
+}
 
 @Module({
   imports: [RunsModule],

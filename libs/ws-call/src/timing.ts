@@ -9,3 +9,13 @@ export async function pause(milliseconds: number, signal: AbortSignal): Promise<
     throw new Interrupted();
   });
 }
+
+/** Waits for the work, unless the signal says to stop. The work itself goes on. */
+export function unlessStopped(work: Promise<void>, signal: AbortSignal): Promise<void> {
+  return new Promise((resolve, reject) => {
+    const stop = () => reject(new Interrupted());
+    if (signal.aborted) stop();
+    signal.addEventListener('abort', stop);
+    void work.then(resolve, reject).finally(() => signal.removeEventListener('abort', stop));
+  });
+}

@@ -19,7 +19,16 @@ import {
 } from '#domain';
 import { jobsKind } from '../definitions/jobs.js';
 import { readTrace } from '../log/trace.js';
-import { hasEnded, ORIGINS, REQUEST_STATES, Run, RUN_STATUSES, RunRequest } from '../runs/entities.js';
+import {
+  hasEnded,
+  isDropped,
+  ORIGINS,
+  REQUEST_STATES,
+  Run,
+  RUN_STATUSES,
+  RunRequest,
+  sparedOf,
+} from '../runs/entities.js';
 import { viewOf } from '../runs/run-view.js';
 import { RunConflict, Runs, starterKeyOf } from '../runs/runs.js';
 import { isOperator, mayStart } from './access.js';
@@ -129,10 +138,17 @@ export class RunsController {
   @Requires('OperateJobs')
   async requests(@Param('id') id: string, @CurrentCaller() caller: Caller, @Req() request: Request) {
     const { state, limit, cursor = '0' } = readQuery(requestsQuery, request);
-    const { runNumber, clearedThrough } = await this.runFor(caller, id);
-    const after = Math.max(Number(cursor), state === 'waiting' ? clearedThrough : 0);
+    const run = await this.runFor(caller, id);
+    const after = Number(cursor);
+    const ordinals =
+      state === 'waiting'
+        ? [
+            MoreThan(Math.max(after, run.clearedThrough)),
+            In(sparedOf(run).filter((ordinal) => ordinal > after)),
+          ]
+        : [MoreThan(after)];
     const requests = await this.dataSource.manager.find(RunRequest, {
-      where: whereGiven({ runNumber, state, ordinal: MoreThan(after) }),
+      where: ordinals.map((ordinal) => whereGiven({ runNumber: run.runNumber, state, ordinal })),
       order: { ordinal: 'ASC' },
       take: limit + 1,
     });
@@ -142,7 +158,7 @@ export class RunsController {
       ({ ordinal }) => ordinal,
       ({ runNumber: _, details, ...row }) => ({
         ...row,
-        state: row.state === 'waiting' && row.ordinal <= clearedThrough ? 'dropped' : row.state,
+        state: isDropped(run, row) ? 'dropped' : row.state,
       }),
     );
   }

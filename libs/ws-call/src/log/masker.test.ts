@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { Masker } from './masker.js';
+import { Masker, secretNames } from './masker.js';
 
 test.each([
   [
@@ -15,9 +15,27 @@ test.each([
   ['<login name="bo" password="a b"/>', '<login name="bo" password="********"/>'],
   ['client_secret=abc&scope=read', 'client_secret=********&scope=read'],
   ['{"secret":"never closed', '{"secret":"********"'],
+  ['{"password":["a]"],"secret":{"v":{"w":"b"}},"n":1}', '{"password":"********","secret":"********","n":1}'],
+  ['{"secret":{"never":"closed', '{"secret":"********"'],
+  ['<s:Secret><Value>a</Value></s:Secret><N>1</N>', '<s:Secret>********</s:Secret><N>1</N>'],
+  ['<Secret><Value>never closed', '<Secret>********'],
+  [
+    'user[password]=a&user%5Bpwd%5D=b&user[name]=50%',
+    'user[password]=********&user%5Bpwd%5D=********&user[name]=50%',
+  ],
   ['a\0b', 'a\uFFFDb'],
 ])('%s is logged as %s', (text, expected) => {
   expect(new Masker().text(text)).toBe(expected);
+});
+
+test.each([
+  '{"Lösenord":"hemligt","card number":"hemligt"}',
+  '{"l\\u00f6senord":"hemligt"}',
+  '<a:lösenord>hemligt</a:lösenord>',
+  'l%C3%B6senord=hemligt&Card+Number=hemligt&lösenord=hemligt',
+])('any name can be masked, in %s', (text) => {
+  const masker = new Masker(secretNames(['lösenord', 'Card Number']));
+  expect(masker.text(text)).toBe(text.replaceAll('hemligt', '********'));
 });
 
 test('a secret that holds another is masked whole', () => {

@@ -6,7 +6,7 @@ import { type Run, TraceEntry } from '../runs/entities.js';
 import type { Exchange } from '../services/exchange.js';
 import type { CallLog } from './call-log.js';
 import { type About, describeBytes, describeExchange } from './describe-exchange.js';
-import { Masker } from './masker.js';
+import type { Masker } from './masker.js';
 
 const ROWS_SHOWN = 20;
 const LONGEST_VALUE = 2000;
@@ -68,21 +68,23 @@ export class Trace {
   private constructor(
     private readonly run: Run,
     private readonly callLog: CallLog,
+    private readonly masker: Masker,
     private room: number,
   ) {}
 
   static async open(
     run: Run,
     callLog: CallLog,
+    masker: Masker,
     { dataSource, config }: { dataSource: DataSource; config: Config },
   ): Promise<Trace> {
     const written = await dataSource.manager.countBy(TraceEntry, { runNumber: run.runNumber });
-    return new Trace(run, callLog, config.calling.maxTraceEntries - written);
+    return new Trace(run, callLog, masker, config.calling.maxTraceEntries - written);
   }
 
   async procedureCall(
     procedure: string,
-    { action, masker = new Masker() }: { action: string; masker?: Masker },
+    { action, masker = this.masker }: { action: string; masker?: Masker },
     call: Call,
     called: Promise<CallResult>,
   ): Promise<CallResult> {

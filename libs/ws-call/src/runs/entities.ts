@@ -40,6 +40,8 @@ export class Run {
   @Column() requestCount!: number;
   /** `ClearQueue` has dropped the waiting requests up to this number. */
   @Column() clearedThrough!: number;
+  /** Except these, which were under way, and are waiting again if they were not stored. A JSON array. */
+  @optional(String) spared!: string | null;
   /** JSON, as are the next two. */
   @optional(String) progress!: string | null;
   /** What a store call has forwarded, in single mode. */
@@ -54,6 +56,11 @@ export class Run {
 }
 
 export const hasEnded = ({ status }: Pick<Run, 'status'>): boolean => !UNFINISHED.includes(status);
+
+export const sparedOf = ({ spared }: Run): number[] => JSON.parse(spared ?? '[]') as number[];
+
+export const isDropped = (run: Run, { state, ordinal }: Pick<RunRequest, 'state' | 'ordinal'>): boolean =>
+  state === 'waiting' && ordinal <= run.clearedThrough && !sparedOf(run).includes(ordinal);
 
 /**
  * `sent` marks a request that must not be sent twice, from just before it goes out; others stay `waiting`

@@ -25,12 +25,14 @@ export class Pruner {
     @Inject(CONFIG) private readonly config: Config,
   ) {}
 
-  onApplicationBootstrap(): void {
+  start(): void {
     const { keepRunsMs, log } = this.config.calling;
     const intervalMs = Math.max(1000, Math.min(INTERVAL_MS, keepRunsMs, log.keep));
-    this.repeater = repeat('Pruning old runs and calls', intervalMs, async () => {
-      while (!this.stopping && (await this.pruneCalls()) + (await this.pruneRuns()) > 0);
-    });
+    this.repeater = repeat('Pruning old runs and calls', intervalMs, () => this.prune());
+  }
+
+  async prune(): Promise<void> {
+    while (!this.stopping && (await this.pruneCalls()) + (await this.pruneRuns()) > 0);
   }
 
   async onModuleDestroy(): Promise<void> {

@@ -7,6 +7,7 @@ import { readTrace, type Traced } from '../log/trace.js';
 import { RunQueue } from '../queue/run-queue.js';
 import { RunWorker } from '../work/run-worker.js';
 import { hasEnded, type Run } from './entities.js';
+import { Pruner } from './pruner.js';
 import { type Progress, progressOf } from './run-view.js';
 import { RunConflict, Runs } from './runs.js';
 
@@ -28,16 +29,19 @@ export class RunFollower {
     private readonly runs: Runs,
     private readonly queue: RunQueue,
     private readonly worker: RunWorker,
+    private readonly pruner: Pruner,
   ) {}
 
   async follow(run: Run, follower: Follower): Promise<Run> {
     const done = new AbortController();
     let working: Promise<unknown> | undefined;
+    const standIn = { hasWorked: false };
     let lastTraced: string | undefined;
 
     const look = async (polls: number) => {
       if (follower.cancel.aborted && !run.cancelRequested) await this.runs.cancel(run);
       if (!working && polls % POLLS_PER_LOOK_FOR_WORKERS === 0 && !(await this.queue.hasWorkers())) {
+        standIn.hasWorked = true;
         working = this.worker
           .workOn(run.id, done.signal)
           .catch((error: unknown) => log.error({ err: error }, 'Working on the run failed'))
@@ -63,10 +67,13 @@ export class RunFollower {
           if (!isDatabaseOutage(error) && !(error instanceof RunConflict)) throw error;
         });
       }
-      return run;
     } finally {
       done.abort();
       await working;
     }
+    // Where runs are only ever started like this, there is no worker to do it.
+    if (standIn.hasWorked && !follower.cancel.aborted)
+      await this.pruner.prune().catch((error: unknown) => log.warn({ err: error }, 'Pruning failed'));
+    return run;
   }
 }

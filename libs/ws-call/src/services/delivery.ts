@@ -92,10 +92,7 @@ export class Delivery {
 
   private async waitForTurn(): Promise<void> {
     const { name, definition, pacer } = this.service;
-    const { rateLimit } = definition;
-    if (!rateLimit) return;
-    const waitMs = await this.sender.patiently(() => pacer.reserve(name, rateLimit));
-    if (waitMs > 0) await pause(waitMs, this.sender.halt);
+    if (definition.rateLimit) await pacer.waitForTurn(name, definition.rateLimit, this.sender);
   }
 
   private async accessToken(refused: string | undefined): Promise<string | undefined> {

@@ -1,11 +1,21 @@
+import { hash } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
 import { DataSource } from 'typeorm';
 import { within } from '#config';
 import { Database, isUniqueViolation } from '#database';
 import type { Service } from '../definitions/services.js';
+import { Interrupted } from '../failures.js';
 import { RunQueue } from '../queue/run-queue.js';
+import { pause, unlessStopped } from '../timing.js';
 
 const REDIS_ANSWER_MS = 1000;
+/** A turn cannot be given back, so a process takes long ones one at a time, and a cancel wastes only one. */
+const LONG_TURN_MS = 200;
+
+interface Waiter {
+  halt: AbortSignal;
+  patiently<Result>(work: () => Promise<Result>): Promise<Result>;
+}
 
 /** What statements/reserve-turn.sql does, by Redis's clock. */
 const RESERVE_TURN = `
@@ -22,31 +32,49 @@ const RESERVE_TURN = `
  */
 @Injectable()
 export class Pacer {
+  private readonly lastInLine = new Map<string, Promise<void>>();
+
   constructor(
     private readonly dataSource: DataSource,
     private readonly database: Database,
     private readonly queue: RunQueue,
   ) {}
 
-  /** Takes the service's next turn, and says how many milliseconds off it is. */
-  async reserve(
+  async waitForTurn(
     service: string,
     { requests, per, burst }: NonNullable<Service['rateLimit']>,
-  ): Promise<number> {
+    waiter: Waiter,
+  ): Promise<void> {
     const turnMs = per / requests;
-    const wait = (await this.inRedis(service, turnMs)) ?? (await this.inDatabase(service, turnMs));
-    return Math.max(0, wait - (burst - 1) * turnMs);
+    // A changed limit begins afresh, rather than behind the turns of the old one.
+    const key = hash('sha256', `${turnMs} ${service}`);
+    const takeTurn = async () => {
+      if (waiter.halt.aborted) throw new Interrupted();
+      const offMs = await waiter.patiently(
+        async () => (await this.inRedis(key, turnMs)) ?? this.inDatabase(key, turnMs),
+      );
+      const waitMs = offMs - (burst - 1) * turnMs;
+      if (waitMs > 0) await pause(waitMs, waiter.halt);
+    };
+    if (turnMs < LONG_TURN_MS) return takeTurn();
+
+    const turn = (this.lastInLine.get(key) ?? Promise.resolve()).then(takeTurn);
+    this.lastInLine.set(
+      key,
+      turn.catch(() => undefined),
+    );
+    return unlessStopped(turn, waiter.halt);
   }
 
   /** Undefined if there is no Redis or it is down, so that the limit still holds. */
-  private async inRedis(service: string, turnMs: number): Promise<number | undefined> {
-    const reserved = this.queue.redis?.eval(RESERVE_TURN, 1, `pace:${service}`, turnMs);
+  private async inRedis(key: string, turnMs: number): Promise<number | undefined> {
+    const reserved = this.queue.redis?.eval(RESERVE_TURN, 1, `pace:${key}`, turnMs);
     return reserved && within(REDIS_ANSWER_MS, reserved).then(Number, () => undefined);
   }
 
-  private async inDatabase(service: string, turnMs: number): Promise<number> {
+  private async inDatabase(key: string, turnMs: number): Promise<number> {
     const reserve = () =>
-      this.dataSource.query<[{ wait: number }]>(this.database.statement('reserve-turn'), [service, turnMs]);
+      this.dataSource.query<[{ wait: number }]>(this.database.statement('reserve-turn'), [key, turnMs]);
     const [{ wait }] = await reserve().catch((error: unknown) => {
       if (isUniqueViolation(error)) return reserve();
       throw error;

@@ -2,12 +2,13 @@ import type { Config } from '#config';
 import { didYouMean } from '#definitions';
 import { type Service, toHttpUrl } from '../definitions/services.js';
 import { CallFailure, RunFailure } from '../failures.js';
+import { Masker } from '../log/masker.js';
 import { AccessTokens } from './access-tokens.js';
 import { Connections } from './connections.js';
 import type { Lookups } from './lookups.js';
 import type { Pacer } from './pacer.js';
 import { isAllowed } from './redirects.js';
-import { planMethod, type ServiceMethod } from './service-method.js';
+import { planMethod, secretNamesOf, type ServiceMethod } from './service-method.js';
 import { SoapWriter } from './soap.js';
 
 /** What all the requests to one service share. */
@@ -41,6 +42,11 @@ export class ServiceClient {
     throw new RunFailure(
       `The service ${this.name} has no method named ${name.slice(0, 200)}.${didYouMean(name, Object.keys(this.definition.methods))}`,
     );
+  }
+
+  /** For what concerns no one method. */
+  newMasker(): Masker {
+    return new Masker(secretNamesOf(this.definition, Object.values(this.definition.methods)));
   }
 
   baseUrl(): URL {

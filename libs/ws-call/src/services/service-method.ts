@@ -8,11 +8,15 @@ export const DEFAULT_HEADERS = { 'user-agent': 'Procgate', 'accept-encoding': 'g
 export const lowerCased = (headers: Record<string, string> = {}): Record<string, string> =>
   Object.fromEntries(Object.entries(headers).map(([name, value]) => [name.toLowerCase(), value]));
 
+export function secretNamesOf(service: Service, methods: Method[]): RegExp {
+  const apiKey = service.auth?.type === 'apiKey' ? (service.auth.header ?? service.auth.query ?? []) : [];
+  return secretNames([service, ...methods].flatMap(({ log }) => log?.mask ?? []).concat(apiKey));
+}
+
 /** A method with all that it takes over from its service and the environment, worked out once. */
 export function planMethod(name: string, method: Method, service: Service, config: Config) {
   const isSoap = Boolean(service.soap);
-  const apiKey = service.auth?.type === 'apiKey' ? (service.auth.header ?? service.auth.query ?? []) : [];
-  const names = secretNames([service.log?.mask ?? [], method.log?.mask ?? [], apiKey].flat());
+  const names = secretNamesOf(service, [method]);
   const accept = method.tables && !isSoap ? 'application/json, application/xml;q=0.9, */*;q=0.8' : '*/*';
   return {
     ...method,

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Between, In, LessThanOrEqual, MoreThan } from 'typeorm';
 import { MAX_CONCURRENCY } from '../definitions/jobs.js';
-import { RunRequest } from '../runs/entities.js';
+import { isDropped, RunRequest, sparedOf } from '../runs/entities.js';
 import { type Progress, progressOf } from '../runs/run-view.js';
 import type { Lease } from './lease.js';
 import type { RequestDetails } from './request-details.js';
@@ -16,6 +16,8 @@ const UNKNOWN_OUTCOME =
 export class Backlog {
   /** This worker has stored a reply. */
   hasAdvanced = false;
+  /** The requests that this worker has begun and not stored. */
+  readonly unstored = new Set<number>();
   private page: RunRequest[] = [];
   /** The last request that has been read. */
   private cursor = 0;
@@ -34,29 +36,33 @@ export class Backlog {
     const { lease } = this;
     const { manager } = lease;
     const { runNumber } = lease.run;
-    const waiting = () => ({
-      runNumber,
-      state: 'waiting' as const,
-      ordinal: MoreThan(lease.run.clearedThrough),
-    });
     const find = (where: object, take?: number) =>
-      lease.patiently(() => manager.find(RunRequest, { where, order: { ordinal: 'ASC' }, take }));
+      lease.patiently(() =>
+        manager.find(RunRequest, { where: { runNumber, ...where }, order: { ordinal: 'ASC' }, take }),
+      );
     const count = (where: object) =>
       lease.patiently(() => manager.countBy(RunRequest, { runNumber, ...where }));
 
     // A store that the earlier worker has under way holds its request's row. Touching the rows waits for it.
-    const foremost = (await find(waiting(), MAX_CONCURRENCY)).map(({ ordinal }) => ordinal);
-    if (foremost.length > 0)
+    const foremost = await find(
+      { state: 'waiting', ordinal: MoreThan(lease.run.clearedThrough) },
+      MAX_CONCURRENCY,
+    );
+    const suspects = [...sparedOf(lease.run), ...foremost.map(({ ordinal }) => ordinal)];
+    if (suspects.length > 0)
       await lease.patiently(() =>
-        manager.update(RunRequest, { runNumber, ordinal: In(foremost) }, { runNumber }),
+        manager.update(RunRequest, { runNumber, ordinal: In(suspects) }, { runNumber }),
       );
-    for (const request of await find({ runNumber, state: 'sent' }))
+    for (const request of await find({ state: 'sent' }))
       await lease.mark(Object.assign(request, { error: UNKNOWN_OUTCOME }), 'unanswered');
     await lease.confirm();
 
-    this.cursor = (foremost[0] ?? lease.run.requestCount + 1) - 1;
+    const { clearedThrough, requestCount } = lease.run;
+    this.cursor = Math.max(clearedThrough, (foremost[0]?.ordinal ?? requestCount + 1) - 1);
+    this.page = await find({ state: 'waiting', ordinal: In(sparedOf(lease.run)) });
     this.stored = await count({ state: 'stored' });
-    this.dropped = await count({ state: 'waiting', ordinal: LessThanOrEqual(lease.run.clearedThrough) });
+    this.dropped =
+      (await count({ state: 'waiting', ordinal: LessThanOrEqual(clearedThrough) })) - this.page.length;
     return (await count({ state: In(['unanswered', 'failed']) })) === 0;
   }
 
@@ -73,6 +79,7 @@ export class Backlog {
     let wake: () => void = () => undefined;
     const start = (request: RunRequest) => {
       underWay++;
+      this.unstored.add(request.ordinal);
       void spacing.time(handle(request).catch(fail)).then(() => {
         underWay--;
         wake();
@@ -87,7 +94,7 @@ export class Backlog {
       else {
         const request = this.page.shift();
         if (!request) await this.readPage().catch(fail);
-        else if (request.ordinal <= lease.run.clearedThrough) this.dropped++;
+        else if (isDropped(lease.run, request)) this.dropped++;
         else start(request);
       }
     }
@@ -98,7 +105,8 @@ export class Backlog {
     this.shown = progress ?? this.shown;
   }
 
-  countStored(): void {
+  countStored({ ordinal }: RunRequest): void {
+    this.unstored.delete(ordinal);
     this.stored++;
     this.hasAdvanced = true;
   }

@@ -58,7 +58,7 @@ export class Batch {
       backlog.show(details.progress);
       const call = new OutboundCall(this.work, request, details);
       await this.store(request, call, await call.send(await call.build()));
-      backlog.countStored();
+      backlog.countStored(request);
       await callLog.keepUp();
     } catch (error) {
       await this.setAside(request, error);

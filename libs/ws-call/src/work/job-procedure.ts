@@ -26,6 +26,8 @@ export interface Step extends Pick<Call, 'values' | 'tables' | 'signal'> {
     | 'Finished';
   /** Knows the secrets of the request that the step is about. */
   masker?: Masker;
+  /** It stores a reply that cannot be asked for again, and so outwaits a cancel or a stop. */
+  isIrreplaceable?: boolean;
 }
 
 /** Procgate's record that a step has happened. Either part throws if it has already, or the run is lost. */
@@ -54,19 +56,22 @@ export class JobProcedure {
   /** For a step that changes things: it and its bookkeeping commit together, unless the job is not atomic. */
   async commit(step: Step, books: Bookkeeping): Promise<void> {
     const { lease, runner } = this;
-    const called = this.job.atomic ? undefined : await this.callApart(step);
-    const changes = await lease.once(() =>
-      runner.transaction(async (transaction) => {
-        await (books.before?.(transaction) ?? lease.limitIdling(transaction));
-        return books.after(transaction.manager, called ?? (await this.call(transaction, step)));
-      }),
+    const giveUp = step.isIrreplaceable ? lease.lost : lease.abandon;
+    const called = this.job.atomic ? undefined : await this.callApart(step, giveUp);
+    const changes = await lease.once(
+      () =>
+        runner.transaction(async (transaction) => {
+          await (books.before?.(transaction) ?? lease.limitIdling(transaction));
+          return books.after(transaction.manager, called ?? (await this.call(transaction, step)));
+        }),
+      giveUp,
     );
     lease.learn(changes ?? {});
   }
 
-  private async callApart(step: Step): Promise<CallResult> {
-    await this.lease.confirm();
-    return this.lease.patiently(() => this.call(this.runner, step), { repeatsDeadlocks: false });
+  private async callApart(step: Step, giveUp: AbortSignal): Promise<CallResult> {
+    await this.lease.confirm(giveUp);
+    return this.lease.patiently(() => this.call(this.runner, step), { repeatsDeadlocks: false, giveUp });
   }
 
   private call(runner: Pick<ProcedureRunner, 'call'>, step: Step, signal = step.signal): Promise<CallResult> {

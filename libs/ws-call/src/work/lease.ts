@@ -46,10 +46,13 @@ export class Lease {
   interruption: 'cancelled' | 'stopping' | 'lost' | undefined;
   private readonly halting = new AbortController();
   private readonly abandoning = new AbortController();
+  private readonly losing = new AbortController();
   /** Start nothing new. */
   readonly halt = this.halting.signal;
   /** Drop whatever is safe to do again. */
   readonly abandon = this.abandoning.signal;
+  /** Drop even what is not: the run has changed hands. */
+  readonly lost = this.losing.signal;
   readonly manager: EntityManager;
   private readonly held: { runNumber: number; lease: number };
   private readonly moveStatement: string;
@@ -63,7 +66,7 @@ export class Lease {
     this.manager = tools.dataSource.manager;
     this.held = { runNumber: run.runNumber, lease: run.lease };
     this.moveStatement = tools.database.statement('move-request');
-    setMaxListeners(0, this.halt, this.abandon);
+    setMaxListeners(0, this.halt, this.abandon, this.lost);
   }
 
   /** Lets the requests that are under way end, and starts no more. */
@@ -75,6 +78,7 @@ export class Lease {
     if (this.interruption !== 'lost' && !(this.interruption === 'cancelled' && why === 'stopping'))
       this.interruption = why;
     this.halting.abort();
+    if (why === 'lost') this.losing.abort();
     if (graceMs === 0) this.abandoning.abort();
     else setTimeout(() => this.abandoning.abort(), graceMs).unref();
   }
@@ -114,9 +118,9 @@ export class Lease {
   }
 
   /** Makes a write take effect once. Undefined if it had already, in an attempt whose answer was lost. */
-  async once<Result>(write: () => Promise<Result>): Promise<Result | undefined> {
+  async once<Result>(write: () => Promise<Result>, giveUp = this.abandon): Promise<Result | undefined> {
     try {
-      return await this.patiently(write);
+      return await this.patiently(write, { giveUp });
     } catch (error) {
       if (!isSuperseded(error)) throw error;
       await this.confirm();
@@ -125,8 +129,8 @@ export class Lease {
   }
 
   /** Reads the run again. Throws if it is no longer ours. */
-  async confirm(): Promise<void> {
-    const current = await this.patiently(() => this.manager.findOneBy(Run, this.held));
+  async confirm(giveUp = this.abandon): Promise<void> {
+    const current = await this.patiently(() => this.manager.findOneBy(Run, this.held), { giveUp });
     if (!current) {
       this.interrupt('lost');
       throw new Interrupted();
@@ -139,14 +143,18 @@ export class Lease {
   learn(committed: Partial<Run>): void {
     const { run } = this;
     run.requestCount = Math.max(run.requestCount, committed.requestCount ?? 0);
-    run.clearedThrough = Math.max(run.clearedThrough, committed.clearedThrough ?? 0);
+    const { clearedThrough = -1, spared = null } = committed;
+    if (clearedThrough >= run.clearedThrough) Object.assign(run, { clearedThrough, spared });
     run.hasRequests ||= committed.hasRequests ?? false;
     run.batchId ??= committed.batchId ?? null;
     run.forwarding = committed.forwarding ?? run.forwarding;
   }
 
   /** Waits out a database outage, and repeats work that was rolled back to end a deadlock. */
-  async patiently<Result>(work: () => Promise<Result>, { repeatsDeadlocks = true } = {}): Promise<Result> {
+  async patiently<Result>(
+    work: () => Promise<Result>,
+    { repeatsDeadlocks = true, giveUp = this.abandon } = {},
+  ): Promise<Result> {
     for (let attempt = 1, deadlocks = 0; ; attempt++) {
       try {
         const result = await work();
@@ -163,7 +171,7 @@ export class Lease {
         ) {
           throw error;
         }
-        await pause(Math.min(attempt * 100, LONGEST_PAUSE_MS) * (0.5 + Math.random() / 2), this.abandon);
+        await pause(Math.min(attempt * 100, LONGEST_PAUSE_MS) * (0.5 + Math.random() / 2), giveUp);
       }
     }
   }

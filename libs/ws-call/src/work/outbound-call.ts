@@ -118,6 +118,7 @@ export class OutboundCall {
         ...(mapped ?? []),
       ],
       masker: this.masker,
+      isIrreplaceable: !this.method.idempotent,
     };
   }
 

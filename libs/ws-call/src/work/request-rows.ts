@@ -15,7 +15,7 @@ const repeated = (row: Row, requestId: string) =>
 /** Adds the requests that a procedure returned to its run, and gives what that changed in the run. */
 export async function addRequests(
   manager: EntityManager,
-  { job, lease, services, vault, config }: Work,
+  { job, lease, backlog, services, vault, config }: Work,
   returned: Row[],
   { generation, clearsQueue = false }: { generation: number; clearsQueue?: boolean },
 ): Promise<Partial<Run>> {
@@ -29,7 +29,9 @@ export async function addRequests(
   const before = await manager.findOneOrFail(Run, { select: { requestCount: true }, where: { runNumber } });
   const changes = {
     requestCount: before.requestCount + rows.length,
-    ...(clearsQueue ? { clearedThrough: before.requestCount } : {}),
+    ...(clearsQueue
+      ? { clearedThrough: before.requestCount, spared: JSON.stringify([...backlog.unstored]) }
+      : {}),
   };
   const { maxRunRequests } = config.calling;
   if (changes.requestCount > maxRunRequests) {

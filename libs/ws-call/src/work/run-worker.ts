@@ -110,7 +110,9 @@ export class RunWorker {
     const inputs = toInputs(signature, completeParameters(job, parseJson(run.parameters) as JsonObject));
 
     const trace = run.debug
-      ? await lease.patiently(() => Trace.open(run, this.callLog, this.tools))
+      ? await lease.patiently(() =>
+          Trace.open(run, this.callLog, this.services.get(job.service).newMasker(), this.tools),
+        )
       : undefined;
     const procedure = new JobProcedure(
       job,

@@ -32,10 +32,6 @@ export class Routes {
     });
   }
 
-  get apis(): ReadonlyMap<string, PublishedApi> {
-    return this.planned;
-  }
-
   locate(url: string): Address {
     const [, apiName = '', versionName = '', path = '', query = ''] = PARTS.exec(url) ?? [];
     const api = this.planned.get(apiName);

@@ -20,6 +20,7 @@ CREATE TABLE Procgate.Run (
   BatchId         nvarchar(max) NULL,
   RequestCount    int NOT NULL DEFAULT 0,
   ClearedThrough  int NOT NULL DEFAULT 0,
+  Spared          nvarchar(max) NULL,
   Progress        nvarchar(max) NULL,
   Forwarding      nvarchar(max) NULL,
   Result          nvarchar(max) NULL,

@@ -19,6 +19,7 @@ CREATE TABLE procgate_private.run (
   batch_id         text,
   request_count    integer      NOT NULL DEFAULT 0,
   cleared_through  integer      NOT NULL DEFAULT 0,
+  spared           text,
   progress         text,
   forwarding       text,
   result           text,
