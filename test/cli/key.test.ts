@@ -72,3 +72,24 @@ onEachEngine('procgate key rotate', (engine) => {
     expect(await opens({ PROCGATE_SECRET_KEY: second })).toBe(false);
   });
 });
+
+onEachEngine('the key of a new database', (engine) => {
+  const site = useProcgate(engine);
+
+  test('is not settled by a command that stores nothing, and a generated one is pointed out', async () => {
+    site.write('procgate.yaml', DEFINITIONS);
+    for (const args of [['apply', 'procgate.yaml', '--dry-run'], ['check'], ['export']])
+      await site.succeed(args, { env: { PROCGATE_SECRET_KEY: A } });
+    const { code, stdout, stderr } = await site.run(['apply', 'procgate.yaml']);
+    expect([code, stdout + stderr]).toEqual([
+      0,
+      expect.stringMatching(/key is in .*secret-key\. Keep that file/),
+    ]);
+  });
+
+  test('a short administrator token is pointed out, and not shown', async () => {
+    const server = await site.serve({ args: ['--role', 'web'], env: { PROCGATE_ADMIN_TOKEN: 'hunter2' } });
+    expect(server.output()).toContain('PROCGATE_ADMIN_TOKEN can be guessed');
+    expect(server.output()).not.toContain('hunter2');
+  });
+});

@@ -145,6 +145,14 @@ onEachEngine('editing definitions', (engine) => {
     ]);
   });
 
+  test('an OpenAPI file is imported, and one that is broken is refused with its line', async () => {
+    const read = (text) => ask('POST', 'service-descriptions', { content: btoa(text) });
+    expect((await read('paths: { /a: { get: { operationId: A } } }')).methods).toEqual({
+      A: { verb: 'GET', path: '/a' },
+    });
+    expect((await read('paths:\n  a: b: c')).ErrorMessage).toContain('not valid JSON or YAML, at line 2');
+  });
+
   test('a WSDL file is imported in the code page that it declares', async () => {
     const wsdl = readFileSync('test/calling/shop.wsdl', 'utf8').replace(/^<\?xml.*\?>/, '');
     const bytes = Buffer.from(`<?xml version="1.0" encoding="ISO-8859-1"?><!-- Växjö -->${wsdl}`, 'latin1');

@@ -40,7 +40,7 @@ onEachEngine('editing users, roles and functions', (engine) => {
     );
     expect(await ask('PATCH', `users/${userId}`, { firstName: 'Åsa' })).toMatchObject({
       firstName: 'Åsa',
-      sessions: [{ provider: 'test' }],
+      sessions: [{ provider: 'local' }],
     });
     for (const wrong of [{ roleId: 999 }, { functions: ['Nope'] }, { email: 'x'.repeat(321) }]) {
       expect((await ask('PATCH', `users/${userId}`, wrong)).Problems[0].path[0]).toBe(Object.keys(wrong)[0]);

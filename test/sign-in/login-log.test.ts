@@ -7,7 +7,7 @@ import { onEachEngine } from '../support/engines.js';
 onEachEngine('The login log', (engine) => {
   const core = useCore(engine, {}, [DefinitionsModule.forRoot(authDefinitionKinds), AuthModule]);
   const references = async (filter) =>
-    (await core.get(LoginLog).find(filter)).entries.map(({ reference }) => reference);
+    (await core.get(LoginLog).find({ limit: 50, ...filter })).items.map(({ reference }) => reference);
 
   beforeAll(async () => {
     const entries = [
@@ -30,24 +30,21 @@ onEachEngine('The login log', (engine) => {
     [{ provider: 'work', result: 'refused' }, 'B'],
     [{ userId: 7 }, 'A'],
     [{ address: '::1' }, 'C'],
-    [{ text: 'ÅSA' }, 'A'],
-    [{ text: "% [WRONG]_ '" }, 'B'],
-    [{ text: '%' }, 'B'],
-    [{ from: new Date('2001-01-01'), until: new Date('2999-01-01') }, 'CBA'],
-    [{ until: new Date('2001-01-01') }, ''],
+    [{ search: 'ÅSA' }, 'A'],
+    [{ search: "% [WRONG]_ '" }, 'B'],
+    [{ search: '%' }, 'B'],
+    [{ from: new Date('2001-01-01'), to: new Date('2999-01-01') }, 'CBA'],
+    [{ to: new Date('2001-01-01') }, ''],
   ])('the login log is filtered by %j', async (filter, expected) => {
     expect((await references(filter)).join('')).toBe(expected);
   });
 
   test('the login log is read a page at a time', async () => {
-    const { entries, next } = await core.get(LoginLog).find({ limit: 2 });
-    expect(entries).toMatchObject([
-      { reference: 'C', loginDatetimeUtc: expect.any(Date) },
-      { reference: 'B' },
-    ]);
-    expect(await core.get(LoginLog).find({ limit: 2, before: next })).toMatchObject({
-      entries: [{ reference: 'A' }],
-      next: undefined,
+    const { items, next } = await core.get(LoginLog).find({ limit: 2 });
+    expect(items).toMatchObject([{ reference: 'C', time: expect.any(Date) }, { reference: 'B' }]);
+    expect(await core.get(LoginLog).find({ limit: 2, cursor: next })).toMatchObject({
+      items: [{ reference: 'A' }],
+      next: null,
     });
   });
 

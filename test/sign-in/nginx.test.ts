@@ -65,10 +65,13 @@ onEachEngine('Forward authentication', (engine) => {
     test('headers that a visitor sends do not get through', async () => {
       const visitor = new Visitor();
       const headers = { 'x-auth-username': 'admin', 'x-auth-functions': 'Administer' };
+      for (const name of ['user-id', 'first-name', 'last-name', 'email', 'role'])
+        headers[`x-auth-${name}`] = 'forged';
       expect((await visitor.request(`${origin}/`, { headers })).status).toBe(302);
       await idp.signIn(visitor, `${origin}/`, 'bo');
       const seen = JSON.parse((await visitor.request(`${origin}/`, { headers })).text);
       expect([seen['x-auth-username'], seen['x-auth-functions']]).toEqual(['work:bo', undefined]);
+      expect(Object.values(seen)).not.toContain('forged');
     });
 
     test('pages keep to the public path, and signing out closes the application', async () => {

@@ -41,6 +41,13 @@ const REFUSED = {
   'nothing in it': [() => undefined, /id_token/],
 };
 
+const REFUSE_DELETES = {
+  postgres: `
+    CREATE FUNCTION refuse() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN RAISE EXCEPTION 'Not now.'; END $$;
+    CREATE TRIGGER refuse BEFORE DELETE ON procgate_private.user_session EXECUTE FUNCTION refuse()`,
+  mssql: "CREATE TRIGGER Procgate.Refuse ON Procgate.UserSession AFTER DELETE AS THROW 50000, 'Not now.', 1",
+};
+
 onEachEngine('OpenID Connect messages made by hand', (engine) => {
   const idp = { url: '', keys: [key], isLateUp: false, tokenRequest: undefined };
 
@@ -276,7 +283,15 @@ onEachEngine('OpenID Connect messages made by hand', (engine) => {
     await post(used);
     expect(await here.visitor.me(site)).toBeDefined();
 
-    expect(await post(sign(claims()))).toBe(200);
+    // One that could not be acted on is not used up, so that the provider's retry ends the sessions.
+    const retried = sign(claims());
+    await site.db.script(REFUSE_DELETES);
+    expect(await post(retried)).toBe(500);
+    await site.db.query({
+      postgres: 'DROP FUNCTION refuse CASCADE',
+      mssql: 'DROP TRIGGER Procgate.Refuse',
+    });
+    expect(await post(retried)).toBe(200);
     expect(await here.visitor.me(site)).toBeUndefined();
     expect(await there.visitor.me(site)).toBeDefined();
   });

@@ -30,7 +30,7 @@ onEachEngine('OpenID Connect with oidc-provider', (engine) => {
     };
     return {
       work: idp.definition('work', { label: 'Work <account>' }),
-      partner: idp.definition('partner', { clientSecretIn: 'header', singleLogout: false }),
+      partner: idp.definition('partner', { clientAuthentication: 'basic', singleLogout: false }),
       keyed: idp.definition('keyed', {
         clientSecret: undefined,
         clientPrivateKeyFile: 'client.pem',
@@ -127,7 +127,11 @@ onEachEngine('OpenID Connect with oidc-provider', (engine) => {
 
   test('a wrong client secret and a cancelled sign-in are named in the log, with no secret', async () => {
     const { page } = await signIn('ada', 'wrong');
-    expect((await site.entryFor(page)).reason).toContain('invalid_client');
+    expect(await site.entryFor(page)).toMatchObject({
+      result: 'failed',
+      reason: expect.stringContaining('invalid_client'),
+    });
+    expect(page.text).toContain('Sign in as a local administrator');
     const cancelled = await signIn('');
     expect(cancelled.page.text).toContain('You were not signed in');
     expect((await site.entryFor(cancelled.page)).reason).toContain('access_denied');

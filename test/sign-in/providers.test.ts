@@ -83,8 +83,8 @@ onEachEngine('Loading identity providers', (engine) => {
       {
         name: 'work',
         certificates: [
-          { owner: 'provider', fingerprint: key.fingerprint, expiresAt: new Date('2041-02-03Z') },
-          { owner: 'procgate', subject: 'CN=Procgate work' },
+          { subject: 'CN=idp', expiresAt: new Date('2041-02-03Z') },
+          { subject: 'CN=Procgate work' },
         ],
       },
     ]);
@@ -111,6 +111,10 @@ onEachEngine('Loading identity providers', (engine) => {
     current = undefined;
     await expect.poll(() => failures).toBeGreaterThan(1);
     expect(await trusted()).toBe('CN=second');
+    const problem = async () => (await core.get(Providers).statuses())[0].problem;
+    expect(await problem()).toMatch(/last good metadata.*500/);
+    current = second;
+    await expect.poll(problem).toBeUndefined();
   });
 
   test.each([
@@ -120,7 +124,7 @@ onEachEngine('Loading identity providers', (engine) => {
     ['UTF-8 under a wrong header', (xml) => xml.slice(1), 'text/xml; charset=ISO-8859-1'],
   ])('metadata in %s is read as it was meant', async (_name, encode, type) => {
     expect(await statusWithMetadata(encode, type)).toMatchObject({
-      certificates: [{ subject: 'CN=idp' }, { owner: 'procgate' }],
+      certificates: [{ subject: 'CN=idp' }, { subject: 'CN=idp' }],
     });
   });
 

@@ -17,8 +17,8 @@ onEachEngine('Sessions in memory', (engine) => {
     expect(await core.get(Callers).identify(request)).toMatchObject({ kind: 'user', user: { userId } });
     await expect.poll(() => sessions.callerOf(request) instanceof Promise).toBe(false);
 
-    expect(await sessions.listOf(userId)).toMatchObject([{ provider: 'test', expiresAt: expect.any(Date) }]);
-    expect(await sessions.endAllOf(userId)).toBe(1);
+    expect(await sessions.listOf(userId)).toMatchObject([{ provider: 'local', expiresAt: expect.any(Date) }]);
+    await sessions.endAllOf(userId);
     expect(await sessions.callerOf(request)).toBeUndefined();
   });
 });

@@ -49,6 +49,15 @@ onEachEngine('A session', (engine) => {
     expect(seen - created).toBeGreaterThan(0);
   });
 
+  test('ends when its provider is no longer defined', async () => {
+    const user = await signedInUser(site.db);
+    await site.db.query({
+      postgres: `UPDATE ${SESSIONS} SET provider = 'retired' WHERE user_id = ${user.userId}`,
+      mssql: `UPDATE ${SESSIONS} SET Provider = 'retired' WHERE UserId = ${user.userId}`,
+    });
+    expect(await statusOf(user)).toBe(401);
+  });
+
   test('follows changed rights, and ends for good when the user is disabled', async () => {
     const user = await signedInUser(site.db, { role: 'Clerk', functions: ['OperateJobs'] });
     const update = (isEnabled) =>

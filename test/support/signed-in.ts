@@ -20,9 +20,9 @@ const GRANT_FUNCTIONS = {
 };
 const CREATE_SESSION = {
   postgres: `INSERT INTO procgate_private.user_session (token_hash, user_id, provider, expires_at)
-             VALUES ($1, $2, 'test', now() + interval '1 hour')`,
+             VALUES ($1, $2, 'local', now() + interval '1 hour')`,
   mssql: `INSERT Procgate.UserSession (TokenHash, UserId, Provider, ExpiresAt)
-          VALUES (@0, @1, N'test', DATEADD(hour, 1, SYSUTCDATETIME()))`,
+          VALUES (@0, @1, N'local', DATEADD(hour, 1, SYSUTCDATETIME()))`,
 };
 
 /**

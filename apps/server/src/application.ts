@@ -21,13 +21,17 @@ export const NEST_OPTIONS = { logger, abortOnError: false };
 class RootModule {}
 
 /** The shared core, with the modules that a role or a command adds to it. */
-export function rootModule({ config, database }: Site, imports: Imports): DynamicModule {
+export function rootModule(
+  { config, database }: Site,
+  imports: Imports,
+  options: { storesNothing?: boolean } = {},
+): DynamicModule {
   return {
     module: RootModule,
     imports: [
       DatabaseModule.forRoot(config, database),
       ProceduresModule,
-      DefinitionsModule.forRoot(DEFINITION_KINDS),
+      DefinitionsModule.forRoot(DEFINITION_KINDS, options),
       DomainModule,
       ...imports,
     ],

@@ -29,6 +29,11 @@ test('the process wins over .env, and an empty value is no value', () => {
   ]);
 });
 
+test('an empty variable does not hide the one in .env', () => {
+  const { http, environment } = load({ PORT: '', CITY: ' ', SUFFIX: '' }, { '.env': 'PORT=5000\nCITY=Lund' });
+  expect([http.port, environment.CITY, environment.SUFFIX]).toEqual([5000, 'Lund', '']);
+});
+
 test.for(SAVED_FORMS)('.env and database.json may be saved as $name', ({ save }) => {
   const config = load(
     {},

@@ -29,14 +29,14 @@ export const CONFIG = Symbol('Config');
 /** Reads the process's variables, then `.env` and `database.json` in the folder. */
 export function loadConfig(processEnvironment: Environment = process.env, folder = process.cwd()): Config {
   const dotenvFile = join(folder, '.env');
-  const environment = {
-    ...(existsSync(dotenvFile) ? parseDotenv(readTextFile(dotenvFile)) : {}),
-    ...processEnvironment,
-  };
   // Compose files and shells write an unset variable as an empty one.
-  const given = Object.fromEntries(
-    Object.entries(environment).flatMap(([name, value]) => (value?.trim() ? [[name, value.trim()]] : [])),
-  );
+  const filled = (variables: Environment) => Object.entries(variables).filter(([, value]) => value?.trim());
+  const environment = {
+    ...processEnvironment,
+    ...(existsSync(dotenvFile) ? parseDotenv(readTextFile(dotenvFile)) : {}),
+    ...Object.fromEntries(filled(processEnvironment)),
+  };
+  const given = Object.fromEntries(filled(environment).map(([name, value = '']) => [name, value.trim()]));
 
   // A message never repeats the value, which may be a secret.
   const read = <Values>(variables: z.ZodType<Values>): Values => {
@@ -44,7 +44,7 @@ export function loadConfig(processEnvironment: Environment = process.env, folder
     if (!error) return data;
     const problems = error.issues.map(({ path, message }) => {
       const name = String(path[0]);
-      return `${name}${name in processEnvironment || !(name in given) ? '' : ' in .env'} ${message}.`;
+      return `${name}${processEnvironment[name]?.trim() || !(name in given) ? '' : ' in .env'} ${message}.`;
     });
     throw new UserError(problems.join('\n'));
   };

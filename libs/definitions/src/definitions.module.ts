@@ -12,7 +12,7 @@ import { DefinitionStore } from './store.js';
 
 @Module({})
 export class DefinitionsModule {
-  static forRoot(kinds: readonly DefinitionKind[]): DynamicModule {
+  static forRoot(kinds: readonly DefinitionKind[], { storesNothing = false } = {}): DynamicModule {
     return {
       module: DefinitionsModule,
       global: true,
@@ -23,7 +23,8 @@ export class DefinitionsModule {
         {
           provide: Vault,
           inject: [CONFIG, DataSource],
-          useFactory: (config: Config, dataSource: DataSource) => Vault.open(config, dataSource),
+          useFactory: (config: Config, dataSource: DataSource) =>
+            Vault.open(config, dataSource, storesNothing),
         },
         {
           provide: DefinitionStore,

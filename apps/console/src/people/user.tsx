@@ -55,8 +55,7 @@ function UserForm({ user, path }: { user: Detail; path: string }) {
       onChange={({ currentTarget }) => change({ [key]: currentTarget.checked })}
     />
   );
-  const languages =
-    useApi<List<{ languageId: number; cultureCode: string }>>('/api/admin/languages').data?.items;
+  const languages = useApi<List<{ id: number; cultureCode: string }>>('/api/admin/languages').data?.items;
 
   return (
     <Form submit={save.mutate}>
@@ -74,7 +73,7 @@ function UserForm({ user, path }: { user: Detail; path: string }) {
         {choice(
           'languageId',
           'Language',
-          languages?.map(({ languageId, cultureCode }) => [languageId, cultureCode]),
+          languages?.map(({ id, cultureCode }) => [id, cultureCode]),
         )}
       </Group>
       <FunctionPicker

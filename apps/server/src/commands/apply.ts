@@ -65,7 +65,7 @@ export async function apply(file: string, options: ApplyOptions): Promise<void> 
     throw new UserError(`${file} has no definitions, so --prune would remove them all. Nothing was changed.`);
   }
   const { changes, warnings } = await withDatabase(config, (workplace) =>
-    withApplication(rootModule(workplace, []), (application) =>
+    withApplication(rootModule(workplace, [], { storesNothing: options.dryRun }), (application) =>
       storeDefinitions(application, definitions, options),
     ),
   );

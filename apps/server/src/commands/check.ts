@@ -5,7 +5,7 @@ import { readConfig, withDatabase } from '../lifetime.js';
 
 export async function check(): Promise<void> {
   const mismatches = await withDatabase(readConfig(), (workplace) =>
-    withApplication(rootModule(workplace, []), async (application) =>
+    withApplication(rootModule(workplace, [], { storesNothing: true }), async (application) =>
       findMismatches(await application.get(DefinitionStore).list(), application.get(Catalog)),
     ),
   );

@@ -4,7 +4,7 @@ import { readConfig, withDatabase } from '../lifetime.js';
 
 export async function exportDefinitions(): Promise<void> {
   const definitions = await withDatabase(readConfig(), (workplace) =>
-    withApplication(rootModule(workplace, []), (application) =>
+    withApplication(rootModule(workplace, [], { storesNothing: true }), (application) =>
       application.get(DefinitionStore).listMasked(),
     ),
   );

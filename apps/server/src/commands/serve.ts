@@ -12,6 +12,8 @@ import { startWebApplication } from '../http/web-application.js';
 import { readConfig, withDatabase, type Workplace } from '../lifetime.js';
 import { readDefinitions, storeDefinitions } from './apply.js';
 
+const SHORTEST_SAFE_TOKEN = 20;
+
 export interface ServeOptions {
   role?: 'web' | 'worker';
   apply?: string;
@@ -32,6 +34,10 @@ export async function serve(
 ): Promise<void> {
   // On a machine with much memory, V8 would let the heap grow to four times what is in use before collecting.
   setFlagsFromString('--heap-growing-percent=50');
+  if (config.adminToken && config.adminToken.length < SHORTEST_SAFE_TOKEN)
+    log.warn(
+      `PROCGATE_ADMIN_TOKEN can be guessed. Give it ${SHORTEST_SAFE_TOKEN} random characters or more.`,
+    );
   const definitions = apply === undefined ? undefined : readDefinitions(apply, config);
   // The port comes first, so that a taken one stops the command before it has changed anything.
   const door = await FrontDoor.open(config, role === 'worker' ? config.http.workerPort : config.http.port);

@@ -16,7 +16,7 @@ identityProviders:
   metadataUrl: The provider's discovery document or SAML metadata.
   clientId: Procgate's ID at the provider.
   clientSecret: Procgate's secret at the provider.
-  clientSecretIn: Where the token request carries the secret.
+  clientAuthentication: Where the token request carries the secret.
   clientPrivateKey: A PEM key that signs a JWT, instead of a secret.
   clientKeyId: The ID under which the provider knows that key.
   clientCertificate: That key's certificate, for a provider that finds it by thumbprint.

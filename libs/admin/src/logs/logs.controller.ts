@@ -21,7 +21,7 @@ const loginFilter = z.strictObject({
   userId: z.int32().optional(),
   address: queryText.optional(),
   ...common,
-  ...pageKeys('int'),
+  ...pageKeys('bigint'),
 });
 const loginEntry = z.object({
   id: z.string(),
@@ -80,16 +80,7 @@ export class LogsController {
     query: loginFilter,
     response: pageOf(loginEntry),
   })
-  async searchLoginLog(@Input() { search, to, cursor, ...filter }: z.output<typeof loginFilter>) {
-    const before = cursor === undefined ? undefined : Number(cursor);
-    const { entries, next } = await this.loginLog.find({ ...filter, text: search, until: to, before });
-    return {
-      items: entries.map(({ loginLogId, loginDatetimeUtc, ...entry }) => ({
-        id: String(loginLogId),
-        time: loginDatetimeUtc,
-        ...entry,
-      })),
-      next: next === undefined ? null : String(next),
-    };
+  searchLoginLog(@Input() filter: z.output<typeof loginFilter>) {
+    return this.loginLog.find(filter);
   }
 }

@@ -33,7 +33,7 @@ export function expiriesOf(stored: Stored[], providers: ProviderStatus[], tlsFil
   return [
     ...served.map((certificate) => expiryOf(null, 'TLS', certificate)),
     ...providers.flatMap(({ name, certificates }) =>
-      certificates.map(({ subject, expiresAt }) => ({ section: PROVIDERS, name, subject, expiresAt })),
+      certificates.map((certificate) => ({ section: PROVIDERS, name, ...certificate })),
     ),
     ...stored.filter(({ kind }) => kind.section !== PROVIDERS).flatMap(inDefinition),
   ].sort((a, b) => a.expiresAt.getTime() - b.expiresAt.getTime());

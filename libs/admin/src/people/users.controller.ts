@@ -156,10 +156,11 @@ export class UsersController {
   @Get('languages')
   @Operation({
     summary: 'List the languages',
-    response: listOf(z.object({ languageId: id, cultureCode: z.string(), isEnabled: z.boolean() })),
+    response: listOf(z.object({ id, cultureCode: z.string(), isEnabled: z.boolean() })),
   })
   async listLanguages() {
-    return { items: await this.dataSource.manager.find(Language, { order: { cultureCode: 'ASC' } }) };
+    const languages = await this.dataSource.manager.find(Language, { order: { cultureCode: 'ASC' } });
+    return { items: languages.map(({ languageId, ...language }) => ({ id: languageId, ...language })) };
   }
 
   private async find(given: string): Promise<User> {

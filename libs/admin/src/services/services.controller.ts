@@ -1,14 +1,14 @@
+import { once } from 'node:events';
+import { Worker } from 'node:worker_threads';
 import { Controller, Param, Post } from '@nestjs/common';
-import { YAMLError } from 'yaml';
-import { z, ZodError } from 'zod';
+import { z } from 'zod';
 import { UserError } from '#config';
 import { decodeDocument } from '#definitions';
 import { ApiError, Requires } from '#domain';
 import { MethodTrial } from '#ws-call';
 import { Input, Operation } from '../api/operation.js';
 import { maybeText } from '../api/shapes.js';
-import { importOpenApi } from './openapi-import.js';
-import { importWsdl } from './wsdl-import.js';
+import type { ImportAnswer } from './import-worker.js';
 
 const file = z.strictObject({ content: z.base64().describe("The file's bytes, in base64.") });
 const imported = z.object({
@@ -39,13 +39,15 @@ const exchange = z.looseObject({
   responseBody: maybeText,
 });
 
-function whyUnreadable(error: unknown): string {
-  if (error instanceof UserError) return error.message;
-  if (error instanceof YAMLError)
-    return `It is not valid JSON or YAML, at line ${error.linePos?.[0].line ?? 1}.`;
-  if (error instanceof ZodError) return 'One of its operations or parameters is malformed.';
-  if (error instanceof ReferenceError) return 'Its aliases cannot be expanded.';
-  throw error;
+const unreadable = (problem: string) =>
+  new ApiError('InvalidRequestBody', `The file cannot be imported. ${problem}`);
+
+function textOf(base64: string): string {
+  try {
+    return decodeDocument(Buffer.from(base64, 'base64'), 'file').trimStart();
+  } catch (error) {
+    throw error instanceof UserError ? unreadable(error.message) : error;
+  }
 }
 
 @Controller('api/admin')
@@ -59,13 +61,12 @@ export class ServicesController {
     body: file,
     response: imported,
   })
-  readServiceDescription(@Input() { content }: z.output<typeof file>) {
-    try {
-      const text = decodeDocument(Buffer.from(content, 'base64'), 'file').trimStart();
-      return text.startsWith('<') ? importWsdl(text) : importOpenApi(text);
-    } catch (error) {
-      throw new ApiError('InvalidRequestBody', `The file cannot be imported. ${whyUnreadable(error)}`);
-    }
+  async readServiceDescription(@Input() { content }: z.output<typeof file>) {
+    // A large description takes many seconds to parse, and would hold up every request and lease meanwhile.
+    const worker = new Worker(new URL('import-worker.js', import.meta.url), { workerData: textOf(content) });
+    const [answer] = (await once(worker, 'message')) as [ImportAnswer];
+    if ('problem' in answer) throw unreadable(answer.problem);
+    return answer;
   }
 
   @Post('services/:name/trials')

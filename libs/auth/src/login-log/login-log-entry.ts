@@ -7,7 +7,7 @@ export type LoginResult = (typeof LOGIN_RESULTS)[number];
 
 @Entity('LoginLog', { schema: API_SCHEMA })
 export class LoginLogEntry {
-  @PrimaryGeneratedColumn() loginLogId!: number;
+  @PrimaryGeneratedColumn({ type: 'bigint' }) loginLogId!: string;
   @Column({ insert: false }) loginDatetimeUtc!: Date;
   @Column() reference!: string;
   @Column() provider!: string;

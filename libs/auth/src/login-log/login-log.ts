@@ -1,7 +1,7 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { DataSource, LessThan, LessThanOrEqual, type Repository } from 'typeorm';
 import { CONFIG, type Config } from '#config';
-import { between, containing, whereGiven } from '#domain';
+import { between, containing, toPage, whereGiven } from '#domain';
 import { LoginLogEntry, type LoginResult } from './login-log-entry.js';
 
 interface LoginLogFilter {
@@ -11,12 +11,12 @@ interface LoginLogFilter {
   userId?: number;
   address?: string;
   from?: Date;
-  until?: Date;
+  to?: Date;
   /** Part of the username, subject or reason, in any case. The only filter that no index serves. */
-  text?: string;
+  search?: string;
   /** The `next` of the page before. */
-  before?: number;
-  limit?: number;
+  cursor?: string;
+  limit: number;
 }
 
 type NewEntry = Pick<LoginLogEntry, 'reference' | 'provider' | 'result' | 'address'> &
@@ -60,27 +60,32 @@ export class LoginLog {
   }
 
   /** Newest first. Pages are found by ID, so that the last costs no more than the first. */
-  async find(filter: LoginLogFilter = {}): Promise<{ entries: LoginLogEntry[]; next?: number }> {
-    const { provider, result, userId, address, from, until, text, before, limit = 50 } = filter;
-    const reference = filter.reference?.trim().toUpperCase();
-    const loginLogId = before === undefined ? undefined : LessThan(before);
-    const loginDatetimeUtc = between(from, until);
+  async find({ reference, from, to, search, cursor, limit, ...columns }: LoginLogFilter) {
+    const loginLogId = cursor === undefined ? undefined : LessThan(cursor);
     const query = this.rows
       .createQueryBuilder('entry')
-      .where(whereGiven({ reference, provider, result, userId, address, loginLogId, loginDatetimeUtc }))
+      .where(
+        whereGiven({
+          ...columns,
+          reference: reference?.trim().toUpperCase(),
+          loginLogId,
+          loginDatetimeUtc: between(from, to),
+        }),
+      )
       .orderBy('entry.loginLogId', 'DESC')
       .limit(limit + 1);
-    if (text) query.andWhere(...containing(text, ['username', 'subject', 'reason']));
-    const found = await query.getMany();
-    return {
-      entries: found.slice(0, limit),
-      next: found.length > limit ? found[limit - 1]?.loginLogId : undefined,
-    };
+    if (search) query.andWhere(...containing(search, ['username', 'subject', 'reason']));
+    return toPage(
+      await query.getMany(),
+      limit,
+      (entry) => entry.loginLogId,
+      ({ loginLogId: id, loginDatetimeUtc: time, ...entry }) => ({ id, time, ...entry }),
+    );
   }
 
   /** In small steps, so that sign-ins never wait behind one large delete. */
   async prune(): Promise<void> {
-    const old = { loginDatetimeUtc: LessThan(new Date(Date.now() - this.config.signIn.logRetentionMs)) };
+    const old = { loginDatetimeUtc: LessThan(new Date(Date.now() - this.config.signIn.keepLogMs)) };
     for (let round = 0; round < PRUNING_ROUNDS; round++) {
       const oldest = await this.rows.find({
         select: { loginLogId: true },
@@ -89,8 +94,8 @@ export class LoginLog {
         take: PRUNED_AT_ONCE,
       });
       if (oldest.length === 0) return;
-      const last = Math.max(...oldest.map(({ loginLogId }) => loginLogId));
-      await this.rows.delete({ ...old, loginLogId: LessThanOrEqual(last) });
+      const last = oldest.map(({ loginLogId }) => BigInt(loginLogId)).reduce((a, b) => (a > b ? a : b));
+      await this.rows.delete({ ...old, loginLogId: LessThanOrEqual(String(last)) });
     }
   }
 }

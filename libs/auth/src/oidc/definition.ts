@@ -13,7 +13,7 @@ export const oidcDefinition = z
     metadataUrl: webUrl,
     clientId: z.string().min(1),
     clientSecret: secret.optional(),
-    clientSecretIn: z.enum(['header', 'body']).optional(),
+    clientAuthentication: z.enum(['basic', 'body']).optional(),
     clientPrivateKey: secret.optional(),
     clientKeyId: z.string().min(1).optional(),
     clientCertificate: certificate.optional(),

@@ -15,19 +15,24 @@ function chainOf(error: unknown): unknown[] {
   return error instanceof Error && error.cause ? [error, ...chainOf(error.cause)] : [error];
 }
 
+/** A wrong or expired client secret is our fault, and trying again will not help the person. */
+const refusedBy = (code: string | undefined, reason: string) =>
+  new Refusal(code === 'invalid_client' || code === 'unauthorized_client' ? 'broken' : 'unverified', reason);
+
 /** Turns an error of openid-client into a reason that an administrator can act on. */
 export function explain(error: unknown): Refusal {
   const chain = chainOf(error);
   const ours = chain.find((link) => link instanceof Refusal);
   if (ours) return ours;
   if (error instanceof ResponseBodyError) {
-    return unverified(
+    return refusedBy(
+      error.error,
       `The provider refused our request: ${quote(error.error)}, ${quote(error.error_description)}.`,
     );
   }
   if (error instanceof WWWAuthenticateChallengeError) {
     const { error: code, error_description: description } = error.cause[0]?.parameters ?? {};
-    return unverified(`The provider refused our credentials: ${quote(code)}, ${quote(description)}.`);
+    return refusedBy(code, `The provider refused our credentials: ${quote(code)}, ${quote(description)}.`);
   }
 
   const last = chain.at(-1);

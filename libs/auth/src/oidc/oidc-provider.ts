@@ -1,5 +1,5 @@
 import * as client from 'openid-client';
-import { inUseBy } from '../providers/certificates.js';
+import { inUse } from '../providers/certificates.js';
 import {
   addressesFor,
   type Identity,
@@ -75,10 +75,14 @@ export class OidcProvider implements IdentityProvider {
     return this.discovered.refresh();
   }
 
+  refreshFailure() {
+    return this.discovered.latestFailure;
+  }
+
   async certificates() {
     await this.discovered.get();
     const { clientCertificate } = this.definition;
-    return clientCertificate ? [inUseBy('procgate', clientCertificate)] : [];
+    return clientCertificate ? [inUse(clientCertificate)] : [];
   }
 
   private async redeemCode({ fields }: Message, memo: Memo): Promise<Identity> {

@@ -3,20 +3,15 @@ import { certificates, privateKeyIn, type Secret } from '#definitions';
 import { Refusal } from '../refusal.js';
 
 export interface CertificateInUse {
-  owner: 'provider' | 'procgate';
   subject: string;
-  /** SHA-256. */
-  fingerprint: string;
   expiresAt: Date;
 }
 
 /** Of a chain, the first is the one that belongs to the key. */
 export const certificate = certificates.transform(([first]) => first);
 
-export const inUseBy = (owner: CertificateInUse['owner'], used: X509Certificate): CertificateInUse => ({
-  owner,
+export const inUse = (used: X509Certificate): CertificateInUse => ({
   subject: used.subject,
-  fingerprint: used.fingerprint256,
   expiresAt: new Date(used.validTo),
 });
 

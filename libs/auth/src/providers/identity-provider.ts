@@ -60,6 +60,8 @@ export interface IdentityProvider {
   ourMetadata?(): Promise<string>;
   /** Reads the provider's metadata anew. */
   refresh(): Promise<unknown>;
+  /** Why the latest `refresh` failed, if it did. */
+  refreshFailure(): unknown;
   /** Fails if the provider cannot be used. */
   certificates(): Promise<CertificateInUse[]>;
 }

@@ -9,7 +9,7 @@ import { ProviderHttp } from './provider-http.js';
 
 export interface ProviderStatus {
   name: string;
-  /** Why nobody can sign in through it, if that is so. */
+  /** Why it cannot be used, or did not answer when its metadata was last asked for. */
   problem?: string;
   certificates: CertificateInUse[];
 }
@@ -64,7 +64,10 @@ export class Providers {
       [...this.defined()].map(async ([name, definition]) => {
         try {
           const provider = await this.providerFor(name, definition);
-          return { name, certificates: await provider.certificates() };
+          const certificates = await provider.certificates();
+          const failure = provider.refreshFailure();
+          if (!failure) return { name, certificates };
+          return { name, certificates, problem: `Its last good metadata is in use. ${messageOf(failure)}` };
         } catch (error) {
           return { name, problem: messageOf(error), certificates: [] };
         }

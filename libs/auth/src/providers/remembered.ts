@@ -12,6 +12,11 @@ export class Remembered<Value> {
 
   constructor(private readonly load: () => Promise<Value>) {}
 
+  /** Of the latest load, even if an older value is still in use. */
+  get latestFailure(): unknown {
+    return this.failure?.error;
+  }
+
   async get(): Promise<Value> {
     if (this.value !== undefined) return this.value;
     if (this.failure && performance.now() - this.failure.at < RETRY_MS) throw this.failure.error;
@@ -21,7 +26,10 @@ export class Remembered<Value> {
   refresh(): Promise<Value> {
     return (this.loading ??= this.load()
       .then(
-        (value) => (this.value = value),
+        (value) => {
+          this.failure = undefined;
+          return (this.value = value);
+        },
         (error: unknown) => {
           this.failure = { error, at: performance.now() };
           throw error;

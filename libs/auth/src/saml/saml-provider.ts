@@ -1,5 +1,5 @@
 import { log, messageOf } from '#config';
-import { inUseBy } from '../providers/certificates.js';
+import { inUse } from '../providers/certificates.js';
 import {
   addressesFor,
   type IdentityProvider,
@@ -79,12 +79,13 @@ export class SamlProvider implements IdentityProvider {
     return Promise.all([this.idp.refresh(), this.sp.get()]);
   }
 
+  refreshFailure() {
+    return this.idp.latestFailure;
+  }
+
   async certificates() {
     const { idp, sp } = await this.trust();
-    return [
-      ...idp.certificates.map((used) => inUseBy('provider', used)),
-      inUseBy('procgate', sp.key.certificate),
-    ];
+    return [...idp.certificates, sp.key.certificate].map(inUse);
   }
 
   async ourMetadata(): Promise<string> {

@@ -73,10 +73,10 @@ export class SessionStore {
     });
   }
 
-  /** Undefined if there is no such session, or it has expired. */
-  async userOf(token: string): Promise<number | undefined> {
+  /** Null if there is no such session, or it has expired. */
+  find(token: string): Promise<Pick<UserSession, 'userId' | 'provider'> | null> {
     const where = { tokenHash: hashOf(token), ...this.alive };
-    return (await this.rows.findOne({ select: { tokenHash: true, userId: true }, where }))?.userId;
+    return this.rows.findOne({ select: { tokenHash: true, userId: true, provider: true }, where });
   }
 
   async touch(token: string): Promise<void> {
@@ -102,8 +102,8 @@ export class SessionStore {
     return { provider: row.provider, hint: JSON.parse(this.vault.unseal(row.sealedLogoutHint)) as Memo };
   }
 
-  async removeOfUser(userId: number): Promise<number> {
-    return (await this.rows.delete({ userId })).affected ?? 0;
+  async removeOfUser(userId: number): Promise<void> {
+    await this.rows.delete({ userId });
   }
 
   async removeNamed(provider: string, { subject, providerSessions }: Logout): Promise<void> {

@@ -4,7 +4,9 @@ import type { Response } from 'express';
 import { LRUCache } from 'lru-cache';
 import { CONFIG, type Config } from '#config';
 import { type Caller, Callers, Users } from '#domain';
+import { LOCAL } from '../providers/definition.js';
 import type { Logout } from '../providers/identity-provider.js';
+import { Providers } from '../providers/providers.js';
 import { newToken } from '../tokens.js';
 import { Cookies } from './cookies.js';
 import { type NewSession, SessionStore, type SessionSummary } from './session-store.js';
@@ -35,6 +37,7 @@ export class Sessions {
     private readonly store: SessionStore,
     private readonly cookies: Cookies,
     private readonly users: Users,
+    private readonly providers: Providers,
   ) {
     this.touchIntervalMs = Math.min(LONGEST_TOUCH_INTERVAL_MS, config.signIn.sessionIdleMs / 20);
     callers.register('user', (request) => this.callerOf(request));
@@ -77,11 +80,9 @@ export class Sessions {
     return this.store.listOf(userId);
   }
 
-  /** Gives the number of sessions that it ended. */
-  async endAllOf(userId: number): Promise<number> {
-    const ended = await this.store.removeOfUser(userId);
+  async endAllOf(userId: number): Promise<void> {
+    await this.store.removeOfUser(userId);
     this.seen.clear();
-    return ended;
   }
 
   async endNamed(provider: string, logout: Logout): Promise<void> {
@@ -97,11 +98,12 @@ export class Sessions {
   }
 
   private async lookUp(token: string, seen: Seen): Promise<SignedIn | undefined> {
-    const userId = await this.store.userOf(token);
-    if (userId === undefined) return undefined;
-    const user = await this.users.profile(userId);
+    const session = await this.store.find(token);
+    if (!session || !(session.provider === LOCAL || this.providers.defined().has(session.provider)))
+      return undefined;
+    const user = await this.users.profile(session.userId);
     if (!user) {
-      await this.store.removeOfUser(userId);
+      await this.store.removeOfUser(session.userId);
       return undefined;
     }
     if (seen.checkedAt - seen.touchedAt >= this.touchIntervalMs) {

@@ -54,8 +54,10 @@ export class SignOutController {
         throw asApiError(error);
       });
     // A message that is sent again must not end the sessions that have begun since.
-    if (logout && (await this.states.isFirstUse(provider.name, logout.message))) {
-      await this.sessions.endNamed(provider.name, logout);
+    if (logout) {
+      await this.states.unlessUsed(provider.name, logout.message, () =>
+        this.sessions.endNamed(provider.name, logout),
+      );
     }
     response.set('Cache-Control', 'no-store');
     if (redirectTo) response.redirect(303, redirectTo);

@@ -52,6 +52,13 @@ export class SignInStates {
     }
   }
 
+  /** Does `work` unless the message has been used. It counts as used only afterwards, so that a failure can be retried. */
+  async unlessUsed(provider: string, message: UsableOnce, work: () => Promise<void>): Promise<void> {
+    if (await this.rows.countBy({ keyHash: hashOf('used', provider, message.id) })) return;
+    await work();
+    await this.isFirstUse(provider, message);
+  }
+
   async prune(): Promise<void> {
     await this.rows.delete({ expiresAt: Raw((column) => `${column} <= ${this.database.dialect.now}`) });
   }

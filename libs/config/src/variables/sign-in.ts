@@ -13,7 +13,7 @@ export const signInVariables = z
     PROCGATE_SIGN_IN_TIMEOUT: duration.prefault('30m'),
     PROCGATE_PASSWORD_ATTEMPTS: wholeNumber(1, 1000).default(5),
     PROCGATE_PASSWORD_WINDOW: duration.prefault('15m'),
-    PROCGATE_LOGIN_LOG_RETENTION: duration.prefault('90d'),
+    PROCGATE_LOGIN_LOG_KEEP: duration.prefault('90d'),
     PROCGATE_IDP_TIMEOUT: timeout.prefault('10s'),
     PROCGATE_IDP_REFRESH: timeout.prefault('1h'),
     PROCGATE_MAX_IDP_METADATA_SIZE: size.prefault('10MiB'),
@@ -28,7 +28,7 @@ export const signInVariables = z
     /** How long a person may stay at the identity provider. */
     timeoutMs: env.PROCGATE_SIGN_IN_TIMEOUT,
     password: { attempts: env.PROCGATE_PASSWORD_ATTEMPTS, windowMs: env.PROCGATE_PASSWORD_WINDOW },
-    logRetentionMs: env.PROCGATE_LOGIN_LOG_RETENTION,
+    keepLogMs: env.PROCGATE_LOGIN_LOG_KEEP,
     idp: {
       timeoutMs: env.PROCGATE_IDP_TIMEOUT,
       refreshMs: env.PROCGATE_IDP_REFRESH,

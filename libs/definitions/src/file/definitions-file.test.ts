@@ -85,6 +85,8 @@ test.for([
   ['gadgets:\n  a: { procedure: /cars/{Id} }', /p.yaml:2: .* Put quotes around/],
   ['gadgets:\n  a:\n    password: !hunter2', /^p.yaml:3: (?!.*hunter2)/],
   ['gadgets:\n  a:\n    password: *hunter2', /^p.yaml(?!.*hunter2).*quotes/],
+  ['gadgets:\n  a:\n    password: !hunter2!', /^p.yaml:3: (?!.*hunter2)/],
+  ['gadgets:\n  a:\n    password: "a\\Uhunter2ab"', /^p.yaml:3: (?!.*hunter2).*backslash/],
   [BOMB, 'its aliases expand more than the limit'],
   ['x-a: &a [*a]', 'its aliases expand more than the limit'],
 ])('a wrong file gives the line and what to do, case %#', ([yaml, message]) => {

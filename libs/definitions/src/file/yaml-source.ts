@@ -11,6 +11,7 @@ import {
   parseDocument,
   type Scalar,
   visit,
+  type YAMLError,
 } from 'yaml';
 import { type Environment, formatSize, messageOf, UserError } from '#config';
 import type { Path } from '../kind.js';
@@ -47,7 +48,7 @@ export function parseYaml(
     const hint = /[[{].*\{|: +[{[*&!@%]/.test(line)
       ? ' Put quotes around a value that holds { } [ ] or starts with a symbol.'
       : '';
-    throw new UserError(`${at(error.pos[0])}: ${error.message.split(': ')[0] ?? ''}.${hint}`);
+    throw new UserError(`${at(error.pos[0])}: ${withoutValues(error)}.${hint}`);
   }
 
   const scalars: Scalar[] = [];
@@ -70,6 +71,13 @@ export function parseYaml(
   for (const node of scalars)
     if (node.value !== null && typeof node.value !== 'string') node.value = node.source;
   return { value, asWritten: toPlainData(file, document), locate: (path) => at(offsetOf(document, path)) };
+}
+
+/** Some of the parser's messages repeat a part of the value. */
+function withoutValues({ code, message }: YAMLError): string {
+  if (code === 'TAG_RESOLVE_FAILED') return 'A value starts with !, which marks a tag';
+  if (code === 'BAD_DQ_ESCAPE') return 'A backslash in double quotes starts no escape. Use single quotes';
+  return message.split(': ')[0] ?? '';
 }
 
 /** Returns the names that are not set. */

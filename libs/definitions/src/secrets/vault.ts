@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { type DataSource, IsNull } from 'typeorm';
-import { type Config, UserError } from '#config';
+import { type Config, log, UserError } from '#config';
 import { Installation } from '../entities.js';
 import { decrypt, derive, encrypt } from './cipher.js';
 import { KeyFile, keysToTry } from './secret-keys.js';
@@ -17,11 +17,13 @@ export class Vault {
     this.sealingKey = this.keyFor('sealing');
   }
 
-  static async open(config: Config, dataSource: DataSource): Promise<Vault> {
+  /** The first to open it ties the database to its secret key, unless that one `storesNothing`. */
+  static async open(config: Config, dataSource: DataSource, storesNothing: boolean): Promise<Vault> {
     const installation = dataSource.getRepository(Installation);
     const storedKey = async () => (await installation.findOneByOrFail(Installation.ROW)).wrappedKey;
     if ((await storedKey()) === null) {
-      const wrappedKey = wrap(randomBytes(32), config.secretKey ?? new KeyFile(config.dataDir).current());
+      if (storesNothing) return new Vault(randomBytes(32));
+      const wrappedKey = wrap(randomBytes(32), config.secretKey ?? generatedKey(config));
       await installation.update({ ...Installation.ROW, wrappedKey: IsNull() }, { wrappedKey });
     }
     const dataKey = unwrap((await storedKey()) ?? '', keysToTry(config));
@@ -41,6 +43,18 @@ export class Vault {
   unseal(sealed: string): string {
     return decrypt(this.sealingKey, sealed).toString();
   }
+}
+
+function generatedKey({ dataDir, connectionStrings }: Config): string {
+  const keyFile = new KeyFile(dataDir);
+  const key = keyFile.current();
+  if (connectionStrings.main) {
+    log.warn(
+      `PROCGATE_SECRET_KEY is not set, so this database's key is in ${keyFile.path}. ` +
+        'Keep that file: no instance can use the database without it.',
+    );
+  }
+  return key;
 }
 
 function wrongKey({ secretKey, dataDir }: Config): UserError {

@@ -5,8 +5,8 @@
   const same = (a, b) => a.replaceAll('_', '').toLowerCase() === b.replaceAll('_', '').toLowerCase();
 
   const fieldsNamed = (scope, name) =>
-    [...scope.querySelectorAll('input, select, textarea, output')].filter((field) =>
-      same(field.name || field.id, name),
+    [...scope.querySelectorAll('input, select, textarea, output')].filter(
+      (field) => same(field.name, name) || same(field.id, name),
     );
 
   function valueOf(scope, name) {
