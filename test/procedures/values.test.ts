@@ -20,6 +20,7 @@ const TYPES = {
   guid: { postgres: 'uuid', mssql: 'uniqueidentifier' },
   bytes: { postgres: 'bytea', mssql: 'varbinary(max)' },
   markup: { postgres: 'xml', mssql: 'xml' },
+  anything: { postgres: 'brief', mssql: 'sql_variant' },
 };
 
 onEachEngine('values', (engine) => {
@@ -34,6 +35,7 @@ onEachEngine('values', (engine) => {
         .join('\n');
     return core.db.script({
       postgres: `CREATE DOMAIN code AS varchar(12); CREATE DOMAIN amount AS numeric(25, 5);
+        CREATE DOMAIN brief AS varchar(4000);
         ${each((name, type) => `CREATE FUNCTION echo_${name}(p_given ${type}, OUT got ${type}) LANGUAGE sql RETURN p_given;`)}`,
       mssql: each((name, type) => `CREATE PROCEDURE echo_${name} @Given ${type} AS SELECT @Given AS got\nGO`),
     });
@@ -59,6 +61,7 @@ onEachEngine('values', (engine) => {
     ['words', ''],
     ['words', 'å'.repeat(9000)],
     ['code', 'Åsa456789012'],
+    ['anything', 'мос Åsa'],
     ['bytes', Buffer.from([0, 255, 92, 39])],
     ['bytes', Buffer.alloc(0)],
     ['words', null],
@@ -107,6 +110,7 @@ onEachEngine('values', (engine) => {
 
   test.for([
     ['code', '1234567890123', 'is too long for'],
+    ['anything', 'x'.repeat(4001), 'is too long for'],
     ['small', '32768', 'must be a whole number from -32768 to 32767'],
     ['big', '1.5', 'must be a whole number'],
     ['amount', '0.123456', 'has more than the 5 decimals'],
@@ -124,7 +128,7 @@ onEachEngine('values', (engine) => {
       postgres: ['words', 'a\0b', 'holds a NUL character'],
       mssql: ['code', 'мос', 'holds a character that varchar(12) cannot store'],
     }),
-  ])('%s refuses %s, naming the parameter', async ([type, value, problem]) => {
+  ])('%s refuses a value, naming the parameter, case %#', async ([type, value, problem]) => {
     const error = await call(type, value).catch((thrown) => thrown);
     expect(error).toBeInstanceOf(ValueError);
     expect(error.message).toContain(`Given ${problem}`);

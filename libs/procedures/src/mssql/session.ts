@@ -25,6 +25,10 @@ interface Surroundings {
 }
 
 const ROLLED_BACK = 'The transaction was rolled back by an earlier error.';
+const ROLL_BACK = 'IF @@TRANCOUNT > 0 ROLLBACK TRANSACTION;';
+
+/** SQL Server raises error 266 if a batch with parameters leaves a transaction open, so this one ends its own. */
+const discarding = (statement: string) => `BEGIN TRANSACTION;\n${statement}\n${ROLL_BACK}`;
 
 export class MssqlSession implements Session<TsqlProcedure> {
   /** `doubtful`: a call failed or is to be undone, so a transaction may be open and must not be committed. */
@@ -64,7 +68,8 @@ export class MssqlSession implements Session<TsqlProcedure> {
     if (state === 'doubtful') throw new Error(ROLLED_BACK);
     const values = statementValues(procedure.parameters, bound);
     this.refuseWhatWouldBeGarbled(values);
-    const sql = (call.discardChanges ? 'BEGIN TRANSACTION;\n' : '') + procedure.statements.for(bound);
+    const statement = procedure.statements.for(bound);
+    const sql = call.discardChanges ? discarding(statement) : statement;
 
     const seen = { messages: [] as string[], rollback: false };
     const onMessage = ({ message }: { message: string }) =>
@@ -124,7 +129,7 @@ export class MssqlSession implements Session<TsqlProcedure> {
     }
     if (running || this.beyondReset) return false;
     // The next reset would roll back too, but the locks would be held until then.
-    await this.batch('IF @@TRANCOUNT > 0 ROLLBACK TRANSACTION;');
+    await this.batch(ROLL_BACK);
     this.state = 'clean';
     return true;
   }

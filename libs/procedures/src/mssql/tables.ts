@@ -18,8 +18,12 @@ export const typedValue = (value: WireValue, { kind }: { kind: string }): TypedV
 
 export const travelsAsItIs = ({ kind }: ScalarType): boolean => kind === 'text' || kind === 'binary';
 
-export const cast = (value: string, type: ScalarType): string =>
-  travelsAsItIs(type) ? value : `CAST(${value} AS ${type.sql})`;
+export function cast(value: string, type: ScalarType): string {
+  if (travelsAsItIs(type)) return value;
+  // Values travel as nvarchar(max), which a sql_variant cannot hold.
+  const source = type.sql === 'sql_variant' ? `CAST(${value} AS nvarchar(4000))` : value;
+  return `CAST(${source} AS ${type.sql})`;
+}
 
 /** A small table is bound cell by cell, with no escaping; a larger one travels as one JSON text. */
 export const rowsBound = (rows: readonly unknown[][]): number | 'json' =>

@@ -34,6 +34,7 @@ const FIXED: Record<string, Details | undefined> = {
   smalldatetime: { kind: 'datetime', dateRange: ['1900-01-01', '2079-06-06'] },
   uniqueidentifier: { kind: 'uuid' },
   xml: { kind: 'xml' },
+  sql_variant: { kind: 'other', lengthUnit: 'utf-16', maxLength: 4000 },
   ntext: { kind: 'text' },
   image: { kind: 'binary' },
   timestamp: { kind: 'binary', name: 'binary(8)', maxLength: 8 },
