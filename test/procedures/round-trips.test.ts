@@ -1,7 +1,7 @@
 import { once } from 'node:events';
-import { connect, createServer } from 'node:net';
-import { expect, onTestFinished, test } from 'vitest';
-import { HTTP_HEADER_TABLE, PublishRunner } from '#procedures';
+import { connect, createServer, Socket } from 'node:net';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { HTTP_HEADER_TABLE, ProcedureRunner, PublishRunner } from '#procedures';
 import { openCore } from '../support/core.js';
 import { createDatabase, onEachEngine } from '../support/engines.js';
 
@@ -58,5 +58,25 @@ onEachEngine('round trips', (engine) => {
     relay.turns = 0;
     for (let turn = 0; turn < 5; turn++) expect(await call()).toEqual([['3']]);
     expect(relay.turns).toBe(5);
+  });
+
+  test('no connection holds a packet back until the one before it is acknowledged', async () => {
+    const db = await createDatabase(engine);
+    onTestFinished(() => db.drop());
+    await db.script({
+      postgres: 'CREATE FUNCTION one() RETURNS int RETURN 1',
+      mssql: 'CREATE PROCEDURE one AS SELECT 1',
+    });
+    const [opened, hastened] = ['connect', 'setNoDelay'].map((name) => vi.spyOn(Socket.prototype, name));
+    onTestFinished(() => void vi.restoreAllMocks());
+    const core = await openCore({ DATABASE_URL: db.url });
+    onTestFinished(() => core.close());
+    await core.get(ProcedureRunner).call('one');
+
+    // Procgate's own queries have one pool, and procedures another.
+    const open = opened.mock.contexts.filter((socket) => socket.readyState === 'open');
+    expect(open.length).toBeGreaterThan(1);
+    const holdsBack = (socket) => !hastened.mock.contexts.includes(socket);
+    await expect.poll(() => open.filter(holdsBack).length).toBe(0);
   });
 });

@@ -1,4 +1,5 @@
 import type { config as MssqlConfig } from 'mssql';
+import type { Connection } from 'tedious';
 import type { DataSourceOptions, QueryRunner } from 'typeorm';
 import { UserError } from '#config';
 import type { Dialect, EngineBase, ScriptOutput, ScriptSession } from '../engine.js';
@@ -12,6 +13,11 @@ const LOWEST_LEVEL = 130;
 export function caseInsensitiveCollation(collation: string): string {
   if (/_CI(_|$)/i.test(collation)) return 'DATABASE_DEFAULT';
   return /_CS_/i.test(collation) ? collation.replace(/_CS_/i, '_CI_') : 'Latin1_General_CI_AS';
+}
+
+/** tedious leaves Nagle's algorithm on, so a request of more than one packet would wait 40 ms or more for an ACK. */
+function sendPacketsAtOnce(connection: Connection): void {
+  connection.once('connect', () => connection.socket?.setNoDelay(true));
 }
 
 export class MssqlEngine implements EngineBase {
@@ -36,6 +42,7 @@ export class MssqlEngine implements EngineBase {
     this.driverConfig = {
       ...config,
       validateConnection: 'socket',
+      beforeConnect: sendPacketsAtOnce,
       options: { ...options, useUTC: true },
     };
   }

@@ -21,7 +21,10 @@ function connectorFor({ driverConfig }: MssqlEngine): Connector {
   const connector = new mssql.ConnectionPool({
     ...driverConfig,
     requestTimeout: 0,
-    beforeConnect: surviveUnreadableAnswers,
+    beforeConnect(connection) {
+      driverConfig.beforeConnect?.(connection);
+      surviveUnreadableAnswers(connection);
+    },
     options: { ...driverConfig.options, cancelTimeout: CANCEL_TIMEOUT_MS },
   }) as Connector;
   // The connection broke, and the call under way fails too.
