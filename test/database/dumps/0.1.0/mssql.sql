@@ -394,6 +394,7 @@ CREATE TABLE Procgate.Run (
   BatchId         nvarchar(max) NULL,
   RequestCount    int NOT NULL DEFAULT 0,
   ClearedThrough  int NOT NULL DEFAULT 0,
+  Spared          nvarchar(max) NULL,
   Progress        nvarchar(max) NULL,
   Forwarding      nvarchar(max) NULL,
   Result          nvarchar(max) NULL,
@@ -594,7 +595,7 @@ INSERT INTO Procgate.Migration ([id], [timestamp], [name]) VALUES
   (5, N'5', N'rate-limits0000000000005'),
   (6, N'6', N'runs0000000000006'),
   (7, N'7', N'call-log0000000000007'),
-  (8, N'10', N'traffic0000000000010');
+  (8, N'8', N'traffic0000000000008');
 SET IDENTITY_INSERT Procgate.Migration OFF;
 
 SET IDENTITY_INSERT SoftadminApi.Language ON;
@@ -631,40 +632,40 @@ SET IDENTITY_INSERT SoftadminApi.[Function] OFF;
 
 SET IDENTITY_INSERT SoftadminApi.[User] ON;
 INSERT INTO SoftadminApi.[User] ([UserId], [Username], [UsernameFirst], [UsernameLast], [UserEmail], [RoleId], [LanguageId], [IsEnabled], [IsAdministrator], [CreateDatetimeUtc]) VALUES
-  (1, N'åsa', NULL, NULL, NULL, 1, 1, 1, 0, '2026-12-20T05:27:58.730'),
-  (2, N'admin', NULL, NULL, NULL, NULL, 1, 1, 1, '2026-12-20T05:29:10.726');
+  (1, N'åsa', NULL, NULL, NULL, 1, 1, 1, 0, '2026-12-20T18:23:52.303'),
+  (2, N'admin', NULL, NULL, NULL, NULL, 1, 1, 1, '2026-12-20T18:24:00.233');
 SET IDENTITY_INSERT SoftadminApi.[User] OFF;
 
 INSERT INTO SoftadminApi.RoleFunction ([RoleId], [FunctionId]) VALUES
   (1, 3);
 
 INSERT INTO Procgate.UserPassword ([UserId], [PasswordHash]) VALUES
-  (2, N'$scrypt$ln=15,r=8,p=3$bfs7GE5dEUd8Dxz9wQMS5w$aYWQfw9sUrLVurgZuYCU681flXdEQ6WRJLCztzJ6qDg');
+  (2, N'$scrypt$ln=15,r=8,p=3$RU0OCL1ySyKVD17xFj0EpQ$efof0oWyqm-cYBzYTZrEmWkkrye8d2nbw0Ww3BqK8uw');
 
 INSERT INTO Procgate.Installation ([InstallationId], [Revision], [WrappedKey]) VALUES
-  (1, 1, N'DzwUvH9dlGEm2q0aOfYvX_fdYMR5JaIStHYzcH5BE8ynv9XNdYb9LUuF7ixsV_PH-4uYYG2m_M3MHRas');
+  (1, 1, N'IUOBLbVJPgYWpUWiIMStY6LFzsRCNpUQFAJ8iqLPAyZt_9KK0pp_V5OFexfJsRqmh8B0dFo5r5MBgQ0-');
 
 INSERT INTO Procgate.Definition ([Section], [Name], [Body], [Setting], [Revision]) VALUES
   (N'apis', N'shop', N'{"clients":["partner"],"versions":{"v1":{"methods":{"list-items":{"verb":"GET","path":"/items","procedure":"shop.Item_List","response":"rows"}}}}}', NULL, 1),
-  (N'clients', N'partner', N'{"secret":"n2ZiQ1G8P8hIVBOs.hZOVoE_nvB2f_vLNQNJCE3gsZ6Uc7xJOE2HffN3x_Bc"}', NULL, 1),
-  (N'credentials', N'login', N'{"type":"account","accountName":"sync","password":"PF0gfr5Nijtq3qmN_JGA1t8nuEKSsIvflexPq8BgeqxrtKLZRnFwsb63ChzfERW-I0XfCO_feVT7GSOxavZLH6rR"}', NULL, 1),
+  (N'clients', N'partner', N'{"secret":"7d5UEIlmhF1hRriX.8MMYfnNes-lXKHklMfIe8ZcSQl5NVkjTOCsMdeDowqI"}', NULL, 1),
+  (N'credentials', N'login', N'{"type":"account","accountName":"sync","password":"a8amuQNcZEwtEvUWa31jZta0hMJ0GdMxRwT-Im2SEPcT9h95fHhmWE1N6caOpQu0Izi5wUfCXNeKBPOCe3zfhBWm"}', NULL, 1),
   (N'jobs', N'import-items', N'{"service":"supplier","procedure":"shop.Item_Import","parameters":{"City":{"required":true}}}', NULL, 1),
   (N'services', N'supplier', N'{"baseUrl":{"setting":"ServiceUrl"},"auth":{"type":"basic","credentials":"login"},"methods":{"Get Item":{"verb":"GET","path":"/items/{Number}"}}}', NULL, 1),
-  (N'settings', N'ServiceUrl', N'"http://127.0.0.1:39963"', N'http://127.0.0.1:39963', 1);
+  (N'settings', N'ServiceUrl', N'"http://127.0.0.1:45413"', N'http://127.0.0.1:45413', 1);
 
 SET IDENTITY_INSERT Procgate.DefinitionChange ON;
 INSERT INTO Procgate.DefinitionChange ([ChangeId], [Section], [Name], [Body], [Revision], [ChangedBy], [ChangedAt]) VALUES
-  (1, N'settings', N'ServiceUrl', N'"http://127.0.0.1:39963"', 1, N'procgate apply', '2026-12-20T05:28:36.653'),
-  (2, N'credentials', N'login', N'{"type":"account","accountName":"sync","password":"PF0gfr5Nijtq3qmN_JGA1t8nuEKSsIvflexPq8BgeqxrtKLZRnFwsb63ChzfERW-I0XfCO_feVT7GSOxavZLH6rR"}', 1, N'procgate apply', '2026-12-20T05:28:36.739'),
-  (3, N'clients', N'partner', N'{"secret":"n2ZiQ1G8P8hIVBOs.hZOVoE_nvB2f_vLNQNJCE3gsZ6Uc7xJOE2HffN3x_Bc"}', 1, N'procgate apply', '2026-12-20T05:28:36.773'),
-  (4, N'apis', N'shop', N'{"clients":["partner"],"versions":{"v1":{"methods":{"list-items":{"verb":"GET","path":"/items","procedure":"shop.Item_List","response":"rows"}}}}}', 1, N'procgate apply', '2026-12-20T05:28:36.836'),
-  (5, N'services', N'supplier', N'{"baseUrl":{"setting":"ServiceUrl"},"auth":{"type":"basic","credentials":"login"},"methods":{"Get Item":{"verb":"GET","path":"/items/{Number}"}}}', 1, N'procgate apply', '2026-12-20T05:28:36.912'),
-  (6, N'jobs', N'import-items', N'{"service":"supplier","procedure":"shop.Item_Import","parameters":{"City":{"required":true}}}', 1, N'procgate apply', '2026-12-20T05:28:36.997');
+  (1, N'settings', N'ServiceUrl', N'"http://127.0.0.1:45413"', 1, N'procgate apply', '2026-12-20T18:23:55.410'),
+  (2, N'credentials', N'login', N'{"type":"account","accountName":"sync","password":"a8amuQNcZEwtEvUWa31jZta0hMJ0GdMxRwT-Im2SEPcT9h95fHhmWE1N6caOpQu0Izi5wUfCXNeKBPOCe3zfhBWm"}', 1, N'procgate apply', '2026-12-20T18:23:55.431'),
+  (3, N'clients', N'partner', N'{"secret":"7d5UEIlmhF1hRriX.8MMYfnNes-lXKHklMfIe8ZcSQl5NVkjTOCsMdeDowqI"}', 1, N'procgate apply', '2026-12-20T18:23:55.438'),
+  (4, N'apis', N'shop', N'{"clients":["partner"],"versions":{"v1":{"methods":{"list-items":{"verb":"GET","path":"/items","procedure":"shop.Item_List","response":"rows"}}}}}', 1, N'procgate apply', '2026-12-20T18:23:55.444'),
+  (5, N'services', N'supplier', N'{"baseUrl":{"setting":"ServiceUrl"},"auth":{"type":"basic","credentials":"login"},"methods":{"Get Item":{"verb":"GET","path":"/items/{Number}"}}}', 1, N'procgate apply', '2026-12-20T18:23:55.450'),
+  (6, N'jobs', N'import-items', N'{"service":"supplier","procedure":"shop.Item_Import","parameters":{"City":{"required":true}}}', 1, N'procgate apply', '2026-12-20T18:23:55.454');
 SET IDENTITY_INSERT Procgate.DefinitionChange OFF;
 
 SET IDENTITY_INSERT Procgate.Run ON;
-INSERT INTO Procgate.Run ([RunNumber], [Id], [StartKey], [Job], [Parameters], [Origin], [StartedBy], [StarterKey], [UserId], [Debug], [Status], [CancelRequested], [Lease], [DueAt], [Takeovers], [HasRequests], [BatchId], [RequestCount], [ClearedThrough], [Progress], [Forwarding], [Result], [Message], [Error], [CreatedAt], [StartedAt], [FinishedAt]) VALUES
-  (1, N'b8a63cf9-2239-49a9-b6c8-1813953eff6e', N'b8a63cf9-2239-49a9-b6c8-1813953eff6e', N'import-items', N'{"City":"Växjö"}', N'cli', NULL, NULL, NULL, 0, N'running', 0, 1, '2026-12-20T05:30:36.495', 0, 1, NULL, 6, 0, N'{"title":null,"text":null,"stepsCompleted":2,"stepsTotal":6,"requestsCompleted":2,"requestsTotal":6}', NULL, NULL, NULL, NULL, '2026-12-20T05:30:04.654', '2026-12-20T05:30:05.509', NULL);
+INSERT INTO Procgate.Run ([RunNumber], [Id], [StartKey], [Job], [Parameters], [Origin], [StartedBy], [StarterKey], [UserId], [Debug], [Status], [CancelRequested], [Lease], [DueAt], [Takeovers], [HasRequests], [BatchId], [RequestCount], [ClearedThrough], [Spared], [Progress], [Forwarding], [Result], [Message], [Error], [CreatedAt], [StartedAt], [FinishedAt]) VALUES
+  (1, N'e2666632-8120-480c-9cde-e8c45fc0154d', N'e2666632-8120-480c-9cde-e8c45fc0154d', N'import-items', N'{"City":"Växjö"}', N'cli', NULL, NULL, NULL, 0, N'running', 0, 1, '2026-12-20T18:24:21.119', 0, 1, NULL, 6, 0, NULL, N'{"title":null,"text":null,"stepsCompleted":0,"stepsTotal":6,"requestsCompleted":0,"requestsTotal":6}', NULL, NULL, NULL, NULL, '2026-12-20T18:24:03.903', '2026-12-20T18:24:04.059', NULL);
 SET IDENTITY_INSERT Procgate.Run OFF;
 
 INSERT INTO Procgate.RunRequest ([RunNumber], [Ordinal], [RequestId], [RequestIdHash], [MethodName], [Generation], [Details], [State], [Error], [StatusCode]) VALUES
@@ -677,9 +678,7 @@ INSERT INTO Procgate.RunRequest ([RunNumber], [Ordinal], [RequestId], [RequestId
 
 SET IDENTITY_INSERT Procgate.LoggedCall ON;
 INSERT INTO Procgate.LoggedCall ([CallId], [RunId], [Job], [Service], [Method], [RequestId], [Attempt], [Verb], [Url], [StatusCode], [Error], [Failed], [StartedAt], [DurationMs], [ExpiresAt], [RequestHeaders], [RequestBody], [ResponseHeaders], [ResponseBody]) VALUES
-  (N'1', N'b8a63cf9-2239-49a9-b6c8-1813953eff6e', N'import-items', N'supplier', N'Get Item', N'1', 1, N'GET', N'http://127.0.0.1:39963/items/1', 200, NULL, 0, '2026-12-20T05:30:17.619', 1192, '2026-12-27T05:30:17.619', N'{"user-agent":"Procgate","accept-encoding":"gzip, deflate, br","accept":"*/*","idempotency-key":"006c75c7-3cc7-480a-8675-51f53f4a785a","authorization":"********"}', NULL, N'{"date":"Sun, 20 Dec 2026 05:30:18 GMT","connection":"keep-alive","keep-alive":"timeout=5","content-length":"6"}', N'Item 1'),
-  (N'2', N'b8a63cf9-2239-49a9-b6c8-1813953eff6e', N'import-items', N'supplier', N'Get Item', N'2', 1, N'GET', N'http://127.0.0.1:39963/items/2', 200, NULL, 0, '2026-12-20T05:30:20.879', 60, '2026-12-27T05:30:20.879', N'{"user-agent":"Procgate","accept-encoding":"gzip, deflate, br","accept":"*/*","idempotency-key":"c347f84c-68e4-442b-8730-7a45538c1da1","authorization":"********"}', NULL, N'{"date":"Sun, 20 Dec 2026 05:30:20 GMT","connection":"keep-alive","keep-alive":"timeout=5","content-length":"6"}', N'Item 2'),
-  (N'3', N'b8a63cf9-2239-49a9-b6c8-1813953eff6e', N'import-items', N'supplier', N'Get Item', N'3', 1, N'GET', N'http://127.0.0.1:39963/items/3', 200, NULL, 0, '2026-12-20T05:30:21.359', 34, '2026-12-27T05:30:21.359', N'{"user-agent":"Procgate","accept-encoding":"gzip, deflate, br","accept":"*/*","idempotency-key":"fa65980a-c893-4357-824b-4bb4d1c13bcb","authorization":"********"}', NULL, N'{"date":"Sun, 20 Dec 2026 05:30:21 GMT","connection":"keep-alive","keep-alive":"timeout=5","content-length":"6"}', N'Item 3');
+  (N'1', N'e2666632-8120-480c-9cde-e8c45fc0154d', N'import-items', N'supplier', N'Get Item', N'1', 1, N'GET', N'http://127.0.0.1:45413/items/1', 200, NULL, 0, '2026-12-20T18:24:06.086', 14, '2026-12-27T18:24:06.086', N'{"user-agent":"Procgate","accept-encoding":"gzip, deflate, br","accept":"*/*","idempotency-key":"c83c98e4-6479-402a-8356-3da1adebba3f","authorization":"********"}', NULL, N'{"date":"Sun, 20 Dec 2026 18:24:06 GMT","connection":"keep-alive","keep-alive":"timeout=5","content-length":"6"}', N'Item 1');
 SET IDENTITY_INSERT Procgate.LoggedCall OFF;
 
 INSERT INTO shop.Item ([number], [name], [city]) VALUES

@@ -332,6 +332,7 @@ CREATE TABLE procgate_private.run (
   batch_id         text,
   request_count    integer      NOT NULL DEFAULT 0,
   cleared_through  integer      NOT NULL DEFAULT 0,
+  spared           text,
   progress         text,
   forwarding       text,
   result           text,
@@ -522,7 +523,7 @@ INSERT INTO procgate_private.migration (id, "timestamp", name) OVERRIDING SYSTEM
   ('5', '5', 'rate-limits0000000000005'),
   ('6', '6', 'runs0000000000006'),
   ('7', '7', 'call-log0000000000007'),
-  ('8', '10', 'traffic0000000000010');
+  ('8', '8', 'traffic0000000000008');
 SELECT setval(pg_get_serial_sequence('procgate_private.migration', 'id'), max(id)) FROM procgate_private.migration;
 
 INSERT INTO procgate.language (language_id, culture_code, is_enabled) OVERRIDING SYSTEM VALUE VALUES
@@ -555,38 +556,38 @@ INSERT INTO procgate.function (function_id, function_name) OVERRIDING SYSTEM VAL
 SELECT setval(pg_get_serial_sequence('procgate.function', 'function_id'), max(function_id)) FROM procgate.function;
 
 INSERT INTO procgate."user" (user_id, username, username_first, username_last, user_email, role_id, language_id, is_enabled, is_administrator, create_datetime_utc) OVERRIDING SYSTEM VALUE VALUES
-  ('1', 'åsa', NULL, NULL, NULL, '1', '1', 'true', 'false', '2026-12-20 05:25:10.349318+00'),
-  ('2', 'admin', NULL, NULL, NULL, NULL, '1', 'true', 'true', '2026-12-20 05:26:28.217383+00');
+  ('1', 'åsa', NULL, NULL, NULL, '1', '1', 'true', 'false', '2026-12-20 18:23:40.52458+00'),
+  ('2', 'admin', NULL, NULL, NULL, NULL, '1', 'true', 'true', '2026-12-20 18:23:44.703883+00');
 SELECT setval(pg_get_serial_sequence('procgate."user"', 'user_id'), max(user_id)) FROM procgate."user";
 
 INSERT INTO procgate.role_function (role_id, function_id) OVERRIDING SYSTEM VALUE VALUES
   ('1', '3');
 
 INSERT INTO procgate_private.user_password (user_id, password_hash) OVERRIDING SYSTEM VALUE VALUES
-  ('2', '$scrypt$ln=15,r=8,p=3$MShGDqR8vueqqB24zS3VXg$EaN48ME8rmZ2PSd4xyskCGZJstJ7DlZsQKNbHWsYO1c');
+  ('2', '$scrypt$ln=15,r=8,p=3$bCJp48gGzvNs451l48BXSw$9Qc7q2Z_axkQXvZLXa-7jCQqDGo1bSumYCVXB19qzwM');
 
 INSERT INTO procgate_private.installation (installation_id, revision, wrapped_key) OVERRIDING SYSTEM VALUE VALUES
-  ('1', '1', '5HBHSDl7NVixvLEdqvrbLFufC2CxQt5J-zO4VKRQGcmz6h9Oo6Z6HBXy578S2mEl1Y0EwroCAJRi4qIb');
+  ('1', '1', 'cLKhJzXAaYr95a6OZP_lmEB8YVrW1YEmQBB9Ar2w0wyOU5ksIy1AVP5850mul-kg2idCqi3RkmenflMd');
 
 INSERT INTO procgate_private.definition (section, name, body, setting, revision) OVERRIDING SYSTEM VALUE VALUES
   ('apis', 'shop', '{"clients":["partner"],"versions":{"v1":{"methods":{"list-items":{"verb":"GET","path":"/items","procedure":"shop.Item_List","response":"rows"}}}}}', NULL, '1'),
-  ('clients', 'partner', '{"secret":"zYP3Wf4rvcr2X2pU.bEYNs5tbJxcKVkdNY39GdpPN5486vbvWGZnVrsIVD2U"}', NULL, '1'),
-  ('credentials', 'login', '{"type":"account","accountName":"sync","password":"BFaSU7wA9ZBhVlyLw63Kv44jRZCUn9Mc_fDhnc4ie7XNMD6ed3zsgFxgJoPnwm54vafJavNQu3d-CmOd8Ye9CJoL"}', NULL, '1'),
+  ('clients', 'partner', '{"secret":"JSr4s2dv_p4phNvf.QFbKc7aslt_ioZIOsN8fwpHK5hkbzPdEZ97hZdz3zU0"}', NULL, '1'),
+  ('credentials', 'login', '{"type":"account","accountName":"sync","password":"uPdXyylgqjXlogaia3QO615UI0QeG_8ZPu4KI1RPldyCQCOEb7Puv-bVCIzPOBKePmNGxpnFFEoQv5hE44FrJrBl"}', NULL, '1'),
   ('jobs', 'import-items', '{"service":"supplier","procedure":"shop.Item_Import","parameters":{"City":{"required":true}}}', NULL, '1'),
   ('services', 'supplier', '{"baseUrl":{"setting":"ServiceUrl"},"auth":{"type":"basic","credentials":"login"},"methods":{"Get Item":{"verb":"GET","path":"/items/{Number}"}}}', NULL, '1'),
-  ('settings', 'ServiceUrl', '"http://127.0.0.1:34555"', 'http://127.0.0.1:34555', '1');
+  ('settings', 'ServiceUrl', '"http://127.0.0.1:46761"', 'http://127.0.0.1:46761', '1');
 
 INSERT INTO procgate_private.definition_change (change_id, section, name, body, revision, changed_by, changed_at) OVERRIDING SYSTEM VALUE VALUES
-  ('1', 'settings', 'ServiceUrl', '"http://127.0.0.1:34555"', '1', 'procgate apply', '2026-12-20 05:25:51.341355+00'),
-  ('2', 'credentials', 'login', '{"type":"account","accountName":"sync","password":"BFaSU7wA9ZBhVlyLw63Kv44jRZCUn9Mc_fDhnc4ie7XNMD6ed3zsgFxgJoPnwm54vafJavNQu3d-CmOd8Ye9CJoL"}', '1', 'procgate apply', '2026-12-20 05:25:51.341355+00'),
-  ('3', 'clients', 'partner', '{"secret":"zYP3Wf4rvcr2X2pU.bEYNs5tbJxcKVkdNY39GdpPN5486vbvWGZnVrsIVD2U"}', '1', 'procgate apply', '2026-12-20 05:25:51.341355+00'),
-  ('4', 'apis', 'shop', '{"clients":["partner"],"versions":{"v1":{"methods":{"list-items":{"verb":"GET","path":"/items","procedure":"shop.Item_List","response":"rows"}}}}}', '1', 'procgate apply', '2026-12-20 05:25:51.341355+00'),
-  ('5', 'services', 'supplier', '{"baseUrl":{"setting":"ServiceUrl"},"auth":{"type":"basic","credentials":"login"},"methods":{"Get Item":{"verb":"GET","path":"/items/{Number}"}}}', '1', 'procgate apply', '2026-12-20 05:25:51.341355+00'),
-  ('6', 'jobs', 'import-items', '{"service":"supplier","procedure":"shop.Item_Import","parameters":{"City":{"required":true}}}', '1', 'procgate apply', '2026-12-20 05:25:51.341355+00');
+  ('1', 'settings', 'ServiceUrl', '"http://127.0.0.1:46761"', '1', 'procgate apply', '2026-12-20 18:23:42.443948+00'),
+  ('2', 'credentials', 'login', '{"type":"account","accountName":"sync","password":"uPdXyylgqjXlogaia3QO615UI0QeG_8ZPu4KI1RPldyCQCOEb7Puv-bVCIzPOBKePmNGxpnFFEoQv5hE44FrJrBl"}', '1', 'procgate apply', '2026-12-20 18:23:42.443948+00'),
+  ('3', 'clients', 'partner', '{"secret":"JSr4s2dv_p4phNvf.QFbKc7aslt_ioZIOsN8fwpHK5hkbzPdEZ97hZdz3zU0"}', '1', 'procgate apply', '2026-12-20 18:23:42.443948+00'),
+  ('4', 'apis', 'shop', '{"clients":["partner"],"versions":{"v1":{"methods":{"list-items":{"verb":"GET","path":"/items","procedure":"shop.Item_List","response":"rows"}}}}}', '1', 'procgate apply', '2026-12-20 18:23:42.443948+00'),
+  ('5', 'services', 'supplier', '{"baseUrl":{"setting":"ServiceUrl"},"auth":{"type":"basic","credentials":"login"},"methods":{"Get Item":{"verb":"GET","path":"/items/{Number}"}}}', '1', 'procgate apply', '2026-12-20 18:23:42.443948+00'),
+  ('6', 'jobs', 'import-items', '{"service":"supplier","procedure":"shop.Item_Import","parameters":{"City":{"required":true}}}', '1', 'procgate apply', '2026-12-20 18:23:42.443948+00');
 SELECT setval(pg_get_serial_sequence('procgate_private.definition_change', 'change_id'), max(change_id)) FROM procgate_private.definition_change;
 
-INSERT INTO procgate_private.run (run_number, id, start_key, job, parameters, origin, started_by, starter_key, user_id, debug, status, cancel_requested, lease, due_at, takeovers, has_requests, batch_id, request_count, cleared_through, progress, forwarding, result, message, error, created_at, started_at, finished_at) OVERRIDING SYSTEM VALUE VALUES
-  ('1', '3c56cac2-afd4-4d8f-a525-2ff8b4748394', '3c56cac2-afd4-4d8f-a525-2ff8b4748394', 'import-items', '{"City":"Växjö"}', 'cli', NULL, NULL, NULL, 'false', 'running', 'false', '1', '2026-12-20 05:27:30.279438+00', '0', 'true', NULL, '6', '0', '{"title":null,"text":null,"stepsCompleted":0,"stepsTotal":6,"requestsCompleted":0,"requestsTotal":6}', NULL, NULL, NULL, NULL, '2026-12-20 05:27:13.126945+00', '2026-12-20 05:27:13.259422+00', NULL);
+INSERT INTO procgate_private.run (run_number, id, start_key, job, parameters, origin, started_by, starter_key, user_id, debug, status, cancel_requested, lease, due_at, takeovers, has_requests, batch_id, request_count, cleared_through, spared, progress, forwarding, result, message, error, created_at, started_at, finished_at) OVERRIDING SYSTEM VALUE VALUES
+  ('1', '46733556-1281-4e6a-92bf-e1549ca7aa41', '46733556-1281-4e6a-92bf-e1549ca7aa41', 'import-items', '{"City":"Växjö"}', 'cli', NULL, NULL, NULL, 'false', 'running', 'false', '1', '2026-12-20 18:24:01.71537+00', '0', 'true', NULL, '6', '0', NULL, NULL, NULL, NULL, NULL, NULL, '2026-12-20 18:23:46.631588+00', '2026-12-20 18:23:46.665702+00', NULL);
 SELECT setval(pg_get_serial_sequence('procgate_private.run', 'run_number'), max(run_number)) FROM procgate_private.run;
 
 INSERT INTO procgate_private.run_request (run_number, ordinal, request_id, request_id_hash, method_name, generation, details, state, error, status_code) OVERRIDING SYSTEM VALUE VALUES
@@ -596,11 +597,6 @@ INSERT INTO procgate_private.run_request (run_number, ordinal, request_id, reque
   ('1', '1', '1', '6b86b273ff34fce19d6b804eff5a3f57', 'Get Item', '1', NULL, 'stored', NULL, '200'),
   ('1', '2', '2', 'd4735e3a265e16eee03f59718b9b5d03', 'Get Item', '1', NULL, 'stored', NULL, '200'),
   ('1', '3', '3', '4e07408562bedb8b60ce05c1decfe3ad', 'Get Item', '1', NULL, 'stored', NULL, '200');
-
-INSERT INTO procgate_private.logged_call (call_id, run_id, job, service, method, request_id, attempt, verb, url, status_code, error, failed, started_at, duration_ms, expires_at, request_headers, request_body, response_headers, response_body) OVERRIDING SYSTEM VALUE VALUES
-  ('1', '3c56cac2-afd4-4d8f-a525-2ff8b4748394', 'import-items', 'supplier', 'Get Item', '1', '1', 'GET', 'http://127.0.0.1:34555/items/1', '200', NULL, 'false', '2026-12-20 05:27:14.521+00', '555', '2026-12-27 05:27:14.521+00', '{"user-agent":"Procgate","accept-encoding":"gzip, deflate, br","accept":"*/*","idempotency-key":"3a91c134-7d98-4dd1-81a3-d60eae11e9b3","authorization":"********"}', NULL, '{"date":"Sun, 20 Dec 2026 05:27:14 GMT","connection":"keep-alive","keep-alive":"timeout=5","content-length":"6"}', 'Item 1'),
-  ('2', '3c56cac2-afd4-4d8f-a525-2ff8b4748394', 'import-items', 'supplier', 'Get Item', '2', '1', 'GET', 'http://127.0.0.1:34555/items/2', '200', NULL, 'false', '2026-12-20 05:27:15.315+00', '15', '2026-12-27 05:27:15.315+00', '{"user-agent":"Procgate","accept-encoding":"gzip, deflate, br","accept":"*/*","idempotency-key":"c6a0ee69-c3ba-4d38-8961-f967ba174364","authorization":"********"}', NULL, '{"date":"Sun, 20 Dec 2026 05:27:15 GMT","connection":"keep-alive","keep-alive":"timeout=5","content-length":"6"}', 'Item 2');
-SELECT setval(pg_get_serial_sequence('procgate_private.logged_call', 'call_id'), max(call_id)) FROM procgate_private.logged_call;
 
 INSERT INTO shop.item (number, name, city) OVERRIDING SYSTEM VALUE VALUES
   ('1', 'Item 1', 'Växjö'),
