@@ -1,5 +1,6 @@
 import { type Connection, Request } from 'tedious';
 import type { DataSource } from 'typeorm';
+import { messageOf } from '#config';
 import { sqlFile } from '#database';
 import { SQL } from './types.js';
 
@@ -66,7 +67,7 @@ export class Babelfish {
   private killOverlooks(connection: Connection): Promise<boolean> {
     return this.dataSource.query(`KILL ${Number(this.processIds.get(connection))}`).then(
       () => false,
-      (error: Error) => error.message.includes('for a TDS connection'),
+      (error: unknown) => messageOf(error).includes('for a TDS connection'),
     );
   }
 }
