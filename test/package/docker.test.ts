@@ -154,8 +154,12 @@ describe("the Dockerfile's steps, replayed in a folder", () => {
           const health = async () => (await exec('HEALTHCHECK', [], env).exited).code;
           expect(await health()).toBe(1);
 
-          const keyless = await exec('ENTRYPOINT', ['export'], { ...env, PROCGATE_SECRET_KEY: '' }).exited;
-          expect(keyless.stderr).toContain('Set PROCGATE_SECRET_KEY');
+          const keyless = exec('ENTRYPOINT', container.command, { ...env, PROCGATE_SECRET_KEY: '' });
+          onTestFinished(() => keyless.stop());
+          expect(await keyless.exited).toMatchObject({
+            code: 1,
+            stderr: expect.stringContaining('Set PROCGATE_SECRET_KEY'),
+          });
 
           const server = exec('ENTRYPOINT', container.command, env);
           onTestFinished(() => server.stop());
