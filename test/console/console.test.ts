@@ -38,6 +38,14 @@ onEachEngine('the console', (engine) => {
       return page.getByRole('group', { name: `${what} ${name}`, exact: true });
     };
 
+    /** Keeps the page's next request for `url` waiting, and gives the function that lets it go. */
+    async function holdBack(url) {
+      let arrive;
+      const held = new Promise((resolve) => (arrive = resolve));
+      await page.route(url, (route) => arrive(route), { times: 1 });
+      return async () => (await held).continue();
+    }
+
     /** axe, on the page as it stands. With SCREENSHOTS set to a folder, it is also pictured there. */
     async function inspect(name) {
       await expect.poll(() => page.getByLabel('Loading').count()).toBe(0);
@@ -170,10 +178,16 @@ onEachEngine('the console', (engine) => {
       await follow('New job');
       await input('Name').fill('sync-owners');
       await choose('Service', 'reg', 'registry');
+      const deliverSignature = await holdBack('**/api/admin/procedures/app.owner_sync');
       await choose('Procedure', 'owner', 'app.owner_sync');
       await (await add('parameter', 'City')).getByLabel('Required').check();
       await add('parameter', 'Pages');
-      await click('+ Add an option');
+      const addOption = page.getByRole('button', { name: '+ Add an option', exact: true });
+      await addOption.click();
+      // The late signature pushes the button out of the window, and its menu has to stay open.
+      await deliverSignature();
+      await sees('app.owner_sync(');
+      expect((await addOption.boundingBox()).y).toBeGreaterThan(page.viewportSize().height);
       await page.getByRole('menuitem', { name: /^Schedule/ }).click();
       await input('Cron').fill('0 3 1 1 *');
       await input('Default', page.getByRole('group', { name: 'parameter City' })).fill('Lund');

@@ -84,6 +84,8 @@ export function ObjectField({ Inner, ...props }: ContainerProps) {
           <div className="whole">
             <Menu
               position="bottom-start"
+              // A field above may grow late and push the button out of the window.
+              hideDetached={false}
               withInitialFocusPlaceholder={false}
               transitionProps={{ duration: 0 }}
             >

@@ -20,7 +20,9 @@ function describe({ name, parameters }: Signature): string {
 
 export function ProcedurePicker(props: AutocompleteProps & { value: string }) {
   const names = useApi<List<string>>('/api/admin/procedures').data?.items;
-  const [typed] = useDebouncedValue(props.value, 250);
+  const [settled] = useDebouncedValue(props.value, 250);
+  // A listed name is looked up at once, so that the form has grown before the user moves on.
+  const typed = names?.includes(props.value) ? props.value : settled;
   const signature = useApi<Signature>(typed ? route`/api/admin/procedures/${typed}` : undefined);
   return (
     <div className="group">
