@@ -1,10 +1,10 @@
 import type { config as MssqlConfig } from 'mssql';
-import type { Connection } from 'tedious';
 import type { DataSourceOptions, QueryRunner } from 'typeorm';
 import { UserError } from '#config';
 import type { Dialect, EngineBase, ScriptOutput, ScriptSession } from '../engine.js';
 import { sqlFile } from '../sql-file.js';
 import { splitBatches } from './batches.js';
+import { tuneConnection } from './connection-tuning.js';
 
 /** OPENJSON, which fills input tables, needs this compatibility level. */
 const LOWEST_LEVEL = 130;
@@ -13,11 +13,6 @@ const LOWEST_LEVEL = 130;
 export function caseInsensitiveCollation(collation: string): string {
   if (/_CI(_|$)/i.test(collation)) return 'DATABASE_DEFAULT';
   return /_CS_/i.test(collation) ? collation.replace(/_CS_/i, '_CI_') : 'Latin1_General_CI_AS';
-}
-
-/** tedious leaves Nagle's algorithm on, so a request of more than one packet would wait 40 ms or more for an ACK. */
-function sendPacketsAtOnce(connection: Connection): void {
-  connection.once('connect', () => connection.socket?.setNoDelay(true));
 }
 
 export class MssqlEngine implements EngineBase {
@@ -42,7 +37,7 @@ export class MssqlEngine implements EngineBase {
     this.driverConfig = {
       ...config,
       validateConnection: 'socket',
-      beforeConnect: sendPacketsAtOnce,
+      beforeConnect: tuneConnection,
       options: { ...options, useUTC: true },
     };
   }
