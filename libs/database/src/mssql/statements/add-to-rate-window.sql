@@ -2,7 +2,11 @@
 DECLARE @Key varchar(400) = @0, @Now datetime2(3) = SYSUTCDATETIME();
 
 IF NOT EXISTS (SELECT 1 FROM Procgate.RateWindow WHERE CounterKey = @Key)
-  INSERT Procgate.RateWindow (CounterKey, Taken, EndsAt) VALUES (@Key, 0, @Now);
+BEGIN
+  INSERT Procgate.RateWindow (CounterKey, Taken, EndsAt) VALUES (@Key, 0, DATEADD(millisecond, @2, @Now));
+  -- A broken key does not end the batch, and the caller, who tries again, would be counted twice.
+  IF @@ERROR <> 0 RETURN;
+END;
 
 UPDATE Procgate.RateWindow SET
   Taken = @1 + CASE WHEN EndsAt > @Now THEN Taken ELSE 0 END,
