@@ -5,10 +5,10 @@ import type { ValueKind } from '../signature.js';
 import { NULL_LENGTH, type ObjectWriter } from './replies.js';
 import { textToJson } from './text-values.js';
 
-const codeOf = (character: string) => character.charCodeAt(0);
-const QUOTE = codeOf('"');
-const BACKSLASH = codeOf('\\');
-const SPACE = codeOf(' ');
+const byteOf = (character: string) => character.charCodeAt(0);
+const QUOTE = byteOf('"');
+const BACKSLASH = byteOf('\\');
+const SPACE = byteOf(' ');
 const NULL = Buffer.from('null');
 const TRUE = Buffer.from('true');
 const FALSE = Buffer.from('false');
@@ -54,21 +54,21 @@ const DATE_LENGTH = 'yyyy-mm-dd'.length;
 const asDateTime: Copy = (bytes, from, to, at) => {
   const end =
     to > from + DATE_LENGTH && bytes[from + DATE_LENGTH] === SPACE ? asString(bytes, from, to, at) : DECLINED;
-  if (end !== DECLINED) out[at + 1 + DATE_LENGTH] = codeOf('T');
+  if (end !== DECLINED) out[at + 1 + DATE_LENGTH] = byteOf('T');
   return end;
 };
 
 const asDateTimeOffset: Copy = (bytes, from, to, at) => {
   const end = asDateTime(bytes, from, to, at);
   const sign = bytes[to - 3];
-  return end !== DECLINED && (sign === codeOf('+') || sign === codeOf('-')) ? put(MINUTES, end - 1) : end;
+  return end !== DECLINED && (sign === byteOf('+') || sign === byteOf('-')) ? put(MINUTES, end - 1) : end;
 };
 
 const COPIES: Partial<Record<ValueKind, Copy>> = {
   integer: asNumber,
   decimal: asNumber,
   float: asNumber,
-  boolean: (bytes, from, _to, at) => put(bytes[from] === codeOf('t') ? TRUE : FALSE, at),
+  boolean: (bytes, from, _to, at) => put(bytes[from] === byteOf('t') ? TRUE : FALSE, at),
   json: asItIs,
   text: asString,
   xml: asString,
@@ -122,7 +122,7 @@ export function objectWriter(columns: Column[], naming: Naming): ObjectWriter | 
         copied === DECLINED ? at + out.write(textToJson(bytes.toString('utf8', from, to), kind), at) : copied;
       from = to;
     }
-    out[at] = codeOf('}');
+    out[at] = byteOf('}');
     return out.toString('utf8', 0, at + 1);
   };
 }

@@ -1,10 +1,10 @@
-const codeOf = (character: string) => character.charCodeAt(0);
-const QUOTE = codeOf('"');
-const BACKSLASH = codeOf('\\');
-const COLON = codeOf(':');
-const MINUS = codeOf('-');
-const ZERO = codeOf('0');
-const NINE = codeOf('9');
+const unitOf = (character: string) => character.charCodeAt(0);
+const QUOTE = unitOf('"');
+const BACKSLASH = unitOf('\\');
+const COLON = unitOf(':');
+const MINUS = unitOf('-');
+const ZERO = unitOf('0');
+const NINE = unitOf('9');
 const REST_OF_NUMBER = /[\d.eE+-]*/y;
 
 /** The place of the quote that closes the string, or the end of the text. */
