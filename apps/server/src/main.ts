@@ -8,6 +8,7 @@ import type { RunOptions } from './commands/run.js';
 import type { ServeOptions } from './commands/serve.js';
 import type { SqlOptions } from './commands/sql.js';
 import { runToExit } from './exit.js';
+import { loadCommand } from './load-command.js';
 
 const { version, description } = JSON.parse(
   readFileSync(new URL('../../../../package.json', import.meta.url), 'utf8'),
@@ -16,7 +17,6 @@ const { version, description } = JSON.parse(
   description: string;
 };
 
-// Each command is loaded when it is asked for, so that --help does not wait for Nest.
 const program = new Command('procgate')
   .description(description)
   .version(version)
@@ -28,7 +28,7 @@ program
   .addOption(
     new Option('--engine <engine>', 'the SQL dialect').choices(['postgres', 'mssql']).default('postgres'),
   )
-  .action(async (options: InitOptions) => (await import('./commands/init.js')).init(options));
+  .action(async (options: InitOptions) => (await loadCommand('init')).init(options));
 
 program
   .command('serve')
@@ -40,7 +40,7 @@ program
     '--watch [paths...]',
     'apply the definitions, and the SQL in sql/ or these paths, as they are saved',
   )
-  .action(async (options: ServeOptions) => (await import('./commands/serve.js')).serve(options));
+  .action(async (options: ServeOptions) => (await loadCommand('serve')).serve(options));
 
 program
   .command('sql')
@@ -53,9 +53,7 @@ program
     "set SQLCMD's $(Name) or psql's :Name; may be repeated",
     (assignment: string, earlier: string[] | undefined) => [...(earlier ?? []), assignment],
   )
-  .action(async (files: string[], options: SqlOptions) =>
-    (await import('./commands/sql.js')).sql(files, options),
-  );
+  .action(async (files: string[], options: SqlOptions) => (await loadCommand('sql')).sql(files, options));
 
 program
   .command('apply')
@@ -63,24 +61,22 @@ program
   .argument('<file>', 'YAML or JSON')
   .option('--dry-run', 'only print')
   .option('--prune', 'remove the stored definitions that the file does not have')
-  .action(async (file: string, options: ApplyOptions) =>
-    (await import('./commands/apply.js')).apply(file, options),
-  );
+  .action(async (file: string, options: ApplyOptions) => (await loadCommand('apply')).apply(file, options));
 
 program
   .command('export')
   .description('print the stored definitions as YAML, secrets masked')
-  .action(async () => (await import('./commands/export.js')).exportDefinitions());
+  .action(async () => (await loadCommand('export')).exportDefinitions());
 
 program
   .command('schema')
   .description('print the JSON Schema of a definitions file, for editors')
-  .action(async () => (await import('./commands/schema.js')).printSchema());
+  .action(async () => (await loadCommand('schema')).printSchema());
 
 program
   .command('check')
   .description('hold the definitions against the live procedures')
-  .action(async () => (await import('./commands/check.js')).check());
+  .action(async () => (await loadCommand('check')).check());
 
 program
   .command('run')
@@ -90,13 +86,13 @@ program
   .option('--debug', 'print each procedure call and HTTP exchange')
   .option('--json', 'print the finished run as JSON')
   .action(async (job: string, parameters: string[], options: RunOptions) =>
-    (await import('./commands/run.js')).run(job, parameters, options),
+    (await loadCommand('run')).run(job, parameters, options),
   );
 
 program
   .command('migrate')
   .description("create or update Procgate's own schema")
-  .action(async () => (await import('./commands/migrate.js')).migrate());
+  .action(async () => (await loadCommand('migrate')).migrate());
 
 const admin = program.command('admin').description('manage local administrators');
 
@@ -104,7 +100,7 @@ admin
   .command('create')
   .description('create a local administrator, or give one a new password')
   .argument('<name>')
-  .action(async (name: string) => (await import('./commands/admin.js')).createAdministrator(name));
+  .action(async (name: string) => (await loadCommand('admin')).createAdministrator(name));
 
 admin
   .command('totp')
@@ -112,14 +108,14 @@ admin
   .argument('<name>')
   .option('--remove', 'let the password be enough again')
   .action(async (name: string, options: { remove?: boolean }) =>
-    (await import('./commands/admin.js')).setSecondFactor(name, options),
+    (await loadCommand('admin')).setSecondFactor(name, options),
   );
 
 admin
   .command('link')
   .description('print a link that signs an administrator in once, with no password')
   .argument('<name>')
-  .action(async (name: string) => (await import('./commands/admin.js')).printSignInLink(name));
+  .action(async (name: string) => (await loadCommand('admin')).printSignInLink(name));
 
 const key = program.command('key').description('manage the secret key and the SAML keys');
 
@@ -129,24 +125,24 @@ key
   .argument('<provider>')
   .addArgument(new Argument('<step>').choices(['add', 'switch', 'retire']))
   .action(async (provider: string, step: RolloverStep) =>
-    (await import('./commands/saml-key.js')).rollOverSamlKey(provider, step),
+    (await loadCommand('saml-key')).rollOverSamlKey(provider, step),
   );
 
 key
   .command('rotate')
   .description('encrypt the secrets with PROCGATE_SECRET_KEY or, without it, with a newly generated key')
-  .action(async () => (await import('./commands/key.js')).rotateKey());
+  .action(async () => (await loadCommand('key')).rotateKey());
 
 program
   .command('backup')
   .description('copy the embedded database, in use or not, and its generated key')
   .argument('<folder>', 'a new one')
-  .action(async (folder: string) => (await import('./commands/backup.js')).backUp(folder));
+  .action(async (folder: string) => (await loadCommand('backup')).backUp(folder));
 
 program
   .command('restore')
   .description('put a backup into a data folder that has no database')
   .argument('<folder>', 'made by backup')
-  .action(async (folder: string) => (await import('./commands/backup.js')).restore(folder));
+  .action(async (folder: string) => (await loadCommand('backup')).restore(folder));
 
 await runToExit(() => program.parseAsync());
