@@ -34,6 +34,8 @@ export interface Call {
   signal?: Pick<AbortSignal, 'aborted'>;
   /** Called just before the procedure is sent. Until then, a failure has changed nothing. */
   onStart?: () => void;
+  /** It may be run twice if it only reads, and so may share a round trip with others. */
+  isRepeatable?: boolean;
   /** Left in the session, where a run that the procedure enqueues finds it. */
   traceparent?: string;
   /** Rolls back whatever the procedure changed. */

@@ -21,6 +21,8 @@ export interface Session<Described extends Procedure = Procedure> {
   /** TypeORM, in the transaction that has been begun. */
   readonly manager: EntityManager;
   call(procedure: Described, bound: Arguments, call: Call): Promise<CallResult>;
+  /** For a procedure that `sharesRoundTrips`. Each call is read-only, and sees nothing that another left. */
+  callTogether?(procedure: Described, calls: Arguments[]): Promise<CallResult[]>;
   /** Should this process freeze in it, the transaction is ended after `FROZEN_AFTER_SECONDS`. */
   begin(): Promise<void>;
   execute(sql: string, values: OwnValue[]): Promise<void>;

@@ -84,6 +84,11 @@ export class SessionPool {
     });
   }
 
+  /** Whether the owner would have to wait for another's call to end. */
+  isFullFor(owner: string): boolean {
+    return !hasRoom(this.accountOf(owner)) || (this.idle.length === 0 && this.count >= this.limits.size);
+  }
+
   /** The connection goes to the next call clean, or not at all. */
   release(pooled: PooledSession): void {
     const { session, holder } = pooled;

@@ -1,5 +1,5 @@
 import type { EntityManager } from 'typeorm';
-import { type Config, type SpanStart, traced, within } from '#config';
+import { type Config, currentSpan, type SpanStart, traced, within } from '#config';
 import { isDatabaseOutage } from '#database';
 import { type Arguments, bindArguments } from './arguments.js';
 import type { Call, CallResult } from './call.js';
@@ -7,6 +7,7 @@ import { type Catalog, onlyProcedure } from './catalog.js';
 import type { DatabaseLogin, Driver, OwnValue, Session } from './driver.js';
 import { CancelledError, ProcedureError, SqlError, UnavailableError } from './errors.js';
 import { type PooledSession, SessionPool } from './pool.js';
+import { ReadGroups } from './read-groups.js';
 import type { Procedure } from './signature.js';
 import { Watchdog } from './watchdog.js';
 
@@ -44,6 +45,7 @@ async function isOutage(error: unknown, session: Session): Promise<boolean> {
 export class ProcedureRunner {
   protected readonly login: DatabaseLogin = 'main';
   private readonly pool: SessionPool;
+  private readonly groups: ReadGroups;
   private readonly watchdog = new Watchdog();
 
   constructor(
@@ -52,6 +54,7 @@ export class ProcedureRunner {
     private readonly config: Config,
   ) {
     this.pool = new SessionPool(() => driver.connect(this.login), config.pool);
+    this.groups = new ReadGroups(this.pool);
   }
 
   /** Describe, bind, run. Fails with a `ProcedureError`. */
@@ -70,9 +73,14 @@ export class ProcedureRunner {
   ): Promise<CallResult> {
     for (let isRepeat = false; ; isRepeat = true) {
       const { procedure, bound } = choose(await this.catalog.overloads(name));
+      const mayShare = call.isRepeatable && procedure.sharesRoundTrips && !currentSpan();
+      const sharing = mayShare && this.groups.call(procedure, bound);
+      const shared = sharing && (await sharing);
+      if (shared) return shared;
       const pooled = await this.pool.acquire(this.login === 'publish' ? procedure.name : undefined);
       try {
         const result = await this.run(pooled.session, procedure, bound, call);
+        if (mayShare) this.groups.learnFrom(procedure, pooled);
         this.pool.release(pooled);
         return result;
       } catch (error) {

@@ -126,6 +126,8 @@ export interface Signature {
   selects: string[];
   /** The catalog says that it cannot write. */
   onlyReads: boolean;
+  /** Its calls can be sent together, and the server can be made to hold it to only reading. */
+  sharesRoundTrips?: boolean;
   /** It is among those that `Catalog.routines` lists. */
   isListed: boolean;
   /** Why no call of it can be built, in words that follow its name. */

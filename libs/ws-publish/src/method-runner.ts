@@ -84,7 +84,9 @@ export class MethodRunner {
         method.response === 'raw' || method.response === 'row'
           ? undefined
           : this.keeping(contract, method.procedure);
-      const call = { timeoutMs, signal, onStart, sink, maxResultBytes: resultLimitFor(maxResponseBytes) };
+      const isRepeatable = method.contract === 'plain' && context.onlyReads && !method.stream;
+      const maxResultBytes = resultLimitFor(maxResponseBytes);
+      const call = { timeoutMs, signal, onStart, sink, maxResultBytes, isRepeatable };
       const result = await this.runner.callOverload(
         method.procedure,
         call,
@@ -95,7 +97,7 @@ export class MethodRunner {
       if (isLongerThan(response, maxResponseBytes))
         throw new ResultTooLargeError(result.procedure, maxResponseBytes);
       for (const header of boundHeaders) varyBy(response.headers, header);
-      const tagging = method.contract === 'plain' && context.onlyReads && !method.stream && addEtag(response);
+      const tagging = isRepeatable && addEtag(response);
       if (tagging) await tagging;
       return response;
     } catch (error) {

@@ -123,6 +123,7 @@ function toRoutine(row: RoutineRow, book: TypeBook, mayPrepare: boolean): Routin
     isVoid: returns === 'nothing',
     selects: [],
     onlyReads: row.onlyReads,
+    sharesRoundTrips: row.onlyReads && !returnsCursors && !mayPrepare,
     isListed: !row.isOwned && !/^(event_)?trigger$/.test(book.scalar(row.returnType).name),
     obstacle,
     caveats: [],

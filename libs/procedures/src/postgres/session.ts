@@ -5,7 +5,7 @@ import { type DataSource, type EntityManager, QueryFailedError } from 'typeorm';
 import { wrongVersion } from '#database';
 import type { ArgumentPart, Arguments } from '../arguments.js';
 import { type Call, type CallResult, MAX_MESSAGES, type ResultSet } from '../call.js';
-import { FROZEN_AFTER_SECONDS, type OwnValue, type Session } from '../driver.js';
+import type { OwnValue, Session } from '../driver.js';
 import type { ValueError } from '../errors.js';
 import { joinedManager } from '../joined-manager.js';
 import { ResultMeter } from '../result-meter.js';
@@ -13,41 +13,23 @@ import { RowFeed, type RowSource } from '../row-feed.js';
 import { requestCancel } from './cancel.js';
 import type { Routine } from './describe.js';
 import { explainFailure, refusedArgument, refusalOf } from './failure.js';
+import { invocationOf, resultOf } from './invocation.js';
 import { Pipeline, type Prepared } from './pipeline.js';
 import { mayNest } from './nested.js';
 import { readReplies } from './replies.js';
 import { cursorSet, cursorsIn, ownSets, type RawResult, sliceColumns, sliceOf } from './results.js';
-import { statementValues } from './statement.js';
-import { prepared, type Query, script, type Statement, type Step } from './steps.js';
+import { prepared, type Query, type Statement, type Step } from './steps.js';
+import {
+  BEGIN,
+  BEGIN_LIMITED,
+  BEGIN_READ_ONLY,
+  BETWEEN_CALLS,
+  DROPPING_PREPARED,
+  KEEPING_PREPARED,
+  ROLLBACK,
+  SET_TRACE,
+} from './transaction-steps.js';
 import { wholeMessages } from './whole-messages.js';
-
-/** DISCARD ALL, less the prepared statements and plans that make the next call quick. */
-const CLEANING = [
-  'SET SESSION AUTHORIZATION DEFAULT',
-  'RESET ALL',
-  'DISCARD TEMP',
-  'DISCARD SEQUENCES',
-  'UNLISTEN *',
-  'SELECT pg_catalog.pg_advisory_unlock_all()',
-  'CLOSE ALL',
-];
-const endings = (...cleaning: string[]) => ({
-  clean: script(...cleaning),
-  commit: script('COMMIT', ...cleaning),
-  rollback: script('ROLLBACK', ...cleaning),
-});
-const KEEPING_PREPARED = endings(...CLEANING);
-/** A routine's prepared statements outlive its call, and it may drop ours. */
-const DROPPING_PREPARED = endings(...CLEANING, 'DEALLOCATE ALL');
-const BEGIN = script('BEGIN');
-/** A client that freezes between statements leaves the transaction idle; one that freezes in a result stops reading. */
-const BEGIN_LIMITED = script(
-  'BEGIN',
-  `SET LOCAL idle_in_transaction_session_timeout = '${FROZEN_AFTER_SECONDS}s'`,
-  `SET LOCAL tcp_user_timeout = '${FROZEN_AFTER_SECONDS}s'`,
-);
-const ROLLBACK = script('ROLLBACK');
-const SET_TRACE = prepared("SELECT pg_catalog.set_config('procgate.traceparent', $1, false)");
 
 const CANCEL_ATTEMPTS = 4;
 const CANCEL_INTERVAL_MS = 500;
@@ -55,6 +37,8 @@ const CANCEL_INTERVAL_MS = 500;
 const MOST_PREPARED = 5000;
 const MOST_PARTS_TRIED = 10_000;
 const NO_LIMITS = {};
+/** Calls that share a round trip have no sink for their rows. */
+const SHARED_LIMITS = { maxResultBytes: 2 ** 20 };
 
 const ownStatements = new Map<string, Statement>();
 
@@ -120,10 +104,8 @@ export class PostgresSession implements Session<Routine> {
   }
 
   async call(routine: Routine, bound: Arguments, call: Call): Promise<CallResult> {
-    const statement = routine.statements.for(bound);
-    const { plain } = bound;
-    const asObjects = plain?.wantsObjects ? plain.naming : undefined;
-    const invoke = { statement, values: statementValues(bound.parameters), asObjects };
+    const invoke = invocationOf(routine, bound);
+    const { statement } = invoke;
     const messages = (this.messages = []);
     // A procedure may commit by itself, which it can only do outside a transaction of ours.
     const standsAlone = routine.isProcedure && !routine.returnsCursors && !call.discardChanges;
@@ -138,7 +120,7 @@ export class PostgresSession implements Session<Routine> {
 
     try {
       const own = (await this.send(first, routine.name, call, source))[isWrapped ? 1 : 0] as RawResult;
-      let sets = ownSets(own);
+      const sets = ownSets(own);
       if (routine.returnsCursors) {
         const fetches = cursorsIn(own).map(fetchAll);
         const fetched = await this.send(
@@ -150,16 +132,30 @@ export class PostgresSession implements Session<Routine> {
         sets.push(...fetched.slice(0, fetches.length).map(cursorSet));
       }
       if (isWrapped) this.state = 'clean';
-      if (plain && sets.some(mayNest)) sets = await routine.nester.nest(sets, plain.naming);
-      if (routine.returnsJsonDocument && sets[0]) sets[0].isJsonDocument = true;
-      const output = plain && routine.outputs.length > 0 ? sets.shift() : undefined;
-      const { name, nameKey, isVoid } = routine;
-      return { procedure: name, sets, output, messages, nameKey, isVoid };
+      const result = resultOf(routine, bound, sets, messages);
+      return result instanceof Promise ? await result : result;
     } catch (error) {
       const parts = bound.parameters[refusedArgument(error, statement)]?.parts ?? [];
       const misfit = parts.length > 0 ? await this.findMisfit(parts) : undefined;
       throw misfit ?? explainFailure(error, routine, statement, bound);
     }
+  }
+
+  async callTogether(routine: Routine, calls: Arguments[]): Promise<CallResult[]> {
+    this.state = 'in transaction';
+    this.endings = KEEPING_PREPARED;
+    const steps: Step[] = [];
+    for (const bound of calls)
+      steps.push(steps.length === 0 ? BEGIN_READ_ONLY : BETWEEN_CALLS, invocationOf(routine, bound));
+    steps.push(this.endings.commit);
+    const answers = await this.send(steps, routine.name, SHARED_LIMITS);
+    this.state = 'clean';
+    const results: CallResult[] = [];
+    for (const [at, bound] of calls.entries()) {
+      const result = resultOf(routine, bound, ownSets(answers[2 * at + 1] as RawResult), []);
+      results.push(result instanceof Promise ? await result : result);
+    }
+    return results;
   }
 
   begin(): Promise<void> {

@@ -1,0 +1,31 @@
+import type { Arguments } from '../arguments.js';
+import type { CallResult, ResultSet } from '../call.js';
+import type { Routine } from './describe.js';
+import { mayNest } from './nested.js';
+import { type CallStatement, statementValues } from './statement.js';
+import type { Query } from './steps.js';
+
+export function invocationOf(routine: Routine, bound: Arguments): Query & { statement: CallStatement } {
+  const { plain, parameters } = bound;
+  return {
+    statement: routine.statements.for(bound),
+    values: statementValues(parameters),
+    asObjects: plain?.wantsObjects ? plain.naming : undefined,
+  };
+}
+
+/** It answers at once unless a set has values to nest, whose types may have to be looked up. */
+export function resultOf(
+  routine: Routine,
+  { plain }: Arguments,
+  given: ResultSet[],
+  messages: string[],
+): CallResult | Promise<CallResult> {
+  const { name, nameKey, isVoid } = routine;
+  const result = (sets: ResultSet[]) => {
+    if (routine.returnsJsonDocument && sets[0]) sets[0].isJsonDocument = true;
+    const output = plain && routine.outputs.length > 0 ? sets.shift() : undefined;
+    return { procedure: name, sets, output, messages, nameKey, isVoid };
+  };
+  return plain && given.some(mayNest) ? routine.nester.nest(given, plain.naming).then(result) : result(given);
+}

@@ -1,0 +1,33 @@
+import { FROZEN_AFTER_SECONDS } from '../driver.js';
+import { prepared, script } from './steps.js';
+
+/** DISCARD ALL, less the prepared statements and plans that make the next call quick. */
+const CLEANING = [
+  'SET SESSION AUTHORIZATION DEFAULT',
+  'RESET ALL',
+  'DISCARD TEMP',
+  'DISCARD SEQUENCES',
+  'UNLISTEN *',
+  'SELECT pg_catalog.pg_advisory_unlock_all()',
+  'CLOSE ALL',
+];
+const endings = (...cleaning: string[]) => ({
+  clean: script(...cleaning),
+  commit: script('COMMIT', ...cleaning),
+  rollback: script('ROLLBACK', ...cleaning),
+});
+export const KEEPING_PREPARED = endings(...CLEANING);
+/** A routine's prepared statements outlive its call, and it may drop ours. */
+export const DROPPING_PREPARED = endings(...CLEANING, 'DEALLOCATE ALL');
+export const BEGIN = script('BEGIN');
+export const BEGIN_READ_ONLY = script('BEGIN READ ONLY');
+/** The cleaning is committed too, or the next call would begin in its transaction, and with the old settings. */
+export const BETWEEN_CALLS = script('COMMIT AND CHAIN', ...CLEANING, 'COMMIT', 'BEGIN READ ONLY');
+/** A client that freezes between statements leaves the transaction idle; one that freezes in a result stops reading. */
+export const BEGIN_LIMITED = script(
+  'BEGIN',
+  `SET LOCAL idle_in_transaction_session_timeout = '${FROZEN_AFTER_SECONDS}s'`,
+  `SET LOCAL tcp_user_timeout = '${FROZEN_AFTER_SECONDS}s'`,
+);
+export const ROLLBACK = script('ROLLBACK');
+export const SET_TRACE = prepared("SELECT pg_catalog.set_config('procgate.traceparent', $1, false)");
