@@ -3,7 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { DataSource } from 'typeorm';
 import { describe, inject } from 'vitest';
 import { engineFor, runScripts } from '#database';
-import { migrateAll } from './template.js';
+import { procgateIn } from './site.js';
 
 const serverUrl = (name) => (name === 'postgres' ? inject('postgresUrl') : process.env.TEST_MSSQL_URL);
 
@@ -86,7 +86,7 @@ export async function createDatabase(engine, prefix = 'procgate_test', template?
 export async function createMigratedDatabase(engine) {
   if (engine.name === 'postgres') return createDatabase(engine, undefined, inject('template'));
   const db = await createDatabase(engine);
-  await migrateAll(db.url, inject('scratch'));
+  await procgateIn(inject('scratch'), { DATABASE_URL: db.url }).succeed(['migrate']);
   return db;
 }
 

@@ -7,10 +7,18 @@ import { fileURLToPath } from 'node:url';
 export const PROCGATE = fileURLToPath(new URL('../../dist/apps/server/src/main.js', import.meta.url));
 const INHERITED = ['PATH', 'HOME', 'TMPDIR', 'SystemRoot'];
 
+/** The variables that are set, over the few that every program needs. */
+export const withInherited = (env) =>
+  Object.fromEntries(
+    Object.entries({
+      ...Object.fromEntries(INHERITED.map((name) => [name, process.env[name]])),
+      ...env,
+    }).filter(([, value]) => value !== undefined),
+  );
+
 /** Starts a program with only the given variables, and keeps what it prints. */
 export function start(command, args, { env = {}, input = '', ...options } = {}) {
-  const inherited = Object.fromEntries(INHERITED.map((name) => [name, process.env[name]]));
-  const child = spawn(command, args, { ...options, env: { ...inherited, ...env } });
+  const child = spawn(command, args, { ...options, env: withInherited(env) });
   const printed = { stdout: '', stderr: '' };
   child.stdout.setEncoding('utf8').on('data', (text) => (printed.stdout += text));
   child.stderr.setEncoding('utf8').on('data', (text) => (printed.stderr += text));

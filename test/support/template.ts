@@ -1,11 +1,9 @@
 import { randomBytes } from 'node:crypto';
 import pg from 'pg';
-import { recordingInto } from '../tsql-grammar/recording.js';
 import { PROCGATE, start } from './processes.js';
 
-export async function migrateAll(url, scratch) {
-  const recording = url.startsWith('mssql') ? recordingInto(scratch) : [];
-  const { code, stderr } = await start(process.execPath, [...recording, PROCGATE, 'migrate'], {
+async function migrateAll(url, scratch) {
+  const { code, stderr } = await start(process.execPath, [PROCGATE, 'migrate'], {
     cwd: scratch,
     env: { DATABASE_URL: url },
   }).exited;

@@ -90,7 +90,7 @@ describe(...needing(DOTNET, 'dotnet', "T-SQL, by Microsoft's parser for SQL Serv
     expect(await check([], [...ourSchema(), ...files])).toEqual([]);
   });
 
-  test.for([
+  const WRONG = [
     ['SELECT 1 WHERE 1 IS DISTINCT FROM 2', 'Incorrect syntax'],
     ['SELECT SUM(Lease) OVER w FROM Procgate.Run WINDOW w AS (ORDER BY Id)', 'Incorrect syntax'],
     ['SELECT GREATEST(1, 2)', 'GREATEST'],
@@ -99,7 +99,14 @@ describe(...needing(DOTNET, 'dotnet', "T-SQL, by Microsoft's parser for SQL Serv
     ['SELECT Staus FROM Procgate.Run', 'Staus'],
     ['UPDATE "Procgate"."Run" SET "lease" = 1', 'lease'],
     ['EXEC Procgate.RunRequest_Mov 1', 'RunRequest_Mov'],
-  ])('%s is refused', async ([sql, cause]) => {
-    expect((await check(one(sql), ourSchema())).join()).toContain(cause);
+  ];
+  let refusals;
+  test.for(WRONG)('%s is refused', async ([sql, cause]) => {
+    refusals ??= check(
+      WRONG.map(([sql], at) => ({ name: `wrong ${at}`, sql })),
+      ourSchema(),
+    );
+    const name = `wrong ${WRONG.findIndex(([wrong]) => wrong === sql)}:`;
+    expect((await refusals).filter((problem) => problem.startsWith(name)).join()).toContain(cause);
   });
 });

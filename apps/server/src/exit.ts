@@ -10,13 +10,8 @@ async function describeFailure(error: unknown): Promise<string> {
   return (error instanceof Error && error.stack) || messageOf(error);
 }
 
-/** Runs a program's main function, prints what went wrong, and exits even if something is still open. */
-export async function runToExit(main: () => Promise<unknown>): Promise<never> {
-  process.on('unhandledRejection', (error) => log.error({ err: error }, 'A background task failed'));
-  // As in `procgate export | head`.
-  process.stdout.on('error', (error) => {
-    if (codeOf(error) !== 'EPIPE') throw error;
-  });
+/** Prints what went wrong, if anything does, and sets the exit code. */
+export async function runAndReport(main: () => Promise<unknown>): Promise<void> {
   try {
     await main();
   } catch (error) {
@@ -24,6 +19,16 @@ export async function runToExit(main: () => Promise<unknown>): Promise<never> {
     console.error(await describeFailure(error));
     process.exitCode ??= 1;
   }
+}
+
+/** Runs a program's main function, and exits even if something is still open. */
+export async function runToExit(main: () => Promise<unknown>): Promise<never> {
+  process.on('unhandledRejection', (error) => log.error({ err: error }, 'A background task failed'));
+  // As in `procgate export | head`.
+  process.stdout.on('error', (error) => {
+    if (codeOf(error) !== 'EPIPE') throw error;
+  });
+  await runAndReport(main);
   await Promise.all([flushed(process.stdout), flushed(process.stderr)]);
   process.exit();
 }

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { afterAll, beforeAll } from 'vitest';
-import { createDatabase } from '../../support/engines.js';
+import { createMigratedDatabase } from '../../support/engines.js';
 import { procgateIn } from '../../support/procgate.js';
 import { freePort } from '../../support/scratch.js';
 
@@ -61,7 +61,7 @@ export function useSignInSite(engine, prepare, env = {}) {
   });
 
   beforeAll(async () => {
-    site.db = await createDatabase(engine);
+    site.db = await createMigratedDatabase(engine);
     site.env.DATABASE_URL = site.db.url;
     const port = await freePort();
     site.url = `http://127.0.0.1:${port}`;

@@ -1,0 +1,144 @@
+import { readFileSync } from 'node:fs';
+import { Argument, Command, Option } from 'commander';
+import type { RolloverStep } from '#auth';
+import type { ApplyOptions } from './commands/apply.js';
+import type { InitOptions } from './commands/init.js';
+import type { RunOptions } from './commands/run.js';
+import type { ServeOptions } from './commands/serve.js';
+import type { SqlOptions } from './commands/sql.js';
+import { loadCommand } from './load-command.js';
+
+const { version, description } = JSON.parse(
+  readFileSync(new URL('../../../../package.json', import.meta.url), 'utf8'),
+) as {
+  version: string;
+  description: string;
+};
+
+export const program = new Command('procgate')
+  .description(description)
+  .version(version)
+  .showHelpAfterError('(add --help for usage)');
+
+program
+  .command('init')
+  .description('write a starter procgate.yaml and sql/, overwriting nothing')
+  .addOption(
+    new Option('--engine <engine>', 'the SQL dialect').choices(['postgres', 'mssql']).default('postgres'),
+  )
+  .action(async (options: InitOptions) => (await loadCommand('init')).init(options));
+
+program
+  .command('serve')
+  .description('migrate, then serve HTTP and work on runs')
+  .addOption(new Option('--role <role>', 'only one of the two').choices(['web', 'worker']))
+  .option('--apply <file>', 'store these definitions first')
+  .option('--processes <count>', 'web processes behind the one port: a number, or auto for one on each core')
+  .option(
+    '--watch [paths...]',
+    'apply the definitions, and the SQL in sql/ or these paths, as they are saved',
+  )
+  .action(async (options: ServeOptions) => (await loadCommand('serve')).serve(options));
+
+program
+  .command('sql')
+  .description('run scripts in the main database, all or nothing')
+  .argument('<file...>', 'scripts, folders of them, or - for standard input')
+  .option('--encoding <name>', 'the code page of scripts that are not Unicode, such as windows-1252')
+  .option('--no-transaction', 'commit each statement by itself, as some need')
+  .option(
+    '-v, --var <Name=value>',
+    "set SQLCMD's $(Name) or psql's :Name; may be repeated",
+    (assignment: string, earlier: string[] | undefined) => [...(earlier ?? []), assignment],
+  )
+  .action(async (files: string[], options: SqlOptions) => (await loadCommand('sql')).sql(files, options));
+
+program
+  .command('apply')
+  .description('store definitions, all or none, and print what changes')
+  .argument('<file>', 'YAML or JSON')
+  .option('--dry-run', 'only print')
+  .option('--prune', 'remove the stored definitions that the file does not have')
+  .action(async (file: string, options: ApplyOptions) => (await loadCommand('apply')).apply(file, options));
+
+program
+  .command('export')
+  .description('print the stored definitions as YAML, secrets masked')
+  .action(async () => (await loadCommand('export')).exportDefinitions());
+
+program
+  .command('schema')
+  .description('print the JSON Schema of a definitions file, for editors')
+  .action(async () => (await loadCommand('schema')).printSchema());
+
+program
+  .command('check')
+  .description('hold the definitions against the live procedures')
+  .action(async () => (await loadCommand('check')).check());
+
+program
+  .command('run')
+  .description('start a run and follow it; exit 0 only if it succeeds')
+  .argument('<job>')
+  .argument('[parameters...]', 'each as Name=value')
+  .option('--debug', 'print each procedure call and HTTP exchange')
+  .option('--json', 'print the finished run as JSON')
+  .action(async (job: string, parameters: string[], options: RunOptions) =>
+    (await loadCommand('run')).run(job, parameters, options),
+  );
+
+program
+  .command('migrate')
+  .description("create or update Procgate's own schema")
+  .action(async () => (await loadCommand('migrate')).migrate());
+
+const admin = program.command('admin').description('manage local administrators');
+
+admin
+  .command('create')
+  .description('create a local administrator, or give one a new password')
+  .argument('<name>')
+  .action(async (name: string) => (await loadCommand('admin')).createAdministrator(name));
+
+admin
+  .command('totp')
+  .description('make a local administrator give a one-time code too, from a new secret')
+  .argument('<name>')
+  .option('--remove', 'let the password be enough again')
+  .action(async (name: string, options: { remove?: boolean }) =>
+    (await loadCommand('admin')).setSecondFactor(name, options),
+  );
+
+admin
+  .command('link')
+  .description('print a link that signs an administrator in once, with no password')
+  .argument('<name>')
+  .action(async (name: string) => (await loadCommand('admin')).printSignInLink(name));
+
+const key = program.command('key').description('manage the secret key and the SAML keys');
+
+key
+  .command('saml')
+  .description("take one step in replacing a provider's generated SAML key")
+  .argument('<provider>')
+  .addArgument(new Argument('<step>').choices(['add', 'switch', 'retire']))
+  .action(async (provider: string, step: RolloverStep) =>
+    (await loadCommand('saml-key')).rollOverSamlKey(provider, step),
+  );
+
+key
+  .command('rotate')
+  .description('encrypt the secrets with PROCGATE_SECRET_KEY or, without it, with a newly generated key')
+  .action(async () => (await loadCommand('key')).rotateKey());
+
+program
+  .command('backup')
+  .description('copy the embedded database, in use or not, and its generated key')
+  .argument('<folder>', 'a new one')
+  .action(async (folder: string) => (await loadCommand('backup')).backUp(folder));
+
+program
+  .command('restore')
+  .description('put a backup into a data folder that has no database')
+  .argument('<folder>', 'made by backup')
+  .action(async (folder: string) => (await loadCommand('backup')).restore(folder));
