@@ -1,6 +1,7 @@
 // Loading Procgate takes ten times as long as most commands do. So the suites of one worker share a process for them.
 import { fork } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
+import { once } from 'node:events';
 import { inject } from 'vitest';
 import { recordingInto } from '../tsql-grammar/recording.js';
 import { withInherited } from './processes.js';
@@ -35,14 +36,14 @@ function startHost() {
 function readUntil(stream, end) {
   return new Promise((resolve) => {
     let text = '';
-    const finish = (code?) => {
+    const finish = (code?, isSpent?) => {
       stream.off('data', read).off('close', died);
-      resolve({ text: text.split(end)[0], code });
+      resolve({ text: text.split(end)[0], code, isSpent });
     };
     const died = () => finish();
     const read = (more) => {
-      const code = new RegExp(`${end}(\\d+)\n$`).exec((text += more).slice(-100))?.[1];
-      if (code) finish(Number(code));
+      const mark = new RegExp(`${end}(\\d+)(!?)\n$`).exec((text += more).slice(-100));
+      if (mark) finish(Number(mark[1]), Boolean(mark[2]));
     };
     stream.on('data', read).on('close', died);
   });
@@ -55,6 +56,12 @@ export async function runInSharedHost(args, { cwd, env, input = '' }) {
   const end = randomUUID();
   host.send({ args, cwd, env: withInherited(env), input, end });
   const [stdout, stderr] = await Promise.all([readUntil(host.stdout, end), readUntil(host.stderr, end)]);
+  // A command whose application fails to start leaves its connections to the end of the process.
+  if (stdout.isSpent) {
+    host.kill('SIGKILL');
+    await once(host, 'close');
+    host = undefined;
+  }
   isBusy = false;
   if (stdout.code === undefined) {
     host = undefined;
