@@ -33,7 +33,7 @@ const require = createRequire(import.meta.url);
 
 /**
  * A command is loaded when it is asked for, so that --help does not wait for Nest. `require` reads its two thousand
- * modules a quarter quicker than `import`, in the versions of Node where it takes ES modules.
+ * modules a little quicker than `import`, in the versions of Node where it takes ES modules.
  */
 export async function loadCommand<Name extends keyof Commands>(name: Name): Promise<Commands[Name]> {
   const path = `./commands/${name}.js`;
