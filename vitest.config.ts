@@ -1,5 +1,6 @@
 import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
+import { LongestFirst } from './test/support/sequencer.js';
 
 const inRepository = (path: string) => fileURLToPath(new URL(path, import.meta.url));
 
@@ -22,6 +23,7 @@ export default defineConfig({
     hookTimeout: 300_000,
     expect: { requireAssertions: true, poll: { timeout: 30_000, interval: 100 } },
     maxWorkers: 4,
+    sequence: { sequencer: LongestFirst },
     // A worker loads Nest and TypeORM once, not once for each file.
     isolate: false,
   },

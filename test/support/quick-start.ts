@@ -1,10 +1,13 @@
 import { execFileSync } from 'node:child_process';
 
 const known = execFileSync(process.execPath, ['--v8-options'], { encoding: 'utf8' });
+const ifKnown = (...options) => options.filter((option) => known.includes(`${option.split('=')[0]} `));
 
-/** Options for Node. Most processes of a test end before optimising their code or collecting their garbage would pay. */
-export const QUICK_START = [
-  '--interrupt-budget=2000000',
-  '--min-semi-space-size=16',
-  '--initial-old-space-size=128',
-].filter((option) => known.includes(`${option.split('=')[0]} `));
+const LOADING = ['--preserve-symlinks', ...ifKnown('--interrupt-budget=2000000')];
+const HEAP = ifKnown('--min-semi-space-size=16', '--initial-old-space-size=128');
+
+/**
+ * Options for Node. Most processes of a test end before optimising their code or collecting their garbage would pay.
+ * One with options of its own keeps its heap, which the test may be measuring.
+ */
+export const quickStart = (env = {}) => (env.NODE_OPTIONS ? LOADING : [...LOADING, ...HEAP]);

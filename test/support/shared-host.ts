@@ -5,6 +5,7 @@ import { once } from 'node:events';
 import { inject } from 'vitest';
 import { recordingInto } from '../tsql-grammar/recording.js';
 import { withInherited } from './processes.js';
+import { quickStart } from './quick-start.js';
 
 const BRIEF = ['admin', 'apply', 'check', 'export', 'key', 'migrate', 'sql'];
 let host;
@@ -23,7 +24,7 @@ export const mayShareHost = ([command], { env, ...options }) =>
 
 function startHost() {
   const child = fork(new URL('command-host.js', import.meta.url), {
-    execArgv: process.env.TEST_MSSQL_URL ? recordingInto(inject('scratch')) : [],
+    execArgv: [...quickStart(), ...(process.env.TEST_MSSQL_URL ? recordingInto(inject('scratch')) : [])],
     env: withInherited({}),
     serialization: 'advanced',
     silent: true,

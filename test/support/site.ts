@@ -3,7 +3,7 @@ import { inject } from 'vitest';
 import { stringify } from 'yaml';
 import { recordingInto } from '../tsql-grammar/recording.js';
 import { PROCGATE, start } from './processes.js';
-import { QUICK_START } from './quick-start.js';
+import { quickStart } from './quick-start.js';
 import { freePort, scratchFolder, writeIn } from './scratch.js';
 import { mayShareHost, runInSharedHost } from './shared-host.js';
 
@@ -22,7 +22,7 @@ export function procgateIn(folder = scratchFolder(), env = {}) {
     /** Starts a command. `options` may have `env`, `input`, and what `spawn` takes. */
     spawn(args, options?) {
       const recording = site.env.DATABASE_URL?.startsWith('mssql') ? recordingInto(inject('scratch')) : [];
-      const tuning = inSite(options).env.NODE_OPTIONS ? [] : QUICK_START;
+      const tuning = quickStart(inSite(options).env);
       const child = start(process.execPath, [...tuning, ...recording, PROCGATE, ...args], inSite(options));
       running.add(child);
       return child;
