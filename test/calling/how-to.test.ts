@@ -38,7 +38,7 @@ onEachEngine('the how-to guides for calling', (engine) => {
   }
   beforeAll(async () => {
     await follow(site, engine, 'show');
-    server = await site.serve();
+    server = await site.serve({ shared: true });
   });
 
   test('five rows in an outbox are five signed posts, and a dead subscriber holds up none', async () => {

@@ -48,7 +48,7 @@ onEachEngine('times in a reply table', (engine) => {
       },
       jobs: { import: { service: 'clock', procedure: 'import' } },
     });
-    await site.serve();
+    await site.serve({ shared: true });
 
     expect(await site.run(['run', 'import'])).toMatchObject({ code: 0 });
     expect(await site.db.query('SELECT * FROM stored')).toEqual([

@@ -156,7 +156,7 @@ export function useScenarios(
       suite.definitions.jobs[name] = { service: name, procedure: 'app.Puppet', ...own, parameters };
     }
     site.write('procgate.json', JSON.stringify(suite.definitions));
-    suite.server = await site.serve({ args: ['--apply', 'procgate.json', ...args] });
+    suite.server = await site.serve({ shared: true, args: ['--apply', 'procgate.json', ...args] });
   });
   afterAll(async () => {
     suite.service?.close();

@@ -30,7 +30,7 @@ export function useAdminApi(engine) {
 
   beforeAll(async () => {
     await site.db.script(PROCEDURES);
-    api.server = await site.serve();
+    api.server = await site.serve({ shared: true });
     api.description = await (await api.server.fetch('/api/admin/openapi.json', { headers: AS_ADMIN })).json();
   });
   return api;

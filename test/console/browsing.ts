@@ -98,7 +98,7 @@ export function inTheConsole(engine, title, tests) {
       root = await signedInUser(site.db, { username: 'root', functions: ['Administer'] });
       const PORT = await freePort();
       base = `http://127.0.0.1:${PORT}/gate`;
-      site.server = await site.serve({ env: { PORT, PROCGATE_PUBLIC_URL: base } });
+      site.server = await site.serve({ shared: true, env: { PORT, PROCGATE_PUBLIC_URL: base } });
       site.browser = await launchBrowser();
     });
     beforeEach(async () => {

@@ -1,5 +1,6 @@
 import { cpSync, existsSync, readdirSync, readFileSync, rmdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import pg from 'pg';
 import { afterAll, expect, onTestFinished, test } from 'vitest';
 import { procgateIn } from '../support/procgate.js';
@@ -51,7 +52,8 @@ test('a backup made during writes and checkpoints restores whole, with its secre
   await transfer();
   let outcome;
   const backingUp = site.run(['backup', backup]).then((ended) => (outcome = ended));
-  while (!outcome && transfers < 20_000) await transfer();
+  // The pause leaves the backup a core.
+  while (!outcome && transfers < 20_000) await transfer().then(() => sleep(2));
   expect(await backingUp).toMatchObject({ code: 0, stdout: expect.stringContaining('holds the secret key') });
   await transfer();
   await writer.end();

@@ -53,7 +53,7 @@ onEachEngine("the reference's examples", (engine) => {
     ))
       await site.db.script(text);
     await site.apply(definitionsOf(`http://127.0.0.1:${echo.address().port}`));
-    server = await site.serve();
+    server = await site.serve({ shared: true });
   });
   afterAll(() => void echo.close());
 

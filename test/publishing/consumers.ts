@@ -35,6 +35,6 @@ export function useConsumers(engine, options) {
   return Object.assign(site, {
     ticksOf: async (label) =>
       Number(await site.db.value(`SELECT COUNT(*) FROM ticks WHERE label = '${label}'`)),
-    another: (env = {}) => site.serve({ args: ['--role', 'web'], env }),
+    another: (env = {}) => site.serve({ shared: true, args: ['--role', 'web'], env }),
   });
 }

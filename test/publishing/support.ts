@@ -40,7 +40,7 @@ export function usePublished(engine, { sql, definitions, env = {} }) {
       'procgate.yaml',
       stringify(typeof definitions === 'function' ? await definitions() : definitions),
     );
-    site.server = await site.serve({ args: ['--role', 'web', '--apply', 'procgate.yaml'] });
+    site.server = await site.serve({ shared: true, args: ['--role', 'web', '--apply', 'procgate.yaml'] });
   });
   site.send = (path, options?) => exchange(site.server.url, path, options);
   site.metrics = async () => (await site.send('/metrics', { headers: AS_ADMIN })).text;

@@ -16,13 +16,18 @@ export const withInherited = (env) =>
     }).filter(([, value]) => value !== undefined),
   );
 
-/** Starts a program with only the given variables, and keeps what it prints. */
+/** Starts a program with only the given variables. */
 export function start(command, args, { env = {}, input = '', ...options } = {}) {
   const child = spawn(command, args, { ...options, env: withInherited(env) });
+  child.stdin.on('error', () => {}).end(input);
+  return follow(child);
+}
+
+/** Keeps what a started program prints, and gives the means to wait for it and to end it. */
+export function follow(child) {
   const printed = { stdout: '', stderr: '' };
   child.stdout.setEncoding('utf8').on('data', (text) => (printed.stdout += text));
   child.stderr.setEncoding('utf8').on('data', (text) => (printed.stderr += text));
-  child.stdin.on('error', () => {}).end(input);
   const exited = once(child, 'close').then(([code, signal]) => ({ code, signal, ...printed }));
   const output = () => printed.stdout + printed.stderr;
 

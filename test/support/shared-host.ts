@@ -1,72 +1,76 @@
-// Loading Procgate takes ten times as long as most commands do. So the suites of one worker share a process for them.
+// Loading Procgate takes longer than most commands and many suites do. So a worker's suites share the processes that have it loaded.
 import { fork } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
-import { once } from 'node:events';
+import { EventEmitter, once } from 'node:events';
+import { PassThrough } from 'node:stream';
 import { inject } from 'vitest';
 import { recordingInto } from '../tsql-grammar/recording.js';
-import { withInherited } from './processes.js';
+import { follow, withInherited } from './processes.js';
 import { quickStart } from './quick-start.js';
 
-const BRIEF = ['admin', 'apply', 'check', 'export', 'key', 'migrate', 'sql'];
-let host;
-let isBusy = false;
+const idleHosts = [];
 
-/**
- * A command needs a process of its own if it runs beside another, embeds its database, or has options for Node or for
- * the process. The tutorials and the package's tests always start one.
- */
-export const mayShareHost = ([command], { env, ...options }) =>
-  !isBusy &&
-  BRIEF.includes(command) &&
+/** A command needs a process of its own if it embeds its database, or has options for Node or for the process. */
+export const mayShareHost = ({ env, ...options }) =>
   Boolean(env.DATABASE_URL) &&
-  !Object.keys(env).some((name) => name.startsWith('NODE_')) &&
+  !Object.keys(env).some((name) => /^(NODE_|OTEL_|TZ$|PROCGATE_PROCESSES$)/.test(name)) &&
   Object.keys(options).every((name) => name === 'cwd' || name === 'input');
 
 function startHost() {
-  const child = fork(new URL('command-host.js', import.meta.url), {
+  const host = fork(new URL('command-host.js', import.meta.url), {
     execArgv: [...quickStart(), ...(process.env.TEST_MSSQL_URL ? recordingInto(inject('scratch')) : [])],
     env: withInherited({}),
     serialization: 'advanced',
     silent: true,
   });
-  for (const stream of [child.stdout, child.stderr]) stream.setEncoding('utf8');
-  return child;
+  for (const stream of [host.stdout, host.stderr]) stream.setEncoding('utf8');
+  return Object.assign(host, { closed: once(host, 'close') });
 }
 
-/** What a stream gives until the mark, and the exit code that follows it. The code is undefined if the host died. */
-function readUntil(stream, end) {
+/** Passes whole lines on until the mark, and gives the words that follow it. There are none if the host died. */
+function copyUntil(end, from, to) {
   return new Promise((resolve) => {
-    let text = '';
-    const finish = (code?, isSpent?) => {
-      stream.off('data', read).off('close', died);
-      resolve({ text: text.split(end)[0], code, isSpent });
+    let held = '';
+    const finish = () => {
+      from.off('data', copy).off('close', finish);
+      const [text, mark] = held.split(`${end} `);
+      to.on('end', () => resolve(mark?.split(/\s/) ?? [])).end(text);
     };
-    const died = () => finish();
-    const read = (more) => {
-      const mark = new RegExp(`${end}(\\d+)(!?)\n$`).exec((text += more).slice(-100));
-      if (mark) finish(Number(mark[1]), Boolean(mark[2]));
+    const copy = (more) => {
+      const lines = (held += more).slice(0, held.lastIndexOf('\n') + 1);
+      if (lines.includes(end)) return finish();
+      to.write(lines);
+      held = held.slice(lines.length);
     };
-    stream.on('data', read).on('close', died);
+    from.on('data', copy).on('close', finish);
   });
 }
 
-/** Gives what `start(…).exited` would. */
-export async function runInSharedHost(args, { cwd, env, input = '' }) {
-  isBusy = true;
-  host ??= startHost();
+/** Gives what `start` would. Signals reach the host for as long as the command runs. */
+export function startInSharedHost(args, { cwd, env, input = '' }) {
+  const host = idleHosts.pop() ?? startHost();
+  const command = Object.assign(new EventEmitter(), {
+    pid: host.pid,
+    stdout: new PassThrough(),
+    stderr: new PassThrough(),
+    exitCode: null,
+    signalCode: null,
+    kill(signal) {
+      if (command.exitCode !== null) return;
+      command.wasKilled ||= signal === 'SIGKILL';
+      host.kill(signal);
+    },
+  });
   const end = randomUUID();
   host.send({ args, cwd, env: withInherited(env), input, end });
-  const [stdout, stderr] = await Promise.all([readUntil(host.stdout, end), readUntil(host.stderr, end)]);
-  // A command whose application fails to start leaves its connections to the end of the process.
-  if (stdout.isSpent) {
-    host.kill('SIGKILL');
-    await once(host, 'close');
-    host = undefined;
-  }
-  isBusy = false;
-  if (stdout.code === undefined) {
-    host = undefined;
-    throw new Error(`procgate ${args.join(' ')} ended its process:\n${stdout.text}${stderr.text}`);
-  }
-  return { code: stdout.code, signal: null, stdout: stdout.text, stderr: stderr.text };
+
+  const copying = ['stdout', 'stderr'].map((name) => copyUntil(end, host[name], command[name]));
+  void Promise.all(copying).then(async ([[code, state]]) => {
+    if (state === 'spent') host.kill('SIGKILL');
+    if (state === 'idle' && !command.wasKilled) idleHosts.push(host);
+    else await host.closed;
+    [command.exitCode, command.signalCode] = code ? [Number(code), null] : await host.closed;
+    command.emit('close', command.exitCode, command.signalCode);
+  });
+  return follow(command);
 }

@@ -5,10 +5,17 @@ import { recordingInto } from '../tsql-grammar/recording.js';
 import { PROCGATE, start } from './processes.js';
 import { quickStart } from './quick-start.js';
 import { freePort, scratchFolder, writeIn } from './scratch.js';
-import { mayShareHost, runInSharedHost } from './shared-host.js';
+import { mayShareHost, startInSharedHost } from './shared-host.js';
 
 export const ADMIN_TOKEN = randomBytes(24).toString('hex');
 export const AS_ADMIN = { authorization: `Bearer ${ADMIN_TOKEN}` };
+
+const BRIEF = ['admin', 'apply', 'check', 'export', 'key', 'migrate', 'sql'];
+
+function startAlone(args, options) {
+  const recording = options.env.DATABASE_URL?.startsWith('mssql') ? recordingInto(inject('scratch')) : [];
+  return start(process.execPath, [...quickStart(options.env), ...recording, PROCGATE, ...args], options);
+}
 
 /** The built `procgate` command in a folder of its own. With no DATABASE_URL in `env` it embeds its database. */
 export function procgateIn(folder = scratchFolder(), env = {}) {
@@ -19,20 +26,18 @@ export function procgateIn(folder = scratchFolder(), env = {}) {
     env: { PROCGATE_ADMIN_TOKEN: ADMIN_TOKEN, ...env },
     write: (name, content) => writeIn(folder, name, content),
 
-    /** Starts a command. `options` may have `env`, `input`, and what `spawn` takes. */
-    spawn(args, options?) {
-      const recording = site.env.DATABASE_URL?.startsWith('mssql') ? recordingInto(inject('scratch')) : [];
-      const tuning = quickStart(inSite(options).env);
-      const child = start(process.execPath, [...tuning, ...recording, PROCGATE, ...args], inSite(options));
+    /** Starts a command. `options` may have `env`, `input`, and what `spawn` takes. With `shared`, its process may have run others. */
+    spawn(args, { shared, ...options } = {}) {
+      const child = (shared && mayShareHost(inSite(options)) ? startInSharedHost : startAlone)(
+        args,
+        inSite(options),
+      );
       running.add(child);
       return child;
     },
 
     /** Runs a command to its end: `{ code, stdout, stderr }`. */
-    run: (args, options?) =>
-      mayShareHost(args, inSite(options))
-        ? runInSharedHost(args, inSite(options))
-        : site.spawn(args, options).exited,
+    run: (args, options?) => site.spawn(args, { shared: BRIEF.includes(args[0]), ...options }).exited,
 
     /** Runs a command that must succeed, and gives its output. */
     async succeed(args, options?) {
@@ -48,9 +53,9 @@ export function procgateIn(folder = scratchFolder(), env = {}) {
     },
 
     /** Starts `procgate serve` on a free port, and waits until it serves. */
-    async serve({ args = [], env: more = {} } = {}) {
+    async serve({ args = [], env: more = {}, shared = false } = {}) {
       const port = more.PORT ?? (await freePort());
-      const server = site.spawn(['serve', ...args], { env: { PORT: String(port), ...more } });
+      const server = site.spawn(['serve', ...args], { env: { PORT: String(port), ...more }, shared });
       await server.waitFor(/Serving|Working on runs/);
       const url = `http://127.0.0.1:${port}`;
       return {

@@ -21,9 +21,13 @@ export async function runAndReport(main: () => Promise<unknown>): Promise<void> 
   }
 }
 
+export function logBackgroundFailures(): void {
+  process.on('unhandledRejection', (error) => log.error({ err: error }, 'A background task failed'));
+}
+
 /** Runs a program's main function, and exits even if something is still open. */
 export async function runToExit(main: () => Promise<unknown>): Promise<never> {
-  process.on('unhandledRejection', (error) => log.error({ err: error }, 'A background task failed'));
+  logBackgroundFailures();
   // As in `procgate export | head`.
   process.stdout.on('error', (error) => {
     if (codeOf(error) !== 'EPIPE') throw error;

@@ -57,7 +57,7 @@ export function useSignInSite(engine, prepare, env = {}) {
     /** What the administrator finds under the reference on a page. */
     entryFor: async ({ reference }) => (await site.loginLog()).find((entry) => entry.reference === reference),
     /** One more instance behind the same public address. */
-    another: (more = {}) => site.serve({ env: { PROCGATE_PUBLIC_URL: site.url, ...more } }),
+    another: (more = {}) => site.serve({ shared: true, env: { PROCGATE_PUBLIC_URL: site.url, ...more } }),
   });
 
   beforeAll(async () => {
@@ -67,7 +67,11 @@ export function useSignInSite(engine, prepare, env = {}) {
     site.url = `http://127.0.0.1:${port}`;
     const identityProviders = await prepare(site);
     site.write('procgate.yaml', JSON.stringify({ identityProviders }));
-    site.server = await site.serve({ args: ['--apply', 'procgate.yaml'], env: { PORT: String(port) } });
+    site.server = await site.serve({
+      shared: true,
+      args: ['--apply', 'procgate.yaml'],
+      env: { PORT: String(port) },
+    });
 
     await site.db.script(
       readFileSync(new URL(`../../../examples/sign-in/${engine.name}.sql`, import.meta.url), 'utf8'),

@@ -8,7 +8,8 @@ import { Readiness } from './readiness.js';
 @Controller()
 class ProbesController {
   constructor(private readonly readiness: Readiness) {
-    collectDefaultMetrics();
+    // They are the process's, which may outlive this application.
+    if (!register.getSingleMetric('process_start_time_seconds')) collectDefaultMetrics();
   }
 
   @Get('health/live')
