@@ -2,7 +2,6 @@ import { afterAll, beforeAll } from 'vitest';
 import { createMigratedDatabase } from './engines.js';
 import { procgateIn } from './site.js';
 
-export { PROCGATE } from './processes.js';
 export { ADMIN_TOKEN, AS_ADMIN, procgateIn } from './site.js';
 
 /** For a suite: a site as above, on a new and migrated database of the engine, which is `site.db`. */

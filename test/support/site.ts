@@ -20,7 +20,6 @@ function startAlone(args, options) {
 /** The built `procgate` command in a folder of its own. With no DATABASE_URL in `env` it embeds its database. */
 export function procgateIn(folder = scratchFolder(), env = {}) {
   const running = new Set();
-  const inSite = (options = {}) => ({ cwd: folder, ...options, env: { ...site.env, ...options.env } });
   const site = {
     folder,
     env: { PROCGATE_ADMIN_TOKEN: ADMIN_TOKEN, ...env },
@@ -28,10 +27,9 @@ export function procgateIn(folder = scratchFolder(), env = {}) {
 
     /** Starts a command. `options` may have `env`, `input`, and what `spawn` takes. With `shared`, its process may have run others. */
     spawn(args, { shared, ...options } = {}) {
-      const child = (shared && mayShareHost(inSite(options)) ? startInSharedHost : startAlone)(
-        args,
-        inSite(options),
-      );
+      const inSite = { cwd: folder, ...options, env: { ...site.env, ...options.env } };
+      const child =
+        shared && mayShareHost(inSite) ? startInSharedHost(args, inSite) : startAlone(args, inSite);
       running.add(child);
       return child;
     },
