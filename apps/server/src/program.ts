@@ -74,7 +74,8 @@ program
 program
   .command('check')
   .description('hold the definitions against the live procedures')
-  .action(async () => (await loadCommand('check')).check());
+  .option('--strict', 'exit 1 on a warning too')
+  .action(async (options: { strict?: boolean }) => (await loadCommand('check')).check(options));
 
 program
   .command('run')

@@ -1,7 +1,13 @@
 import { type Catalog, MissingProcedureError } from '#procedures';
+import type { DefinitionSet } from './definition-set.js';
 import type { DefinitionDraft } from './draft.js';
-import { type Finding, privateProceduresOf, type ProcedureUse } from './kind.js';
+import type { CheckContext, DefinitionKind, Finding, ProcedureUse, RightUse } from './kind.js';
 import { idOf } from './plan.js';
+
+/** The names of the roles and of the functions that exist. */
+export type ExistingRights = Record<RightUse['right'], string[]>;
+
+const UNREADABLE = 'This version of Procgate cannot read it, and leaves it out. Upgrade, or apply it anew.';
 
 async function findingsOf(use: ProcedureUse, catalog: Catalog): Promise<Finding[]> {
   const as = (isWarning: boolean) => (message: string) => ({ path: use.path, message, isWarning });
@@ -18,27 +24,43 @@ async function findingsOf(use: ProcedureUse, catalog: Catalog): Promise<Finding[
   }
 }
 
-/** Holds definitions against the live routines. `stored` are those that stand beside them, unless replaced. */
+/** Names of roles and functions ignore case. */
+const missingRights = (uses: RightUse[], existing: ExistingRights): Finding[] =>
+  uses
+    .filter(({ right, name }) => !existing[right].some((one) => one.toLowerCase() === name.toLowerCase()))
+    .map(({ path, right, name }) => ({
+      path,
+      message: `There is no ${right} named ${name}, so it lets nobody in. Create it, or correct the name.`,
+      isWarning: false,
+    }));
+
+async function examine(
+  kind: DefinitionKind,
+  definition: unknown,
+  context: CheckContext,
+  rights: ExistingRights,
+): Promise<Finding[]> {
+  if (definition === undefined) return [{ path: [], message: UNREADABLE, isWarning: false }];
+  const findings = missingRights(kind.rights?.(definition) ?? [], rights);
+  for (const use of kind.procedures?.(definition) ?? [])
+    findings.push(...(await findingsOf(use, context.catalog)));
+  return [...findings, ...((await kind.examine?.(definition, context)) ?? [])];
+}
+
+/** Holds a set's definitions, or `only` some of them, against the live routines, roles and functions. */
 export async function checkDefinitions(
-  drafts: DefinitionDraft[],
+  set: DefinitionSet,
   catalog: Catalog,
-  stored: DefinitionDraft[] = [],
+  rights: ExistingRights,
+  only?: DefinitionDraft[],
 ): Promise<Finding[]> {
   await catalog.forgetIfChanged();
-  const replaced = new Set(drafts.map(idOf));
-  const parse = (draft: DefinitionDraft) => ({ ...draft, definition: draft.kind.schema.parse(draft.body) });
-  const checked = drafts.map(parse);
-  const others = stored.filter((other) => other.kind.procedures && !replaced.has(idOf(other))).map(parse);
-  const privateProcedures = [...checked, ...others].flatMap(({ kind, definition }) =>
-    privateProceduresOf(kind, definition),
-  );
-
+  const context = set.against(catalog);
+  const wanted = only && new Set(only.map(idOf));
   const findings: Finding[] = [];
-  for (const { kind, name, definition } of checked) {
-    const own: Finding[] = [];
-    for (const use of kind.procedures?.(definition) ?? []) own.push(...(await findingsOf(use, catalog)));
-    own.push(...((await kind.examine?.(definition, catalog, privateProcedures)) ?? []));
-    findings.push(...own.map((finding) => ({ ...finding, path: [kind.section, name, ...finding.path] })));
+  for (const { kind, name, definition } of set.entries.filter((entry) => wanted?.has(idOf(entry)) ?? true)) {
+    for (const finding of await examine(kind, definition, context, rights))
+      findings.push({ ...finding, path: [kind.section, name, ...finding.path] });
   }
   return findings;
 }

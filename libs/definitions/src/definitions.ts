@@ -1,7 +1,8 @@
 import { MoreThanOrEqual } from 'typeorm';
 import { log, repeat, type Repeater } from '#config';
-import { type DefinitionKind, privateProceduresOf } from './kind.js';
+import type { DefinitionKind } from './kind.js';
 import { type Heading, idOf } from './plan.js';
+import { possiblePrivateProcedures, privateProceduresOf } from './private-procedures.js';
 import { unseal } from './secrets/sealing.js';
 import type { Vault } from './secrets/vault.js';
 import type { DefinitionStore } from './store.js';
@@ -12,6 +13,8 @@ const NONE = new Map<string, never>();
 interface Section {
   definitions: Map<string, unknown>;
   revisions: Map<string, number>;
+  /** The stored bodies that this instance cannot read, by name. */
+  unreadable: Map<string, unknown>;
 }
 
 /** The definitions in force, in memory. One that has not changed stays the same object. */
@@ -21,6 +24,7 @@ export class Definitions {
   /** Grows with every change. */
   revision = -1;
   private knownPrivate: string[] | undefined;
+  private unknownBodies: unknown[] = [];
   private loading: Promise<unknown> = Promise.resolve();
   private watcher: Repeater | undefined;
 
@@ -46,11 +50,20 @@ export class Definitions {
     return this.all(kind).get(name);
   }
 
-  /** The procedures that are used for sign-in, jobs or errors. The same list until a definition changes. */
+  /** The names of those that are stored but left out of `all`. They have not been removed. */
+  unreadable(kind: DefinitionKind): ReadonlySet<string> {
+    return new Set(this.sections.get(kind)?.unreadable.keys());
+  }
+
+  /** The procedures that are, or may be, used for sign-in, jobs or errors. The same list until a definition changes. */
   privateProcedures(): string[] {
-    return (this.knownPrivate ??= this.store.kinds.flatMap((kind) =>
-      [...this.all(kind).values()].flatMap((definition) => privateProceduresOf(kind, definition)),
-    ));
+    return (this.knownPrivate ??= [
+      ...[...this.sections].flatMap(([kind, { definitions, unreadable }]) => [
+        ...[...definitions.values()].flatMap((definition) => privateProceduresOf(kind, definition)),
+        ...[...unreadable.values()].flatMap((body) => possiblePrivateProcedures(kind, body)),
+      ]),
+      ...this.unknownBodies.flatMap((body) => possiblePrivateProcedures(undefined, body)),
+    ]);
   }
 
   /** Calls the listener now, and whenever a definition of the kind is added, changed or removed. */
@@ -83,7 +96,8 @@ export class Definitions {
       .reduce((oldest, heading) => Math.min(oldest, heading.revision), Infinity);
     const rows =
       oldestNew === Infinity ? [] : await this.store.list({ revision: MoreThanOrEqual(oldestNew) });
-    // A change between the two reads would leave a mix of before and after.
+    const unknownBodies = await this.store.unknownBodies();
+    // A change between the reads would leave a mix of before and after.
     if ((await this.store.revision()) !== revision) return this.loadIfChanged();
 
     const bodies = new Map(rows.map((row) => [idOf(row), row.body]));
@@ -95,6 +109,7 @@ export class Definitions {
       ),
     );
     this.revision = revision;
+    this.unknownBodies = unknownBodies;
     this.knownPrivate = undefined;
     for (const listener of this.listeners) if (changed.includes(listener.kind)) listener.notify();
   }
@@ -109,14 +124,18 @@ export class Definitions {
       return false;
 
     const definitions = new Map<string, unknown>();
+    const unreadable = new Map<string, unknown>();
     for (const heading of headings) {
-      const definition = this.isLoaded(heading)
-        ? before?.definitions.get(heading.name)
-        : this.read(heading, bodies.get(idOf(heading)));
-      if (definition !== undefined) definitions.set(heading.name, definition);
+      const { name } = heading;
+      const isLoaded = this.isLoaded(heading);
+      const body = isLoaded ? before?.unreadable.get(name) : bodies.get(idOf(heading));
+      const definition = isLoaded ? before?.definitions.get(name) : this.read(heading, body);
+      if (definition === undefined) unreadable.set(name, body);
+      else definitions.set(name, definition);
     }
     this.sections.set(kind, {
       definitions,
+      unreadable,
       revisions: new Map(headings.map(({ name, revision }) => [name, revision])),
     });
     return true;

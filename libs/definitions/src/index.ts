@@ -1,4 +1,6 @@
-export { checkDefinitions } from './check.js';
+export { checkDefinitions, type ExistingRights } from './check.js';
+export { DefinitionSet } from './definition-set.js';
+export type { DefinitionDraft } from './draft.js';
 export { Definitions } from './definitions.js';
 export { DefinitionsModule } from './definitions.module.js';
 export { DefinitionEditor, EditConflict } from './editor.js';
@@ -13,6 +15,7 @@ export {
 } from './file/definitions-file.js';
 export { decodeDocument, readNamedFile } from './file/named-file.js';
 export {
+  type CheckContext,
   type DefinitionKind,
   type Finding,
   freeName,
@@ -21,6 +24,7 @@ export {
   procedureName,
   type ProcedureUse,
   type Reference,
+  type RightUse,
   settingsKind,
 } from './kind.js';
 export { findValues, formatPath, valueAt } from './paths.js';

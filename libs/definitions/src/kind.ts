@@ -31,6 +31,20 @@ export interface Finding {
   isWarning: boolean;
 }
 
+/** A role or function that a definition names. These live among the users' tables, where they can be renamed. */
+export interface RightUse {
+  path: Path;
+  right: 'role' | 'function';
+  name: string;
+}
+
+/** What a definition is held against: the live routines, and the definitions that stand beside it. */
+export interface CheckContext {
+  catalog: Catalog;
+  privateProcedures: string[];
+  all: <Definition>(kind: DefinitionKind<Definition>) => ReadonlyMap<string, Definition>;
+}
+
 /** One section of the definitions file, such as `apis`. */
 export interface DefinitionKind<Definition = unknown> {
   section: string;
@@ -44,17 +58,12 @@ export interface DefinitionKind<Definition = unknown> {
   generated?: Record<string, () => string>;
   references?(definition: Definition): Reference[];
   procedures?(definition: Definition): ProcedureUse[];
+  rights?(definition: Definition): RightUse[];
   /** For what no one signature shows. Paths are within the definition. */
-  examine?(definition: Definition, catalog: Catalog, privateProcedures: string[]): Promise<Finding[]>;
+  examine?(definition: Definition, context: CheckContext): Promise<Finding[]>;
   /** For a kind whose procedures the publishing login runs: the names of them all. */
-  published?(definition: Definition, catalog: Catalog, privateProcedures: string[]): Promise<string[]>;
+  published?(definition: Definition, context: CheckContext): Promise<string[]>;
 }
-
-/** The procedures that a definition uses for sign-in, jobs or errors. */
-export const privateProceduresOf = (kind: DefinitionKind, definition: unknown): string[] =>
-  (kind.procedures?.(definition) ?? []).flatMap(({ isPublished, procedure }) =>
-    isPublished ? [] : procedure,
-  );
 
 /** A name that can stand in a URL as it is. */
 export const plainName = z

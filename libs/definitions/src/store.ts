@@ -1,4 +1,5 @@
-import type { DataSource, EntityManager, FindOptionsWhere } from 'typeorm';
+import { type DataSource, type EntityManager, type FindOptionsWhere, In, Not } from 'typeorm';
+import { DefinitionSet } from './definition-set.js';
 import type { DefinitionDraft } from './draft.js';
 import { DefinitionChange, Installation, StoredDefinition } from './entities.js';
 import { type DefinitionKind, plainName } from './kind.js';
@@ -42,6 +43,18 @@ export class DefinitionStore {
         body: JSON.parse(body) as unknown,
       }),
     );
+  }
+
+  /** All that is stored, as one set. */
+  async snapshot(): Promise<DefinitionSet> {
+    return new DefinitionSet(await this.list(), await this.unknownBodies());
+  }
+
+  /** The bodies in sections that a later version added. */
+  async unknownBodies(): Promise<unknown[]> {
+    const section = Not(In(this.kinds.map((kind) => kind.section)));
+    const rows = await this.dataSource.manager.findBy(StoredDefinition, { section });
+    return rows.map(({ body }) => JSON.parse(body) as unknown);
   }
 
   /** As `list`, without reading any body. */

@@ -3,6 +3,7 @@ export {
   type Audience,
   audienceKeys,
   audienceReferences,
+  audienceRights,
   isInAudience,
 } from './access/audience.js';
 export {
@@ -19,6 +20,7 @@ export { SecondFactors } from './users/second-factors.js';
 export type { AccessRules, CallerStrategy } from './access/caller-strategy.js';
 export { Callers, hasBearer } from './access/callers.js';
 export { ACCEPTED_TOKENS, type AccessPolicy, CurrentCaller, Requires } from './access/guard.js';
+export { existingRights } from './access/existing-rights.js';
 export { networkOf } from './access/network.js';
 export { requiresForPages } from './access/page-guard.js';
 export { ApiError } from './api/api-error.js';

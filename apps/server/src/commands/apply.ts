@@ -1,5 +1,6 @@
 import { hostname, userInfo } from 'node:os';
 import type { INestApplicationContext } from '@nestjs/common';
+import { DataSource } from 'typeorm';
 import { type Config, UserError } from '#config';
 import {
   type Change,
@@ -10,6 +11,7 @@ import {
   formatPath,
   readDefinitionsFile,
 } from '#definitions';
+import { existingRights } from '#domain';
 import { Catalog } from '#procedures';
 import { rootModule, withApplication } from '../application.js';
 import { DEFINITION_KINDS } from '../definition-kinds.js';
@@ -50,7 +52,9 @@ export async function storeDefinitions(
       throw error instanceof DefinitionError ? new DefinitionError(error.problems, locate) : error;
     });
   // Only warnings: definitions may be deployed ahead of their procedures.
-  const findings = await checkDefinitions(drafts, application.get(Catalog), prune ? [] : await store.list());
+  const outcome = (await store.snapshot()).with(changes);
+  const rights = await existingRights(application.get(DataSource));
+  const findings = await checkDefinitions(outcome, application.get(Catalog), rights, drafts);
   return {
     changes: changes.map(describeChange),
     warnings: findings.map(({ path, message }) => `${locate(path)}: ${formatPath(path)}: ${message}`),

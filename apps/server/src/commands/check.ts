@@ -1,8 +1,16 @@
 import type { INestApplicationContext } from '@nestjs/common';
+import { DataSource } from 'typeorm';
 import { Certificates, CertificatesModule } from '#admin';
 import { Providers, signsPeopleIn } from '#auth';
 import type { DatabaseFinding } from '#database';
-import { checkDefinitions, DefinitionStore, formatPath, proceduresInUse, type Stored } from '#definitions';
+import {
+  checkDefinitions,
+  type DefinitionSet,
+  DefinitionStore,
+  formatPath,
+  proceduresInUse,
+} from '#definitions';
+import { existingRights } from '#domain';
 import { Catalog, DRIVER, type Driver } from '#procedures';
 import { jobsKind } from '#ws-call';
 import { rootModule, withApplication } from '../application.js';
@@ -16,11 +24,11 @@ function warnOf(findings: DatabaseFinding[]): number {
 
 async function missingGrants(
   application: INestApplicationContext,
-  stored: Stored[],
+  stored: DefinitionSet,
 ): Promise<DatabaseFinding[]> {
   const driver = application.get<Driver>(DRIVER);
   const { main, publish } = await proceduresInUse(stored, application.get(Catalog));
-  const hasJobs = stored.some(({ kind }) => kind === jobsKind);
+  const hasJobs = stored.all(jobsKind).size > 0;
   return [
     ...(await driver.missingGrants('main', main)),
     ...(await driver.missingGrants('publish', publish)),
@@ -36,10 +44,11 @@ async function examine(context: CommandContext) {
   return withApplication(
     rootModule(context, [CertificatesModule], { storesNothing: true }),
     async (application) => {
-      const stored = await application.get(DefinitionStore).list();
+      const stored = await application.get(DefinitionStore).snapshot();
+      const rights = await existingRights(application.get(DataSource));
       const providers = application.get(Providers);
       const findings = [
-        ...(await checkDefinitions(stored, application.get(Catalog))),
+        ...(await checkDefinitions(stored, application.get(Catalog), rights)),
         ...(await providers.examine()),
         ...(await application.get(Certificates).warnings()),
       ];
@@ -53,7 +62,7 @@ async function examine(context: CommandContext) {
   );
 }
 
-export async function check(): Promise<void> {
+export async function check({ strict = false } = {}): Promise<void> {
   const { findings, warned } = await withDatabase(readConfig(), examine, { migrate: false });
   for (const { path, message, isWarning } of findings)
     console.log(`${isWarning ? 'Warning: ' : ''}${formatPath(path)}: ${message}`);
@@ -61,10 +70,7 @@ export async function check(): Promise<void> {
   const mismatches = findings.filter(({ isWarning }) => !isWarning).length;
   const warnings = warned + findings.length - mismatches;
   if (warnings > 0) console.log(`${warnings} warning${warnings === 1 ? '' : 's'}.`);
-  if (mismatches === 0) {
-    console.log('Every definition matches its procedures.');
-  } else {
-    console.log(`${mismatches} mismatch${mismatches === 1 ? '' : 'es'}.`);
-    process.exitCode = 1;
-  }
+  if (mismatches > 0) console.log(`${mismatches} mismatch${mismatches === 1 ? '' : 'es'}.`);
+  if (mismatches + warnings === 0) console.log('Every definition matches its procedures.');
+  else if (mismatches > 0 || strict) process.exitCode = 1;
 }

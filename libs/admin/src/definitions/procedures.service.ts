@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
+import { DataSource } from 'typeorm';
 import { checkDefinitions, DefinitionStore } from '#definitions';
-import { ApiError } from '#domain';
+import { ApiError, existingRights } from '#domain';
 import { Catalog, MissingProcedureError, type Procedure } from '#procedures';
 import { notFound } from '../api/shapes.js';
 
@@ -9,6 +10,7 @@ export class ProceduresService {
   constructor(
     private readonly catalog: Catalog,
     private readonly store: DefinitionStore,
+    private readonly dataSource: DataSource,
   ) {}
 
   async listProcedures() {
@@ -32,7 +34,8 @@ export class ProceduresService {
   }
 
   async listMismatches() {
-    const findings = await checkDefinitions(await this.store.list(), this.catalog);
+    const rights = await existingRights(this.dataSource);
+    const findings = await checkDefinitions(await this.store.snapshot(), this.catalog, rights);
     const those = (areWarnings: boolean) =>
       findings.flatMap(({ isWarning, ...found }) => (isWarning === areWarnings ? found : []));
     return { items: those(false), warnings: those(true) };

@@ -1,6 +1,6 @@
 import type { IncomingMessage } from 'node:http';
 import { z } from 'zod';
-import type { Path, Reference } from '#definitions';
+import type { Path, Reference, RightUse } from '#definitions';
 import { type Caller, holds } from './caller.js';
 import {
   insufficientScope,
@@ -25,6 +25,11 @@ export type Audience = z.output<z.ZodObject<typeof audienceKeys>>;
 export const audienceReferences = ({ clients = [], tokens = [] }: Audience, path: Path = []): Reference[] => [
   ...clients.map((name, at) => ({ path: [...path, 'clients', at], section: 'clients', name })),
   ...tokenReferences(tokens, path),
+];
+
+export const audienceRights = ({ roles = [], functions = [] }: Audience, path: Path = []): RightUse[] => [
+  ...roles.map((name, at) => ({ path: [...path, 'roles', at], right: 'role' as const, name })),
+  ...functions.map((name, at) => ({ path: [...path, 'functions', at], right: 'function' as const, name })),
 ];
 
 /** Names of roles and functions ignore case, as they do in the database. */

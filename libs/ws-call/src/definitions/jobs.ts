@@ -2,7 +2,7 @@ import { CronExpressionParser } from 'cron-parser';
 import { z } from 'zod';
 import { messageOf, timeout } from '#config';
 import { type DefinitionKind, type Path, procedureName } from '#definitions';
-import { audienceKeys, audienceReferences, CALLER_SOURCES } from '#domain';
+import { audienceKeys, audienceReferences, audienceRights, CALLER_SOURCES } from '#domain';
 import { bindArguments, findParameter, looseKey, type Procedure, ValueError } from '#procedures';
 import { ownedByCalling } from './contract-names.js';
 
@@ -119,6 +119,7 @@ export const jobsKind: DefinitionKind<Job> = {
     { path: ['service'], section: 'services', name: job.service },
     ...audienceReferences(job),
   ],
+  rights: audienceRights,
   procedures: (job) => [
     { path: ['procedure'], procedure: job.procedure, mismatches: (procedure) => mismatches(job, procedure) },
   ],

@@ -1,4 +1,4 @@
-import { didYouMean, type Finding, formatPath, type Path } from '#definitions';
+import { type CheckContext, didYouMean, type Finding, formatPath, type Path } from '#definitions';
 import { type Catalog, looseKey, MissingProcedureError, type Procedure } from '#procedures';
 import { plainPlan } from '../plain/plan.js';
 import { RoutineTable } from '../routines/routine-table.js';
@@ -16,8 +16,7 @@ const mismatch = (path: Path) => (message: string) => ({ path, message, isWarnin
 /** Holds an API's plain methods and its patterns against the live routines. */
 export async function examineApi(
   api: ApiDefinition,
-  catalog: Catalog,
-  privateProcedures: string[],
+  { catalog, privateProcedures }: CheckContext,
 ): Promise<Finding[]> {
   const findings: Finding[] = [];
   for (const { method, path } of declaredMethods(api)) {
@@ -102,8 +101,7 @@ async function examinePatterns(
 /** The names of all that the API runs. */
 export async function publishedBy(
   api: ApiDefinition,
-  catalog: Catalog,
-  privateProcedures: string[],
+  { catalog, privateProcedures }: CheckContext,
 ): Promise<string[]> {
   const methods = declaredMethods(api).map(({ method }) => method);
   for (const version of declaredEntries(api).length > 0 ? new PublishedApi('', api).versions.values() : []) {

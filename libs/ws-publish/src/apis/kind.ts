@@ -1,11 +1,18 @@
 import type { DefinitionKind, ProcedureUse } from '#definitions';
-import { audienceReferences } from '#domain';
+import { audienceReferences, audienceRights } from '#domain';
 import { type ApiDefinition, apiShape } from './definition.js';
 import { errorProcedureMismatches, methodMismatches } from './mismatches.js';
 import { examineApi, publishedBy } from './examine.js';
 import { methodWarnings } from './warnings.js';
 import { problemsOf } from './rules.js';
 import { declaredEntries, declaredMethods } from './versions.js';
+
+/** Each place where an API may say who calls. */
+const audiencesIn = (api: ApiDefinition) => [
+  { audience: api, path: [] },
+  ...declaredMethods(api).map(({ method, path }) => ({ audience: method, path })),
+  ...declaredEntries(api).map(({ entry, path }) => ({ audience: entry, path })),
+];
 
 export const apisKind: DefinitionKind<ApiDefinition> = {
   section: 'apis',
@@ -17,11 +24,8 @@ export const apisKind: DefinitionKind<ApiDefinition> = {
     { when: ({ issues }) => issues.length === 0 },
   ),
 
-  references: (api) => [
-    ...audienceReferences(api, []),
-    ...declaredMethods(api).flatMap(({ method, path }) => audienceReferences(method, path)),
-    ...declaredEntries(api).flatMap(({ entry, path }) => audienceReferences(entry, path)),
-  ],
+  references: (api) => audiencesIn(api).flatMap(({ audience, path }) => audienceReferences(audience, path)),
+  rights: (api) => audiencesIn(api).flatMap(({ audience, path }) => audienceRights(audience, path)),
 
   procedures(api) {
     const uses = declaredMethods(api).flatMap(({ method, path }): ProcedureUse[] =>
