@@ -1,3 +1,4 @@
+import type { EntityManager } from 'typeorm';
 import { z } from 'zod';
 import type { Catalog, Procedure } from '#procedures';
 
@@ -56,6 +57,11 @@ export interface DefinitionKind<Definition = unknown> {
   fileKeys?: string[];
   /** Keys that get a value when they are first stored without one, and keep it. */
   generated?: Record<string, () => string>;
+  /** Runs in the transaction that stores a change, whoever makes it. A removal has no body. */
+  afterChange?(
+    change: { action: 'add' | 'change' | 'remove'; name: string; body?: unknown },
+    manager: EntityManager,
+  ): Promise<void>;
   references?(definition: Definition): Reference[];
   procedures?(definition: Definition): ProcedureUse[];
   rights?(definition: Definition): RightUse[];

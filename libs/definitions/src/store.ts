@@ -129,4 +129,5 @@ async function write(
     await manager.insert(StoredDefinition, { ...key, body, setting, revision });
   else await manager.update(StoredDefinition, key, { body, setting, revision });
   await manager.insert(DefinitionChange, { ...key, body, revision, changedBy });
+  await change.kind.afterChange?.(change, manager);
 }
