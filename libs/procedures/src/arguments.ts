@@ -1,5 +1,6 @@
 import type { Call, InputRows, OfferedTable, Scalar } from './call.js';
 import { ValueError } from './errors.js';
+import { LaterRows } from './later-rows.js';
 import type { NameKey } from './names.js';
 import type { Naming } from './naming.js';
 import type { Field, Parameter, Procedure, ScalarType, SqlType, TableType } from './signature.js';
@@ -21,8 +22,7 @@ export interface Argument {
   givenAs: string;
   /** A scalar, an array's elements or a table's rows, as the parameter's type says; or the engine's text for them. */
   value: WireValue | WireValue[] | TableRow[];
-  /** A large table's further rows, converted a page at a time as they are sent. */
-  laterRows?: Iterable<TableRow[]>;
+  laterRows?: LaterRows;
   parts?: ArgumentPart[];
   /** For a `sql_variant`, the type that it is to hold. */
   variantType?: string;
@@ -32,7 +32,7 @@ export interface TempTable {
   name: string;
   columns: Field[];
   rows: TableRow[];
-  laterRows?: Iterable<TableRow[]>;
+  laterRows?: LaterRows;
 }
 
 export interface Arguments {
@@ -121,7 +121,7 @@ function convertTable(
   function* convertPages(pages: Iterable<InputRows>) {
     for (const page of pages) yield convertPage(page);
   }
-  return { rows: convertPage(rows()), laterRows: later && convertPages(later.pages()) };
+  return { rows: convertPage(rows()), laterRows: later && new LaterRows(convertPages(later.pages())) };
 }
 
 /** A cell of an input table comes from another program. XML leaves a missing value empty, and may give a date a zone. */

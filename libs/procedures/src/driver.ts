@@ -1,7 +1,8 @@
 import type { EntityManager } from 'typeorm';
 import type { DatabaseFinding } from '#database';
-import type { Arguments } from './arguments.js';
+import type { Arguments, TableRow } from './arguments.js';
 import type { Call, CallResult } from './call.js';
+import type { EncodedPage } from './later-rows.js';
 import type { Field, ListedRoutine, Procedure } from './signature.js';
 
 export type DatabaseLogin = 'main' | 'publish';
@@ -49,6 +50,8 @@ export interface Driver<Described extends Procedure = Procedure> {
   firstResultSet(procedure: Described): Promise<Field[] | undefined>;
   /** A cheap value that changes whenever a routine, or a type or comment of one, does. */
   schemaStamp(): Promise<string>;
+  /** For `LaterRows`. */
+  readonly encodePage?: (rows: TableRow[]) => EncodedPage;
   connect(login: DatabaseLogin): Promise<Session<Described>>;
   /** What the login must be granted to run these. */
   missingGrants(login: DatabaseLogin, procedures: Described[]): Promise<DatabaseFinding[]>;
