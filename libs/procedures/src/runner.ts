@@ -27,6 +27,8 @@ class Altered extends ProcedureError {}
 
 const OUTAGE_TEST_MS = 10_000;
 
+const hasLaterRows = ({ tables }: Call) => tables?.some(({ later }) => later !== undefined);
+
 async function passes(session: Session, test: string): Promise<boolean> {
   if (!(await session.clean())) return session.isOpen;
   await session.begin();
@@ -73,6 +75,7 @@ export class ProcedureRunner {
   ): Promise<CallResult> {
     for (let isRepeat = false; ; isRepeat = true) {
       const { procedure, bound } = choose(await this.catalog.overloads(name));
+      if (hasLaterRows(call)) await this.encodeLaterRows(bound);
       const mayShare = call.isRepeatable && procedure.sharesRoundTrips && !currentSpan();
       const sharing = mayShare && this.groups.call(procedure, bound);
       const shared = sharing && (await sharing);
@@ -135,7 +138,9 @@ export class ProcedureRunner {
       call: async (name, call) => {
         const procedure = await this.catalog.describe(name);
         try {
-          return await this.run(session, procedure, bindArguments(procedure, call), call);
+          const bound = bindArguments(procedure, call);
+          if (hasLaterRows(call)) await this.encodeLaterRows(bound);
+          return await this.run(session, procedure, bound, call);
         } catch (error) {
           throw (await this.wasAltered(name, procedure, error))
             ? new Altered((error as Error).message)
@@ -143,6 +148,11 @@ export class ProcedureRunner {
         }
       },
     };
+  }
+
+  private async encodeLaterRows({ parameters, tempTables }: Arguments): Promise<void> {
+    for (const table of [...parameters, ...tempTables])
+      await table?.laterRows?.encode(this.driver.encodePage);
   }
 
   private run(session: Session, procedure: Procedure, bound: Arguments, call: Call): Promise<CallResult> {

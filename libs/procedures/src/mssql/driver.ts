@@ -11,6 +11,7 @@ import { firstResultSet } from './first-result-set.js';
 import { KilledTransactions } from './frozen-transactions.js';
 import { grantsToRun } from './grants.js';
 import { MssqlSession } from './session.js';
+import { encodePage } from './tables.js';
 import { SQL } from './types.js';
 import { surviveUnreadableAnswers } from './unreadable.js';
 
@@ -73,6 +74,7 @@ export async function mssqlDriver(
     schemaStamp:
       babelfish?.schemaStamp ??
       (async () => JSON.stringify(await dataSource.query(sqlFile(SQL, 'schema-stamp')))),
+    encodePage,
     connect: (login) => connect(logins[login], dataSource, babelfish),
     missingGrants: async (login, procedures) =>
       grantFindings(

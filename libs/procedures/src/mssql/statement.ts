@@ -1,5 +1,6 @@
 import { quoteName } from '#database';
 import type { Argument, Arguments, TableRow } from '../arguments.js';
+import type { LaterRows } from '../later-rows.js';
 import type { Field, Parameter, ScalarType } from '../signature.js';
 import type { WireValue } from '../values/convert.js';
 import {
@@ -120,7 +121,7 @@ export function invocation(
 /** The values of `@p0`, `@p1` and so on. */
 export function statementValues(parameters: Parameter[], bound: Arguments): TypedValue[] {
   const asJson = jsonTablesOf(parameters, bound);
-  const valuesOf = (columns: Field[], rows: TableRow[], laterRows?: Iterable<TableRow[]>) =>
+  const valuesOf = (columns: Field[], rows: TableRow[], laterRows?: LaterRows) =>
     tableValues(columns, rows, asJson.has(rows), laterRows);
   return [
     ...parameters.flatMap(({ type }, at) => {

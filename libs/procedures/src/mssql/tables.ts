@@ -1,5 +1,6 @@
 import { quoteName } from '#database';
 import type { TableRow } from '../arguments.js';
+import type { LaterRows } from '../later-rows.js';
 import type { Field, ScalarType } from '../signature.js';
 import type { WireValue } from '../values/convert.js';
 
@@ -124,18 +125,19 @@ function stretchesOf(rows: TableRow[]): [pattern: number, rows: unknown[][]][] {
   return stretches;
 }
 
-function tableAsJson(rows: TableRow[], laterRows: Iterable<TableRow[]>): string {
-  if (rows.some(leavesOut)) return JSON.stringify(stretchesOf([rows, ...laterRows].flat()));
-  const inside = (page: TableRow[]) => JSON.stringify(page.map(asJson)).slice(1, -1);
-  return `[${[inside(rows), ...Array.from(laterRows, inside)].join(',')}]`;
-}
+/** The items of a table's JSON list. Every page of a table that has pages leaves out the same columns. */
+export const encodePage = (rows: TableRow[]): string =>
+  JSON.stringify(rows.some(leavesOut) ? stretchesOf(rows) : rows.map(asJson)).slice(1, -1);
+
+const tableAsJson = (rows: TableRow[], laterRows?: LaterRows) =>
+  `[${[encodePage(rows), ...((laterRows?.encoded ?? []) as string[])].join(',')}]`;
 
 /** The values for the placeholders of `insertRows`. */
 export function tableValues(
   columns: Field[],
   rows: TableRow[],
   travelsAsJson: boolean,
-  laterRows: Iterable<TableRow[]> = [],
+  laterRows?: LaterRows,
 ): TypedValue[] {
   if (rows.length === 0) return [];
   if (travelsAsJson) return [{ value: tableAsJson(rows, laterRows), form: 'json table' }];

@@ -7,6 +7,7 @@ import type { ListedRoutine } from '../signature.js';
 import { stampAfterWrites } from '../stamp.js';
 import { describeRoutines, type Routine } from './describe.js';
 import { findRoutines } from './find.js';
+import { encodePage } from './literals.js';
 import { PostgresSession } from './session.js';
 import { SQL } from './types.js';
 
@@ -25,6 +26,7 @@ export function postgresDriver(
       'SELECT pg_current_snapshot()::text',
       sqlFile(SQL, 'schema-stamp'),
     ),
+    encodePage,
     async connect(login) {
       const client = new pg.Client(logins[login].driverConfig);
       // The server may end the connection in the same breath as it accepts it. The first call then fails.

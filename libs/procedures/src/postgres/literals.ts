@@ -18,12 +18,16 @@ const cellLiteral = (cell: Cells[number]) =>
 
 export const recordLiteral = (cells: Cells): string => `(${cells.map(cellLiteral).join(',')})`;
 
-/** An array of composites, in a piece for each page of rows. */
-export function tableLiteral(first: Cells[], later: Iterable<Cells[]>): Buffer[] {
-  const piece = (before: string, rows: Cells[]) =>
-    Buffer.from(before + rows.map((row) => quoted(recordLiteral(row))).join(','));
-  return [piece('{', first), ...Array.from(later, (rows) => piece(',', rows)), Buffer.from('}')];
-}
+const recordItems = (rows: Cells[]) => rows.map((row) => quoted(recordLiteral(row))).join(',');
+
+export const encodePage = (rows: Cells[]): Buffer => Buffer.from(`,${recordItems(rows)}`);
+
+/** An array of composites, in a piece for each page of rows. `later` come from `encodePage`. */
+export const tableLiteral = (first: Cells[], later: Buffer[]): Buffer[] => [
+  Buffer.from(`{${recordItems(first)}`),
+  ...later,
+  Buffer.from('}'),
+];
 
 export const arrayLiteral = (items: Elements): string =>
   `{${items.map((item) => (Array.isArray(item) ? arrayLiteral(item) : item === null ? 'NULL' : quoted(item))).join(',')}}`;

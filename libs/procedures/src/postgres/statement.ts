@@ -74,7 +74,7 @@ export function statementValues(parameters: (Argument | undefined)[]): BoundValu
   for (const argument of parameters) {
     if (!argument) continue;
     const { value, laterRows } = argument;
-    if (laterRows) values.push(tableLiteral(value as TableRow[], laterRows));
+    if (laterRows) values.push(tableLiteral(value as TableRow[], laterRows.encoded as Buffer[]));
     else if (isSingleRow(value)) values.push(...(value[0] as WireValue[]));
     else if (!Array.isArray(value)) values.push(value);
     else values.push(arrayLiteral(value.map(asItem)));
