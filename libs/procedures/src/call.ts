@@ -1,5 +1,6 @@
 import type { NameKey } from './names.js';
 import type { InputTable, ValueKind } from './signature.js';
+import type { ValueCounter } from './value-counter.js';
 
 /** Text of our own, such as an error message, that is cut to fit its parameter rather than refused. */
 export class Clipped {
@@ -29,6 +30,8 @@ export interface Call {
    */
   values?: Readonly<Record<string, Input | undefined>>;
   tables?: readonly OfferedTable[];
+  /** For lists among the values that come from a caller. */
+  counter?: ValueCounter;
   timeoutMs?: number;
   /** Looked at a few times a second. Once it is aborted, the procedure is cancelled. */
   signal?: Pick<AbortSignal, 'aborted'>;

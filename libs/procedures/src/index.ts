@@ -51,3 +51,4 @@ export {
   type SqlType,
   type ValueKind,
 } from './signature.js';
+export type { ValueCounter } from './value-counter.js';

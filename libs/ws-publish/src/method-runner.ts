@@ -15,6 +15,7 @@ import type { ContractReading } from './contract.js';
 import type { RequestContext } from './request-context.js';
 import { Idempotency } from './idempotency/idempotency.js';
 import { BodyBudget, type BodyClaim } from './limits/body-budget.js';
+import { ValueBudget } from './limits/value-budget.js';
 import { plainContract } from './plain/contract.js';
 import { hasBody, readBytes } from './request/body.js';
 import { isForm, readForm } from './request/form.js';
@@ -144,9 +145,12 @@ export class MethodRunner {
 
   private contractFor(context: RequestContext, match: Match): ContractReading {
     const { method } = match.endpoint;
+    const shared = context.carrier?.values;
+    const budget = shared ?? new ValueBudget(this.limits.maxRequestValues);
+    if (!shared && method.body === 'json' && typeof context.body === 'string') budget.countJson(context.body);
     return method.contract === 'plain'
-      ? plainContract(context, match, method, this.limits.maxArrayLength)
-      : reservedContract(context, match, method);
+      ? plainContract(context, match, method, this.limits.maxArrayLength, budget)
+      : reservedContract(context, match, method, budget);
   }
 
   private async readBody(

@@ -3,6 +3,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Caller } from '#domain';
 import type { JsonObject } from '#procedures';
 import type { BoundCall } from './contract.js';
+import type { ValueBudget } from './limits/value-budget.js';
 import type { Field } from './request/form.js';
 import type { Endpoint } from './routing/endpoint.js';
 import type { Address } from './routing/routes.js';
@@ -21,6 +22,8 @@ export class RequestContext {
   body: string | Buffer | undefined = undefined;
   /** In place of the body, if a plain method was sent a form. */
   form: Field[] | undefined = undefined;
+  /** Set on a request that carries calls, whose JSON it has counted. They share it. */
+  values: ValueBudget | undefined = undefined;
   /** Read only for a method that binds them. */
   claims: JsonObject | undefined = undefined;
   /** What the routine was given, for the log of failures. */

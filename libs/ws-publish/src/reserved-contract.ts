@@ -3,6 +3,7 @@ import { bindArguments, onlyProcedure, type Procedure } from '#procedures';
 import { type ReservedMethod, sourceOf } from './apis/method.js';
 import { ignoresBody } from './apis/warnings.js';
 import type { ContractReading } from './contract.js';
+import { ValueBudget } from './limits/value-budget.js';
 import type { RequestContext } from './request-context.js';
 import { boundArgument } from './request/bindings.js';
 import { addOwnValues, blameCaller, inputTables } from './request/inputs.js';
@@ -28,6 +29,7 @@ export function reservedContract(
   context: RequestContext,
   match: Match,
   method: ReservedMethod,
+  budget: ValueBudget,
 ): ContractReading {
   const { endpoint } = match;
   const url = readUrl(match, context.address.query);
@@ -35,8 +37,11 @@ export function reservedContract(
   return {
     bind(overloads) {
       const procedure = onlyProcedure(method.procedure, overloads);
-      // Filling adds to the values, so a second try starts from the URL again.
-      if (isRepeat) url.values = readUrl(match, context.address.query).values;
+      // Filling adds to the values, so a second try starts from the URL again, and counts anew.
+      if (isRepeat) {
+        url.values = readUrl(match, context.address.query).values;
+        budget = new ValueBudget(budget.max);
+      }
       isRepeat = true;
       if (url.repeated.length > 0) fillLists(url, procedure);
       if (method.body === 'json') fillFromJson(url.values, context.body?.toString(), method, procedure);
@@ -44,7 +49,7 @@ export function reservedContract(
 
       const values = addOwnValues(url.values, context, method.bind);
       const tables = inputTables(context.request, endpoint, url);
-      const bound = bindArguments(procedure, { values, tables });
+      const bound = bindArguments(procedure, { values, tables, counter: budget });
       if (method.bind.size > 0) {
         procedure.parameters.forEach((parameter, at) => {
           const source = parameter.direction !== 'out' && sourceOf(method, parameter.name);

@@ -9,6 +9,7 @@ export const publishingVariables = z
     PROCGATE_MAX_PENDING_REQUESTS_SIZE: size.prefault('256MiB'),
     PROCGATE_MAX_PENDING_RESPONSES_SIZE: size.prefault('256MiB'),
     PROCGATE_MAX_ARRAY_LENGTH: wholeNumber(1, 100_000_000).default(100_000),
+    PROCGATE_MAX_REQUEST_VALUES: wholeNumber(1, 1_000_000_000).default(1_000_000),
     PROCGATE_MAX_FORM_PARTS: wholeNumber(1, 1_000_000).default(1000),
     PROCGATE_CACHE_SIZE: size.prefault('64MiB'),
     PROCGATE_IDEMPOTENCY_KEEP: duration.prefault('24h'),
@@ -44,6 +45,8 @@ export const publishingVariables = z
       maxPendingResponseBytes: env.PROCGATE_MAX_PENDING_RESPONSES_SIZE,
       /** In the arguments of a plain method. */
       maxArrayLength: env.PROCGATE_MAX_ARRAY_LENGTH,
+      /** In all the arguments of a request together, under either contract. */
+      maxRequestValues: env.PROCGATE_MAX_REQUEST_VALUES,
       maxFormParts: env.PROCGATE_MAX_FORM_PARTS,
       cacheBytes: env.PROCGATE_CACHE_SIZE,
       idempotencyKeepMs: env.PROCGATE_IDEMPOTENCY_KEEP,

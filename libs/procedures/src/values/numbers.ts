@@ -6,13 +6,20 @@ const NUMBER = /^([+-]?)(?=\.?\d)(\d*)(?:\.(\d*))?(?:e([+-]?\d{1,3}))?$/i;
 /** The usual case, which needs no rewriting and which a JavaScript number holds exactly. */
 const PLAIN_INTEGER = /^[1-9]\d{0,14}$/;
 const LONGEST_NUMBER = 2000;
+const MOST_IDLE_ZEROS = 40;
+
+const matchNumber = (text: string) => (text.length <= LONGEST_NUMBER ? NUMBER.exec(text) : null);
 
 /** The digits on each side of the point, with no exponent and no idle zeros. */
 function digitsOf(text: string): { sign: string; whole: string; fraction: string } | undefined {
-  const match = text.length <= LONGEST_NUMBER ? NUMBER.exec(text) : null;
+  const match = matchNumber(text);
   if (!match) return undefined;
   const [, sign, whole = '', fraction = '', exponent = '0'] = match;
-  const point = whole.length + Number(exponent);
+  let shift = Number(exponent);
+  // A zero's large exponent would only add zeros, which cost time and are then cut.
+  if (Math.abs(shift) > MOST_IDLE_ZEROS && !/[1-9]/.test(whole + fraction))
+    shift = shift > 0 ? Math.min(shift, fraction.length) : -MOST_IDLE_ZEROS;
+  const point = whole.length + shift;
   const digits = '0'.repeat(Math.max(-point, 0)) + (whole + fraction).padEnd(point, '0');
   return {
     sign: sign === '-' ? '-' : '',
@@ -41,11 +48,11 @@ export function fitDecimal(text: string, { name, precision, scale, min, max }: S
     throw new Misfit(`has more than the ${scale} decimals of ${name}`);
   }
   const fraction = digits.fraction.slice(0, scale);
-  const units = BigInt(`${digits.sign}0${digits.whole}${fraction.padEnd(scale ?? 0, '0')}`);
+  const units = () => BigInt(`${digits.sign}0${digits.whole}${fraction.padEnd(scale ?? 0, '0')}`);
   if (
     digits.whole.length > (precision ?? Infinity) - (scale ?? 0) ||
-    units < (min ?? units) ||
-    units > (max ?? units)
+    (min !== undefined && units() < min) ||
+    (max !== undefined && units() > max)
   ) {
     throw new Misfit(`is too large for ${name}`);
   }
@@ -53,7 +60,7 @@ export function fitDecimal(text: string, { name, precision, scale, min, max }: S
 }
 
 export function fitFloat(text: string, { name, max }: ScalarType): string {
-  if (!digitsOf(text)) throw new Misfit('must be a number, such as 1234.5');
+  if (!matchNumber(text)) throw new Misfit('must be a number, such as 1234.5');
   const value = Number(text);
   if (!Number.isFinite(value) || (max !== undefined && Math.abs(value) > max)) {
     throw new Misfit(`is too large for ${name}`);

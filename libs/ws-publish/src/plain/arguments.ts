@@ -6,7 +6,8 @@ import { blameSource, boundArgument, isSource } from '../request/bindings.js';
 import { invalidBody } from '../request/body.js';
 import { formValueOf } from './form-values.js';
 import type { Overload, Slot } from './plan.js';
-import { invalidUrl, refusal, type Sent, valueOf } from './sent.js';
+import { invalidUrl, refusal, type Sent } from './sent.js';
+import { type ValueLimits, valueOf } from './text-values.js';
 
 /** For what was not sent at all, and so is in neither place. */
 const refusalOf = ({ verb }: PlainMethod, message: string) =>
@@ -49,7 +50,7 @@ export function bindPlain(
   sent: Sent[],
   method: PlainMethod,
   context: RequestContext,
-  maxItems: number,
+  limits: ValueLimits,
 ): Required<Arguments> {
   const { procedure, slots, response } = overload;
   const parameters: (Argument | undefined)[] = procedure.parameters.map(() => undefined);
@@ -60,7 +61,7 @@ export function bindPlain(
       throw refusal(one, `${one.key} is not an argument of this method, which takes ${usageOf(overload)}.`);
     if (slot.source) throw refusal(one, `${one.key} cannot be set by a caller.`);
     const { type } = slot.parameter;
-    const value = (one.parts ? formValueOf : valueOf)(one, type, maxItems);
+    const value = (one.parts ? formValueOf : valueOf)(one, type, limits);
     if (value === undefined && !slot.mustBeSent) continue;
     const argument = plainArgument(one.key, value ?? null, type, method.naming);
     if (slot.refusesNull && argument.value === null) throw refusal(one, `${one.key} is required.`);

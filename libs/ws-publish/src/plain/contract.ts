@@ -1,6 +1,7 @@
 import { ApiError } from '#domain';
 import type { PlainMethod } from '../apis/method.js';
 import type { ContractReading } from '../contract.js';
+import { ValueBudget } from '../limits/value-budget.js';
 import type { RequestContext } from '../request-context.js';
 import type { Match } from '../routing/endpoint.js';
 import { plainHeaders, plainResponse, plainWriter } from './answer.js';
@@ -17,6 +18,7 @@ export function plainContract(
   match: Match,
   method: PlainMethod,
   maxItems: number,
+  budget: ValueBudget,
 ): ContractReading {
   let sent: Sent[] | undefined;
   let overload: Overload;
@@ -26,14 +28,16 @@ export function plainContract(
       const { overloads } = plainPlan(method, procedures);
       if (overloads.length === 0)
         throw new ApiError('NotFound', 'This method is not published. procgate check says why.');
-      if (!sent) {
+      // A second try, for an altered signature, counts the same values again.
+      if (sent) budget = new ValueBudget(budget.max);
+      else {
         sent = readSent(context, match, maxItems);
         if (context.form) sent = sent.concat(sentInForm(context.form, overloads));
       }
       overload = chooseOverload(overloads, sent, method);
       format = negotiate(context.accept, overload.response);
       const { procedure, response } = overload;
-      const bound = bindPlain(overload, sent, method, context, maxItems);
+      const bound = bindPlain(overload, sent, method, context, { maxItems, budget });
       bound.plain.wantsObjects =
         response === 'rows' && procedure.returns === 'rows' && format.writesObjects && !method.json;
       return { procedure, bound };

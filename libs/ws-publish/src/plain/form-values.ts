@@ -2,7 +2,8 @@ import { shownName, type SqlType } from '#procedures';
 import { decodeBody, markedCharset } from '../charsets.js';
 import type { Field, Upload } from '../request/form.js';
 import type { Overload } from './plan.js';
-import { itemOf, refusal, type Sent, valueOf } from './sent.js';
+import { refusal, type Sent } from './sent.js';
+import { itemOf, type ValueLimits, valueOf } from './text-values.js';
 
 const TAKES_FILES = ['binary', 'text', 'json', 'xml'];
 
@@ -36,7 +37,7 @@ function fromFile(sent: Sent, { bytes, charset }: Upload, type: SqlType | undefi
 }
 
 /** As in a URL, but for what browsers do. Undefined for a field that was left blank, unless it is text. */
-export function formValueOf(sent: Sent, type: SqlType, maxItems: number): unknown {
+export function formValueOf(sent: Sent, type: SqlType, limits: ValueLimits): unknown {
   const { parts = [] } = sent;
   const item = itemOf(type);
   const one = item ? item.type : type;
@@ -52,5 +53,5 @@ export function formValueOf(sent: Sent, type: SqlType, maxItems: number): unknow
     if (typeof part !== 'string') return fromFile(sent, part, one);
     return part === 'on' && one?.kind === 'boolean' ? 'true' : part;
   });
-  return valueOf({ ...sent, texts }, type, maxItems);
+  return valueOf({ ...sent, texts }, type, limits);
 }

@@ -25,15 +25,23 @@ type Reader = (body: Buffer, boundary: string | undefined, maxParts: number) => 
 const tooMany = (maxParts: number) =>
   new ApiError('PayloadTooLarge', `The form has more than the limit of ${maxParts} parts.`);
 
+const [PERCENT, PLUS, SPACE] = [0x25, 0x2b, 0x20];
+/** The value of each byte that is a hexadecimal digit, and NaN for the others. */
+const HEX_DIGITS = Array.from({ length: 256 }, (_, byte) => parseInt(String.fromCharCode(byte), 16));
+
 /** To bytes, since the charset may be named further on. A `%` that begins no escape stands for itself. */
 function unescaped(text: string): Buffer {
   const bytes = Buffer.from(text, 'latin1');
+  const digitAt = (at: number) => HEX_DIGITS[bytes[at] ?? 0] as number;
   let length = 0;
-  for (let at = 0; at < text.length; at++) {
-    const digits = text[at] === '%' ? text.slice(at + 1, at + 3) : '';
-    const isEscape = /^[\da-f]{2}$/i.test(digits);
-    bytes[length++] = isEscape ? parseInt(digits, 16) : text[at] === '+' ? 32 : text.charCodeAt(at);
-    if (isEscape) at += 2;
+  for (let at = 0; at < bytes.length; at++) {
+    const byte = bytes[at] as number;
+    const escaped = byte === PERCENT ? 16 * digitAt(at + 1) + digitAt(at + 2) : NaN;
+    if (Number.isNaN(escaped)) bytes[length++] = byte === PLUS ? SPACE : byte;
+    else {
+      bytes[length++] = escaped;
+      at += 2;
+    }
   }
   return bytes.subarray(0, length);
 }
