@@ -155,6 +155,8 @@ export interface Procedure extends Signature {
   nameKey: NameKey;
   /** The columns' types if this procedure might read the table as a temp table. */
   tempTableTypes(table: InputTable): ScalarType[] | undefined;
+  /** True if its text shows that it cannot read a temp table's column of this name. */
+  neverReadsColumn?(name: string): boolean;
 }
 
 /** A table that a contract hands to procedures: `#Name` in T-SQL, a parameter of that name on PostgreSQL. */
