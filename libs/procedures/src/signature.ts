@@ -29,6 +29,8 @@ export interface ScalarType {
   /** The encoding of text that is not stored as Unicode, or whose length is counted in its bytes. */
   codePage?: string;
   refusesNul?: boolean;
+  /** As a number or a time, it has PostgreSQL's values that JSON and RFC 3339 lack, such as `NaN` and `infinity`. */
+  hasSpecialValues?: boolean;
   /** The labels of an enum. */
   choices?: string[];
   /** Of integers, and of money in its smallest unit. For floats, the largest magnitude is `max`. */
