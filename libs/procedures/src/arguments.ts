@@ -4,6 +4,7 @@ import { LaterRows } from './later-rows.js';
 import type { NameKey } from './names.js';
 import type { Naming } from './naming.js';
 import type { Field, Parameter, Procedure, ScalarType, SqlType, TableType } from './signature.js';
+import { countGrowth, type ValueCounter } from './value-counter.js';
 import { convert, type WireValue } from './values/convert.js';
 import { Misfit } from './values/misfit.js';
 
@@ -67,7 +68,7 @@ export const findParameter = (procedure: Procedure, name: string): Parameter | u
   inputsOf(procedure).get(procedure.nameKey(name))?.parameter;
 
 /** Converts what a call offers to what the procedure declares. Throws a `ValueError` for what does not fit. */
-export function bindArguments(procedure: Procedure, { values = {}, tables = [] }: Call): Arguments {
+export function bindArguments(procedure: Procedure, { values = {}, tables = [], counter }: Call): Arguments {
   const parameters = procedure.parameters.map(({ name, hasDefault }): Argument | undefined =>
     hasDefault ? undefined : { givenAs: name, value: null },
   );
@@ -77,7 +78,7 @@ export function bindArguments(procedure: Procedure, { values = {}, tables = [] }
     if (input && value !== undefined)
       parameters[input.at] = {
         givenAs,
-        value: convertAny(givenAs, value, input.parameter.type, procedure.nameKey),
+        value: convertAny(givenAs, value, input.parameter.type, procedure.nameKey, counter),
       };
   };
 
@@ -132,19 +133,26 @@ function loosely(cell: Scalar | undefined, type: ScalarType): Scalar | undefined
   return (type.kind === 'date' ? text.replace(/(?<=^\d{4}-\d\d-\d\d)(Z|[-+]\d\d:\d\d)$/, '') : text) || null;
 }
 
-function convertAny(name: string, value: unknown, type: SqlType, nameKey: NameKey): Argument['value'] {
+function convertAny(
+  name: string,
+  value: unknown,
+  type: SqlType,
+  nameKey: NameKey,
+  counter?: ValueCounter,
+): Argument['value'] {
   if (type.kind !== 'table' && type.kind !== 'array') return convertNamed(() => name, value, type);
   if (value === null) return null;
   if (!Array.isArray(value)) throw new ValueError(name, 'must be a list');
+  counter?.countConverted(value.length * (type.kind === 'table' ? type.columns.length : 1));
   if (type.kind === 'array')
-    return value.map((item, at) => convertNamed(() => `${name}[${at}]`, item, type.element));
+    return value.map((item, at) => convertNamed(() => `${name}[${at}]`, item, type.element, counter));
 
   const positions = new Map(type.columns.map((column, at) => [nameKey(column.name), at]));
   return value.map((item: unknown, at) => {
     if (typeof item !== 'object' || item === null || Array.isArray(item)) {
       const [only, second] = type.columns;
       if (!only || second) throw new ValueError(`${name}[${at}]`, 'must be an object');
-      return [convertCell(() => `${name}[${at}]`, item, only)];
+      return [convertCell(() => `${name}[${at}]`, item, only, counter)];
     }
     const row: unknown[] = [];
     for (const [property, cell] of Object.entries(item)) {
@@ -153,26 +161,42 @@ function convertAny(name: string, value: unknown, type: SqlType, nameKey: NameKe
         throw new ValueError(`${name}[${at}]`, `may only have ${columnNames(type)}`);
       row[position] = cell;
     }
-    return convertRow(name, at, row, type.columns);
+    return convertRow(name, at, row, type.columns, counter);
   });
 }
 
 const columnNames = (type: TableType) => type.columns.map(({ name }) => name).join(', ');
 
-const convertRow = (table: string, at: number, row: readonly unknown[], columns: Field[]) =>
+const convertRow = (
+  table: string,
+  at: number,
+  row: readonly unknown[],
+  columns: Field[],
+  counter?: ValueCounter,
+) =>
   columns.map((column, position) =>
-    convertCell(() => `${table}[${at}].${column.name}`, row[position], column),
+    convertCell(() => `${table}[${at}].${column.name}`, row[position], column, counter),
   );
 
-export function convertCell(place: () => string, value: unknown, column: Field): TableRow[number] {
+export function convertCell(
+  place: () => string,
+  value: unknown,
+  column: Field,
+  counter?: ValueCounter,
+): TableRow[number] {
   if (value === undefined && column.hasDefault) return undefined;
   if (column.isNotNull && (value ?? null) === null) throw new ValueError(place(), 'is required');
-  return convertNamed(place, value, column.type);
+  return convertNamed(place, value, column.type, counter);
 }
 
-export function convertNamed(name: () => string, value: unknown, type: ScalarType): WireValue {
+export function convertNamed(
+  name: () => string,
+  value: unknown,
+  type: ScalarType,
+  counter?: ValueCounter,
+): WireValue {
   try {
-    return convert(value, type);
+    return countGrowth(value, convert(value, type), counter);
   } catch (error) {
     throw error instanceof Misfit ? new ValueError(name(), error.message) : error;
   }
