@@ -37,6 +37,10 @@ export interface Call {
   signal?: Pick<AbortSignal, 'aborted'>;
   /** Called just before the procedure is sent. Until then, a failure has changed nothing. */
   onStart?: () => void;
+  /** Called after `onStart`, if the call fails and it is established that it changed nothing. */
+  onUnchanged?: () => void;
+  /** Its rows go to a reader, who decides how long it holds its connection. */
+  isStream?: boolean;
   /** It may be run twice if it only reads, and so may share a round trip with others. */
   isRepeatable?: boolean;
   /** Left in the session, where a run that the procedure enqueues finds it. */

@@ -41,6 +41,10 @@ export interface SqlFailure {
   place?: string;
   /** The procedure committed or rolled back a transaction that it was called in. */
   endedTransaction?: boolean;
+  /** A transaction that the procedure began was rolled back, or left open. */
+  leftUncommitted?: boolean;
+  /** It may have come while the connection was cleaned, after the call was committed. */
+  mayFollowCommit?: boolean;
   /** It names a column that is not there, perhaps of a temp table that it was given. */
   lacksColumn?: boolean;
   /** The call was refused in a way that a changed signature would explain. */

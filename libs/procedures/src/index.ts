@@ -32,6 +32,7 @@ export { rowsToJson, valueToJson } from './json.js';
 export { looseKey, ownedByContract } from './names.js';
 export { camelCase, type Naming, NAMINGS, PublicNames, publicNames } from './naming.js';
 export { plainArgument, shownName } from './plain-argument.js';
+export { streamsShareOf } from './pool.js';
 export { ProceduresModule } from './procedures.module.js';
 export { type Contract, recognise, rowsOf } from './recognise.js';
 export { parseRoutineName } from './routine-name.js';

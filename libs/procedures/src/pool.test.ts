@@ -1,6 +1,6 @@
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
 import { UnavailableError } from './errors.js';
-import { SessionPool } from './pool.js';
+import { SessionPool, STREAMS } from './pool.js';
 
 beforeEach(() => void vi.useFakeTimers());
 afterEach(() => void vi.useRealTimers());
@@ -112,4 +112,25 @@ test('one owner leaves a fifth to the others, however many of its own are waitin
   await vi.advanceTimersByTimeAsync(0);
   expect(served).toEqual([1, 2]);
   for (const pooled of slow.slice(2)) pool.release(pooled);
+});
+
+test('streams together leave half to the others, and neither their line nor their length turns those away', async () => {
+  const { pool } = poolOf({ size: 4, queue: 5 });
+  const streams = await Promise.all([1, 2].map(() => pool.acquire(STREAMS)));
+  await vi.advanceTimersByTimeAsync(60_000);
+  const served = [];
+  for (const caller of [1, 2, 3, 4])
+    void pool.acquire(STREAMS).then(
+      (pooled) => served.push(pooled),
+      () => caller,
+    );
+  const quick = await Promise.all(['a', 'b'].map((owner) => pool.acquire(owner)));
+  expect(served).toEqual([]);
+
+  for (const pooled of streams) pool.release(pooled);
+  await vi.advanceTimersByTimeAsync(6000);
+  expect(served).toHaveLength(2);
+  const waiting = [1, 2, 3, 4, 5].map(async () => pool.release(await pool.acquire('a')));
+  for (const pooled of quick) pool.release(pooled);
+  await Promise.all(waiting);
 });

@@ -9,6 +9,12 @@ const WEIGHT = 0.1;
 /** The part of the pool that no one owner may take, rounded up. */
 const RESERVED = 0.2;
 
+/** The owner of all streams together, which last as long as their readers like. */
+export const STREAMS = Symbol('Streams');
+type Owner = string | typeof STREAMS | undefined;
+
+export const streamsShareOf = (poolSize: number): number => Math.max(1, Math.floor(poolSize / 2));
+
 /** One owner's part in the pool. */
 interface Account {
   readonly share: number;
@@ -51,7 +57,8 @@ function takeBack(pooled: PooledSession): void {
 export class SessionPool {
   private readonly idle: PooledSession[] = [];
   private readonly waiters: Waiter[] = [];
-  private readonly accounts = new Map<string | undefined, Account>();
+  private readonly accounts = new Map<Owner, Account>();
+  private readonly streams: Account;
   /** Being opened, in use, idle or being closed. */
   private count = 0;
   private opening = 0;
@@ -63,10 +70,13 @@ export class SessionPool {
   constructor(
     private readonly connect: () => Promise<Session>,
     private readonly limits: Config['pool'],
-  ) {}
+  ) {
+    this.streams = { share: streamsShareOf(limits.size), held: 0, waiting: 0 };
+    this.accounts.set(STREAMS, this.streams);
+  }
 
   /** Fails with an `UnavailableError`. An `owner` gets only its share, so that a slow one leaves room for the rest. */
-  acquire(owner?: string): PooledSession | Promise<PooledSession> {
+  acquire(owner?: Owner): PooledSession | Promise<PooledSession> {
     if (this.whenEmpty) throw new UnavailableError('Procgate is stopping');
     const now = performance.now();
     const account = this.accountOf(owner);
@@ -93,7 +103,9 @@ export class SessionPool {
   release(pooled: PooledSession): void {
     const { session, holder } = pooled;
     const heldMs = performance.now() - pooled.since;
-    this.averageHoldMs += (heldMs - this.averageHoldMs) * (this.averageHoldMs === 0 ? 1 : WEIGHT);
+    // A stream's time says nothing of how long the others will wait.
+    if (holder !== this.streams)
+      this.averageHoldMs += (heldMs - this.averageHoldMs) * (this.averageHoldMs === 0 ? 1 : WEIGHT);
     pooled.since += heldMs;
     const isWanted = ({ account }: Waiter) => account === holder || hasRoom(account);
     if (session.isClean && (!session.mayHoldLocks || this.waiters.some(isWanted))) {
@@ -122,7 +134,7 @@ export class SessionPool {
     });
   }
 
-  private accountOf(owner: string | undefined): Account {
+  private accountOf(owner: Owner): Account {
     let account = this.accounts.get(owner);
     if (!account) {
       const { size } = this.limits;
@@ -135,15 +147,17 @@ export class SessionPool {
   private refuseIfHopeless(own: Account): void {
     const { size, queue, waitMs } = this.limits;
     // Another owner who has its share can wait only for its own connections, and is in nobody's way.
-    const full =
+    const apart =
       size > 1 && this.waiters.length > own.waiting
-        ? this.waiters.find(({ account }) => account !== own && !hasRoom(account))?.account
-        : undefined;
+        ? this.waiters.filter(({ account }) => account !== own && !hasRoom(account)).length
+        : 0;
     const room = this.opening + this.idle.length + size - this.count;
-    const waiting = this.waiters.length - (full?.waiting ?? 0) - room;
+    const waiting = this.waiters.length - apart - room;
     // The first round of waiters is always let in, so that one slow call does not close the pool for all.
     const isHopeless =
-      !full && waiting >= size && (waiting / Math.min(size, own.share)) * this.averageHoldMs > waitMs * 0.8;
+      apart === 0 &&
+      waiting >= size &&
+      (waiting / Math.min(size, own.share)) * this.averageHoldMs > waitMs * 0.8;
     if (waiting >= queue || isHopeless)
       throw new UnavailableError(`${waiting} calls are waiting for a connection already`);
   }
