@@ -42,7 +42,7 @@ export interface Driver<Described extends Procedure = Procedure> {
   readonly system: 'postgresql' | 'microsoft.sql_server';
   /** The IDs of all that the name could mean. Throws a `MissingProcedureError` if there is nothing. */
   find(name: string): Promise<number[]>;
-  /** By ID. One that has been dropped is left out. */
+  /** By ID. One that has been dropped, or that changed while it was read, is left out. */
   describe(ids: number[]): Promise<Map<number, Described>>;
   /** The users' own procedures and functions. */
   list(): Promise<ListedRoutine[]>;
