@@ -152,7 +152,7 @@ export interface ListedRoutine {
 
 /** A signature with whatever its engine has worked out in advance. */
 export interface Procedure extends Signature {
-  /** Equal for two descriptions that are called in the same way. */
+  /** Equal for two descriptions of one object that are called in the same way. It differs for a routine made anew. */
   fingerprint: string;
   nameKey: NameKey;
   /** The columns' types if this procedure might read the table as a temp table. */
