@@ -105,6 +105,12 @@ export interface Parameter {
 /** What a declaration promises. `values` is a set of scalars, and `sets` is anything at all. */
 export type Returns = 'nothing' | 'value' | 'row' | 'values' | 'rows' | 'sets';
 
+/**
+ * What a routine's changes stand or fall with: the whole call, the one transaction that it begins itself, or its one
+ * statement that writes. With `none` it may have committed some of them before it fails.
+ */
+export type Atomicity = 'call' | 'transaction' | 'statement' | 'none';
+
 export interface Signature {
   /** As declared, with its schema. */
   name: string;
@@ -128,6 +134,8 @@ export interface Signature {
   selects: string[];
   /** The catalog says that it cannot write. */
   onlyReads: boolean;
+  /** Left out, it is `none`. */
+  atomicity?: Atomicity;
   /** Its calls can be sent together, and the server can be made to hold it to only reading. */
   sharesRoundTrips?: boolean;
   /** It is among those that `Catalog.routines` lists. */
