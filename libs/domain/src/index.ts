@@ -4,8 +4,19 @@ export {
   audienceKeys,
   audienceReferences,
   audienceRights,
+  granteesOf,
   isInAudience,
 } from './access/audience.js';
+export {
+  type Binding,
+  bindingsOf,
+  bindValue,
+  isEmpty,
+  lackingValue,
+  requiredSources,
+} from './access/bindings.js';
+export { covers } from './access/covers.js';
+export { couldSupply, describeGrantee, type Grantee, isGranted } from './access/grantees.js';
 export {
   BUILT_IN_FUNCTIONS,
   type Caller,
@@ -14,7 +25,7 @@ export {
   keyOfCaller,
   userOf,
 } from './access/caller.js';
-export { CALLER_SOURCES, callerValue, claimsOf } from './access/caller-values.js';
+export { CALLER_SOURCES, callerValue, claimsOf, isCallerSource } from './access/caller-values.js';
 export { type AccessToken, invalidToken, type TokenRule } from './access/token-rules.js';
 export { SecondFactors } from './users/second-factors.js';
 export type { AccessRules, CallerStrategy } from './access/caller-strategy.js';

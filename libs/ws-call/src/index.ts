@@ -15,6 +15,7 @@ export { servicesKind };
 
 export const callDefinitionKinds: DefinitionKind[] = [credentialsKind, servicesKind, jobsKind];
 export { jobsKind };
+export { jobAccess } from './definitions/job-access.js';
 export { method as methodSchema } from './definitions/methods.js';
 export { surveyWsdl } from './soap/survey.js';
 export { toHttpUrl } from './definitions/services.js';

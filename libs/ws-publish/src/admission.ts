@@ -6,10 +6,13 @@ import {
   applyTokenRules,
   type Caller,
   Callers,
+  claimsOf,
   hasBearer,
   invalidToken,
-  isInAudience,
+  isEmpty,
+  isGranted,
   keyOfCaller,
+  lackingValue,
   networkOf,
 } from '#domain';
 import type { Access } from './apis/access.js';
@@ -18,6 +21,7 @@ import { readBasic } from './clients/secrets.js';
 import type { RequestContext } from './request-context.js';
 import { type RateLimit, tooManyRequests } from './limits/rate-limit.js';
 import { RateLimiter } from './limits/rate-limiter.js';
+import { boundValue } from './request/bindings.js';
 import { trustsOrigin } from './response/cors.js';
 import type { PublishedApi } from './routing/published-api.js';
 
@@ -42,8 +46,9 @@ export class Admission {
         const ruled = applyTokenRules(caller, access.knownTokens, context.request);
         caller = context.caller = ruled instanceof Promise ? await ruled : ruled;
       }
-      if (!isInAudience(caller, access)) throw new ApiError('Forbidden', 'You may not call this method.');
     }
+    if (access.needs.length > 0) await requireValues(context, access.needs);
+    if (!isGranted(caller, access.grantees)) throw new ApiError('Forbidden', 'You may not call this method.');
 
     if (!isCounted) return;
     const { rateLimit } = api.definition;
@@ -61,7 +66,10 @@ export class Admission {
     });
   }
 
-  /** Where anyone may call, credentials that cannot be accepted only make their sender a stranger. */
+  /**
+   * Where anyone may call, credentials that are refused only make their sender a stranger. Those that cannot be
+   * checked just now are an error, or the caller would take a stranger's answer for their own.
+   */
   private async identifyIfKnown(
     context: RequestContext,
     api: PublishedApi,
@@ -69,12 +77,15 @@ export class Admission {
   ): Promise<Caller | undefined> {
     // A login that names no client may be for the procedure to check, and is no failure to be slowed.
     const credentials = readBasic(context.request.headers.authorization ?? '');
-    if (credentials && !this.definitions.get(clientsKind, credentials.clientId)) return undefined;
+    if (credentials && !this.definitions.get(clientsKind, credentials.clientId)) {
+      if (!this.definitions.unreadable(clientsKind).has(credentials.clientId)) return undefined;
+      throw new ApiError('Unavailable', 'This client cannot be checked just now.');
+    }
     try {
       const caller = await this.identify(context, api, access);
       return caller && (await applyTokenRules(caller, access.knownTokens ?? [], context.request));
     } catch (error) {
-      if (error instanceof ApiError) return undefined;
+      if (error instanceof ApiError && ['Unauthorized', 'Forbidden'].includes(error.code)) return undefined;
       throw error;
     }
   }
@@ -90,6 +101,12 @@ export class Admission {
   private senderOf({ caller, request }: RequestContext): string {
     return caller ? keyOfCaller(caller) : `address ${networkOf(this.callers.addressOf(request))}`;
   }
+}
+
+async function requireValues(context: RequestContext, sources: string[]): Promise<void> {
+  if (sources.some((source) => source.startsWith('claim'))) context.claims = await claimsOf(context.caller);
+  const lacking = sources.find((source) => isEmpty(boundValue(source, context)));
+  if (lacking !== undefined) throw lackingValue(lacking);
 }
 
 /** A Basic challenge makes a browser ask for a login, which is of use only where clients may call. */

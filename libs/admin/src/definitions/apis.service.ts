@@ -1,13 +1,20 @@
 import { Injectable } from '@nestjs/common';
 import { validate } from '#definitions';
-import { invalidBody } from '#domain';
+import { describeGrantee, invalidBody } from '#domain';
 import { Catalog } from '#procedures';
-import { apisKind, describeAccess, Survey } from '#ws-publish';
+import { apisKind, type Served, Survey } from '#ws-publish';
 import { notFound } from '../api/shapes.js';
 import { MethodTraffic } from '../overview/method-traffic.js';
 import type { MethodKey, PreviewRequest } from './apis.dto.js';
 
 const IDLE = { requests: 0, refused: 0, failed: 0, meanMs: null };
+
+/** The short form of this list, as it was released: the access table has the whole. */
+const describeAccess = ({ grantees }: Served['endpoint']['access']): string[] =>
+  grantees.flatMap((grantee) => {
+    if (grantee.kind === 'token') return `tokens of ${grantee.rule.provider}`;
+    return grantee.kind === 'administrators' || 'via' in grantee ? [] : describeGrantee(grantee);
+  });
 
 @Injectable()
 export class ApisService {

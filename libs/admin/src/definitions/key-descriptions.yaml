@@ -9,6 +9,8 @@ anywhere:
   tokens.provider: The identity provider that issues them.
   tokens.audience: What a token must have in its aud claim.
   tokens.require: 'Values that a token must have in its claims, such as scp: Read.'
+  require.equals: The claim must be this as a whole, and not only have it as one of its words.
+  bind.from: The source that fills the parameter.
   tokens.signIn: Has the provider's procedure name a user, once for each token.
   rateLimit: The most requests in a period, on all instances together.
   requests: How many requests.
@@ -93,6 +95,8 @@ apis:
   contract: plain is for a routine that knows nothing of Procgate, and the default of routines. reserved is the default of a method.
   naming: camelCase renames parameters, columns and fields.
   bind: Fills parameters from user.id, user.name, client, claims, claim.name, header.name or traceId. request leaves one to the caller.
+  bind.required: true holds back a routine without this parameter, and refuses a caller with no value. false says that some may lack it.
+  idempotencyKey: Whether a request with an Idempotency-Key runs at most once. By default, that holds for a plain POST or PATCH.
   errors: The status for an error number or a SQLSTATE. The caller is told the error's message.
   json: Text columns that hold JSON, to be nested.
   methods: Each is a verb and a path, answered by a procedure.
@@ -195,6 +199,7 @@ services:
 
 jobs:
   bind: Fills parameters of a start over HTTP from user.id, user.name, client, claims or claim.name.
+  bind.required: Refuse a caller who has no value for it.
   service: The service that it calls.
   procedure: Says what to call, and stores the replies.
   mode: A batch of requests, or exactly one.

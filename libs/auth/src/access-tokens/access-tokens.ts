@@ -35,7 +35,7 @@ export class AccessTokens {
 
   constructor(
     callers: Callers,
-    definitions: Definitions,
+    private readonly definitions: Definitions,
     private readonly providers: Providers,
     private readonly users: TokenUsers,
   ) {
@@ -80,6 +80,8 @@ export class AccessTokens {
 
   private async verifyAt(name: string, token: string): Promise<Accepted | undefined> {
     const provider = await this.providers.find(name);
+    if (!provider && this.definitions.unreadable(identityProvidersKind).has(name))
+      throw new Error('this instance cannot read its definition');
     const verified = await provider?.verifyAccessToken?.(token);
     if (!provider || !verified) return undefined;
     const { issuer, subject, audiences, claims, json, expiresAt } = verified;

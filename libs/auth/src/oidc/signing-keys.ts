@@ -78,6 +78,9 @@ export class SigningKeys {
     } catch (error) {
       if (!(error instanceof UnknownSigner)) throw error;
       const newest = await (from === 'provider' ? this.set.refresh() : this.set.recheck());
+      // The key may be a new one, which a provider that is down cannot confirm.
+      if (newest === known && this.set.latestFailure !== undefined)
+        throw new Refusal('unavailable', 'The token has an unknown key, and jwks_uri does not answer.');
       if (newest === known) throw error;
       return verifyWith(newest.keys, token, options);
     }

@@ -1,11 +1,12 @@
 import type { IncomingMessage } from 'node:http';
 import { z } from 'zod';
 import type { Path, Reference, RightUse } from '#definitions';
-import { type Caller, holds } from './caller.js';
+import type { Caller } from './caller.js';
+import { type Grantee, isGranted } from './grantees.js';
 import {
   insufficientScope,
   isMeantFor,
-  lackingClaim,
+  isMet,
   tokenReferences,
   tokenRule,
   type TokenRule,
@@ -32,28 +33,21 @@ export const audienceRights = ({ roles = [], functions = [] }: Audience, path: P
   ...functions.map((name, at) => ({ path: [...path, 'functions', at], right: 'function' as const, name })),
 ];
 
-/** Names of roles and functions ignore case, as they do in the database. */
-const isAmong = (name: string | null, list: string[] | undefined) =>
-  list?.some((listed) => listed.toLowerCase() === name?.toLowerCase()) ?? false;
-
-export function isInAudience(caller: Caller, audience: Audience): boolean {
-  if (caller.kind === 'client') return audience.clients?.includes(caller.clientId) ?? false;
-  if (caller.kind === 'automation' || holds(caller, 'Administer')) return true;
-  if (caller.kind === 'token' && audience.tokens?.some((rule) => isMet(rule, caller))) return true;
-  if (!caller.user) return false;
-  const { role, functions } = caller.user;
-  return isAmong(role, audience.roles) || functions.some((name) => isAmong(name, audience.functions));
+/** Administrators are in every audience. `signingIn` are other rules by which a token's bearer becomes a user. */
+export function granteesOf(audience: Audience, signingIn: TokenRule[] = []): Grantee[] {
+  const { clients = [], tokens = [] } = audience;
+  const rights = audienceRights(audience).map(({ right, name }) => ({ kind: right, name }));
+  return [
+    ...clients.map((name) => ({ kind: 'client' as const, name })),
+    ...rights,
+    ...tokens.map((rule) => ({ kind: 'token' as const, rule })),
+    ...signingIn.flatMap((via) => (tokens.includes(via) ? [] : rights.map((right) => ({ ...right, via })))),
+    { kind: 'administrators' },
+  ];
 }
 
-/** The same token comes again and again. */
-const lastMet = new WeakMap<object, TokenRule>();
-
-function isMet(rule: TokenRule, { token }: Extract<Caller, { kind: 'token' }>): boolean {
-  if (lastMet.get(token) === rule) return true;
-  if (!isMeantFor(rule, token) || lackingClaim(rule, token) !== undefined) return false;
-  lastMet.set(token, rule);
-  return true;
-}
+export const isInAudience = (caller: Caller, audience: Audience): boolean =>
+  isGranted(caller, granteesOf(audience));
 
 /** Holds a token's bearer against the rules: refuses one who lacks a claim, and finds the user where that is asked. */
 export function applyTokenRules(
@@ -63,9 +57,9 @@ export function applyTokenRules(
 ): Caller | Promise<Caller> {
   if (caller.kind !== 'token') return caller;
   const { token } = caller;
-  const met = rules.find((rule) => isMet(rule, caller));
+  const met = rules.find((rule) => isMet(rule, token));
   if (met) return met.signIn ? token.findUser(request).then((user) => ({ ...caller, user })) : caller;
   const meant = rules.find((rule) => isMeantFor(rule, token));
-  if (meant) throw insufficientScope(meant, lackingClaim(meant, token) ?? '');
+  if (meant) throw insufficientScope(meant, token);
   return caller;
 }

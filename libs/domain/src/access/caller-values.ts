@@ -1,9 +1,12 @@
 import { isJsonObject, type JsonObject, parseJson } from '#procedures';
 import { type Caller, userOf } from './caller.js';
-import { claimAt } from './token-rules.js';
+import { claimAt } from './claims.js';
 
 /** The sources of `bind` that say who the caller is, as a pattern. */
 export const CALLER_SOURCES = String.raw`user\.id|user\.name|client|claims|claim\.\P{C}+`;
+
+const CALLER_SOURCE = new RegExp(`^(${CALLER_SOURCES})$`, 'u');
+export const isCallerSource = (source: string): boolean => CALLER_SOURCE.test(source);
 
 /** What the identity provider said of the caller, if anything. */
 export async function claimsOf(caller: Caller | undefined): Promise<JsonObject | undefined> {

@@ -3,6 +3,7 @@ import { z } from 'zod';
 import { type Path, type Reference, valueAt } from '#definitions';
 import { ApiError } from '../api/api-error.js';
 import type { UserProfile } from '../users/users.js';
+import { claimAt, claimHas, requiredClaims, valueOf, type Wanted } from './claims.js';
 
 /** An identity provider's token, verified in all but its audience. */
 export interface AccessToken {
@@ -18,12 +19,10 @@ export interface AccessToken {
   findUser(request: IncomingMessage): Promise<UserProfile>;
 }
 
-const wanted = z.union([z.string().min(1), z.number(), z.boolean()]);
-
 export const tokenRule = z.strictObject({
   provider: z.string().min(1),
   audience: z.string().min(1),
-  require: z.record(z.string().min(1), z.union([wanted, z.array(wanted).min(1)])).optional(),
+  require: requiredClaims.optional(),
   signIn: z.boolean().optional(),
 });
 export type TokenRule = z.output<typeof tokenRule>;
@@ -42,25 +41,29 @@ export const tokenReferences = (rules: TokenRule[], path: Path): Reference[] =>
 export const isMeantFor = ({ provider, audience }: TokenRule, token: AccessToken): boolean =>
   provider === token.provider && token.audiences.includes(audience);
 
-/** A name with dots may lead into an object, as Keycloak's `realm_access.roles` does. */
-export const claimAt = (claims: object, name: string): unknown =>
-  valueAt(claims, Object.hasOwn(claims, name) ? [name] : name.split('.'));
+export const wantedOf = ({ require }: TokenRule, claim: string): Wanted[] => [require?.[claim] ?? []].flat();
 
-function has(claim: unknown, value: z.output<typeof wanted>): boolean {
-  if (Array.isArray(claim))
-    return claim.some((item) => !(item instanceof Object) && String(item) === String(value));
-  if (typeof claim === 'string') return claim === String(value) || claim.split(' ').includes(String(value));
-  return claim === value;
-}
+const valuesOf = (rule: TokenRule, claim: string) => wantedOf(rule, claim).map(valueOf).join(' ');
 
 /** The first claim that lacks what the rule requires. */
-export function lackingClaim({ require }: TokenRule, { claims }: AccessToken): string | undefined {
-  for (const name in require) {
-    const [claim, values] = [claimAt(claims, name), require[name] ?? []];
-    if (!(Array.isArray(values) ? values.every((value) => has(claim, value)) : has(claim, values)))
-      return name;
-  }
-  return undefined;
+const lackingClaim = (rule: TokenRule, { claims }: AccessToken): string | undefined =>
+  Object.keys(rule.require ?? {}).find(
+    (name) => !wantedOf(rule, name).every((value) => claimHas(name, claimAt(claims, name), value)),
+  );
+
+/** The same token comes again and again. */
+const lastMet = new WeakMap<AccessToken, TokenRule>();
+
+export function isMet(rule: TokenRule, token: AccessToken): boolean {
+  if (lastMet.get(token) === rule) return true;
+  if (!isMeantFor(rule, token) || lackingClaim(rule, token) !== undefined) return false;
+  lastMet.set(token, rule);
+  return true;
+}
+
+export function describeRule(rule: TokenRule): string {
+  const claims = Object.keys(rule.require ?? {}).map((claim) => `${claim} ${valuesOf(rule, claim)}`);
+  return `tokens of ${rule.provider} for ${rule.audience}${claims.length > 0 ? ` with ${claims.join(' and ')}` : ''}`;
 }
 
 /** RFC 6750, whose quoted texts have no escapes. */
@@ -74,8 +77,9 @@ function challenge(parameters: Record<string, string | undefined>) {
 export const invalidToken = (message: string): ApiError =>
   new ApiError('Unauthorized', message, challenge({ error: 'invalid_token', error_description: message }));
 
-export function insufficientScope(rule: TokenRule, claim: string): ApiError {
-  const values = [rule.require?.[claim] ?? []].flat().join(' ');
+export function insufficientScope(rule: TokenRule, token: AccessToken): ApiError {
+  const claim = lackingClaim(rule, token) ?? '';
+  const values = valuesOf(rule, claim);
   const message = `The token lacks ${values} in its claim ${claim}.`;
   const scope = claim === 'scp' || claim === 'scope' ? values : undefined;
   return new ApiError(

@@ -8,14 +8,15 @@ import {
   applyTokenRules,
   type Caller,
   holds,
-  isInAudience,
+  isGranted,
 } from '#domain';
+import { jobAccess } from '../definitions/job-access.js';
 import { type Job, jobsKind } from '../definitions/jobs.js';
 
 export const isOperator = (caller: Caller): boolean => holds(caller, 'OperateJobs');
 
 export const mayStart = (caller: Caller, job: Job | undefined): boolean =>
-  isOperator(caller) || (job !== undefined && isInAudience(caller, job));
+  isOperator(caller) || (job !== undefined && isGranted(caller, jobAccess(job).grantees));
 
 export function jobNamed(definitions: Definitions, name: string): Job {
   const job = definitions.get(jobsKind, name);

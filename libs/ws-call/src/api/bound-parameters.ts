@@ -1,4 +1,4 @@
-import { type Caller, callerValue, claimsOf } from '#domain';
+import { bindingsOf, type Caller, callerValue, claimsOf, isEmpty, lackingValue } from '#domain';
 import { type JsonObject, looseKey } from '#procedures';
 import type { Job } from '../definitions/jobs.js';
 import { badBody } from './start-body.js';
@@ -19,8 +19,10 @@ export async function withBoundParameters(
       Parameter: taken,
     });
   const claims = await claimsOf(caller);
-  const bound = Object.entries(job.bind).map(
-    ([name, source]) => [name, callerValue(source, caller, claims)] as const,
-  );
+  const bound = bindingsOf(job.bind).map(({ name, source, required }) => {
+    const value = callerValue(source, caller, claims);
+    if (required && isEmpty(value)) throw lackingValue(source);
+    return [name, value] as const;
+  });
   return { ...sent, ...Object.fromEntries(bound.filter(([, value]) => value !== undefined)) };
 }

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { size, timeout } from '#config';
 import { plainName, procedureName } from '#definitions';
-import { audienceKeys, CALLER_SOURCES } from '#domain';
+import { audienceKeys, bindValue, CALLER_SOURCES } from '#domain';
 import { NAMINGS } from '#procedures';
 import { rateLimit } from '../limits/rate-limit.js';
 import { parsePathTemplate, TemplateError } from './path-template.js';
@@ -51,10 +51,11 @@ const sharedKeys = {
   anonymous: z.boolean().optional(),
   timeout: timeout.optional(),
   maxRequestSize: size.optional(),
+  idempotencyKey: z.boolean().optional(),
   logArguments: z.boolean().optional(),
   contract: z.enum(['reserved', 'plain']).optional(),
   naming: z.enum(NAMINGS).optional(),
-  bind: z.record(z.string().min(1), bindSource).optional(),
+  bind: z.record(z.string().min(1), bindValue(bindSource)).optional(),
   errors: z.record(errorCode, z.int().min(400).max(599)).optional(),
 };
 

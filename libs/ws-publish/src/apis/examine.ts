@@ -1,11 +1,14 @@
 import { type CheckContext, didYouMean, type Finding, formatPath, type Path } from '#definitions';
 import { type Catalog, looseKey, MissingProcedureError, type Procedure } from '#procedures';
 import { plainPlan } from '../plain/plan.js';
-import { RoutineTable } from '../routines/routine-table.js';
+import { liveMethods } from '../routines/live-methods.js';
+import type { Publication } from '../routines/publication.js';
 import { PublishedApi } from '../routing/published-api.js';
+import { bindWarnings } from './bind-warnings.js';
 import type { ApiDefinition } from './definition.js';
 import { holdsJson, type Method, type PlainMethod } from './method.js';
 import { methodMismatches } from './mismatches.js';
+import { overlapWarnings } from './overlap-warnings.js';
 import { matches } from './routine-pattern.js';
 import { declaredEntries, declaredMethods } from './versions.js';
 import { methodWarnings } from './warnings.js';
@@ -13,20 +16,31 @@ import { methodWarnings } from './warnings.js';
 const warning = (path: Path) => (message: string) => ({ path, message, isWarning: true });
 const mismatch = (path: Path) => (message: string) => ({ path, message, isWarning: false });
 
-/** Holds an API's plain methods and its patterns against the live routines. */
-export async function examineApi(
-  api: ApiDefinition,
-  { catalog, privateProcedures }: CheckContext,
-): Promise<Finding[]> {
+async function liveVersions(api: ApiDefinition, context: CheckContext) {
+  const versions = [];
+  for (const version of new PublishedApi('', api).versions.values())
+    versions.push(await liveMethods(version, context));
+  return versions;
+}
+
+/** Holds an API's plain methods, its patterns and its binds against the live routines. */
+export async function examineApi(api: ApiDefinition, context: CheckContext): Promise<Finding[]> {
   const findings: Finding[] = [];
   for (const { method, path } of declaredMethods(api)) {
     if (method.contract === 'plain')
-      findings.push(...(await examineMethod(method, [...path, 'procedure'], catalog)));
+      findings.push(...(await examineMethod(method, [...path, 'procedure'], context.catalog)));
   }
-  if (declaredEntries(api).length > 0)
-    findings.push(...(await examinePatterns(api, catalog, privateProcedures)));
+  const versions = await liveVersions(api, context);
+  const methods = versions.flatMap((version) => version.methods);
+  const all = [
+    ...findings,
+    ...(await idlePatterns(api, context.catalog)),
+    ...versions.flatMap(({ publications }) => publications.flatMap(examinePublication)),
+    ...bindWarnings(api, methods),
+    ...overlapWarnings(api, methods),
+  ];
   // A version that inherits an entry finds the same again.
-  return [...new Map(findings.map((found) => [formatPath(found.path) + found.message, found])).values()];
+  return [...new Map(all.map((found) => [formatPath(found.path) + found.message, found])).values()];
 }
 
 async function examineMethod(method: PlainMethod, path: Path, catalog: Catalog): Promise<Finding[]> {
@@ -68,14 +82,20 @@ function unknownJson(method: PlainMethod, { name, columns, outputs, parameters }
     : [];
 }
 
-async function examinePatterns(
-  api: ApiDefinition,
-  catalog: Catalog,
-  privateProcedures: string[],
-): Promise<Finding[]> {
-  const listed = await catalog.routines();
-  const findings = declaredEntries(api).flatMap(({ entry: { match }, path }) => {
-    if (listed.some((routine) => matches(match, routine))) return [];
+/** A mistyped `match` publishes nothing, and a mistyped `except` too much. */
+async function idlePatterns(api: ApiDefinition, catalog: Catalog): Promise<Finding[]> {
+  const entries = declaredEntries(api);
+  const listed = entries.length > 0 ? await catalog.routines() : [];
+  return entries.flatMap(({ entry: { match, except = [] }, path }) => {
+    const matched = listed.filter((routine) => matches(match, routine));
+    if (matched.length > 0)
+      return except.flatMap((pattern, at) =>
+        matched.some((routine) => matches(pattern, routine))
+          ? []
+          : warning([...path, 'except', at])(
+              `${pattern.text} leaves out nothing that ${match.text} matches.`,
+            ),
+      );
     const schemas = [...new Set(listed.map(({ schema }) => schema))];
     const hint = schemas.some((schema) => schema.toLowerCase() === match.schema)
       ? ''
@@ -85,28 +105,16 @@ async function examinePatterns(
         );
     return warning([...path, 'match'])(`${match.text} matches no procedure or function.${hint}`);
   });
+}
 
-  for (const version of new PublishedApi('', api).versions.values()) {
-    const table = new RoutineTable(version, listed, privateProcedures, catalog);
-    for (const { path, endpoints, obstacles, procedures } of await table.all()) {
-      const at = warning([...path, 'match']);
-      const [{ method } = { method: undefined }] = endpoints;
-      findings.push(...obstacles.map(at));
-      if (method) findings.push(...procedures.flatMap((procedure) => cautions(method, procedure)).map(at));
-    }
-  }
-  return findings;
+function examinePublication({ chosen, endpoints: [first], obstacles, procedures }: Publication): Finding[] {
+  const cautioned = first ? procedures.flatMap((procedure) => cautions(first.method, procedure)) : [];
+  return [...obstacles, ...cautioned].map(warning([...chosen.path, 'match']));
 }
 
 /** The names of all that the API runs. */
-export async function publishedBy(
-  api: ApiDefinition,
-  { catalog, privateProcedures }: CheckContext,
-): Promise<string[]> {
-  const methods = declaredMethods(api).map(({ method }) => method);
-  for (const version of declaredEntries(api).length > 0 ? new PublishedApi('', api).versions.values() : []) {
-    const table = new RoutineTable(version, await catalog.routines(), privateProcedures, catalog);
-    methods.push(...(await table.all()).flatMap(({ endpoints }) => endpoints.map(({ method }) => method)));
-  }
-  return methods.map(({ procedure }) => procedure).concat(api.errorProcedure ?? []);
+export async function publishedBy(api: ApiDefinition, context: CheckContext): Promise<string[]> {
+  return (await liveVersions(api, context))
+    .flatMap(({ methods }) => methods.map(({ endpoint }) => endpoint.method.procedure))
+    .concat(api.errorProcedure ?? []);
 }

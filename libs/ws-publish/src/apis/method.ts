@@ -1,4 +1,5 @@
-import { looseKey, type Naming, ownedByContract } from '#procedures';
+import { type Binding, bindingsOf } from '#domain';
+import { looseKey, type Naming, ownedByContract, type Procedure } from '#procedures';
 import { OWNED_NAMES } from '../request/contract.js';
 import type { ApiDefinition, MethodDefinition } from './definition.js';
 
@@ -10,6 +11,8 @@ interface Resolved extends Omit<
 > {
   naming: Naming;
   body: NonNullable<MethodDefinition['body']>;
+  /** Its own lines of `bind`, and those of its API that they do not replace. */
+  bindings: Binding[];
   /** The source of each bound parameter, by its loose key. */
   bind: ReadonlyMap<string, string>;
   /** Statuses, by error number or SQLSTATE in upper case. */
@@ -39,13 +42,15 @@ const merged = <Value>(keyOf: (key: string) => string, ...maps: (Record<string, 
 /** A `response` that the contract lacks has been refused by then. */
 export function resolveMethod(api: ApiDefinition, method: MethodDefinition): Method {
   const contract = method.contract ?? api.contract ?? 'reserved';
+  const bindings = bindingsOf(api.bind, method.bind);
   return {
     ...method,
     contract,
     naming: method.naming ?? api.naming ?? 'declared',
     body: method.body ?? (contract === 'plain' ? 'json' : 'text'),
     response: method.response ?? (contract === 'plain' ? undefined : 'raw'),
-    bind: merged(looseKey, api.bind, method.bind),
+    bindings,
+    bind: new Map(bindings.map(({ key, source }) => [key, source])),
     errors: merged((code) => code.toUpperCase(), api.errors, method.errors),
   } as Method;
 }
@@ -54,6 +59,18 @@ export function resolveMethod(api: ApiDefinition, method: MethodDefinition): Met
 export function sourceOf({ bind }: Method, name: string): string | undefined {
   const source = bind.size > 0 ? bind.get(looseKey(name)) : undefined;
   return source === 'request' ? undefined : source;
+}
+
+/** Whether the routine has a parameter that the binding fills. */
+export const takes = ({ parameters }: Procedure, { key }: Binding): boolean =>
+  parameters.some(
+    ({ name, direction, isCursor }) => direction !== 'out' && !isCursor && looseKey(name) === key,
+  );
+
+/** Why the routine must not be called, if it lacks a parameter that `bind` requires. It follows "it". */
+export function lackedBinding({ bindings }: Method, procedure: Procedure): string | undefined {
+  const lacked = bindings.find((binding) => binding.required && !takes(procedure, binding));
+  return lacked && `has no parameter ${lacked.name}, which bind requires for ${lacked.source}`;
 }
 
 /** The reserved contract's own name that this one would be, unless `bind` says what it is. */

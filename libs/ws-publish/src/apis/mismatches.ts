@@ -1,7 +1,7 @@
 import { findParameter, ownedByContract, type Parameter, type Procedure, type SqlType } from '#procedures';
 import { OWNED_NAMES, QUERY_TABLE } from '../request/contract.js';
 import { isList } from '../request/url-values.js';
-import { isOwned, type ReservedMethod, sourceOf } from './method.js';
+import { isOwned, lackedBinding, type ReservedMethod, sourceOf } from './method.js';
 import { isPlaceholder, placeholderNames } from './path-template.js';
 
 const ERROR_NAMES = ['ErrorCode', 'ErrorMessage', 'HttpStatusCode', 'MethodPath'];
@@ -14,7 +14,8 @@ export function methodMismatches(method: ReservedMethod, procedure: Procedure): 
   const singles = [...pathNames, ...query.filter(({ repeats }) => !repeats).map(({ name }) => name)];
   const readsQueryTable =
     findParameter(procedure, QUERY_TABLE.name) ?? procedure.tempTableTypes(QUERY_TABLE) ?? false;
-  const found: string[] = [];
+  const lacked = lackedBinding(method, procedure);
+  const found = lacked ? [`${lacked}, so it is not published`] : [];
 
   for (const name of singles) {
     const type = findParameter(procedure, name)?.type;

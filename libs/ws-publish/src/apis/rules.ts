@@ -1,5 +1,5 @@
 import { didYouMean, type Path, type Problem } from '#definitions';
-import { type Access, namesCallers } from './access.js';
+import { type AccessKeys, namesCallers } from './access.js';
 import { type ApiDefinition, VERBS } from './definition.js';
 import { contractProblems, unsettledPlaceholders } from './contract-rules.js';
 import { isPlaceholder, placeholderNames, routePattern } from './path-template.js';
@@ -24,6 +24,11 @@ export function problemsOf(api: ApiDefinition): Problem[] {
     ...holders.flatMap(({ method, path }) => openAndClosed(method, path)),
     ...holders.flatMap(({ method: { cache, verb = 'GET' }, path }) =>
       cache && verb !== 'GET' ? { path: [...path, 'cache'], message: 'is only for a GET' } : [],
+    ),
+    ...holders.flatMap(({ method: { idempotencyKey, verb }, path }) =>
+      idempotencyKey && verb === 'GET'
+        ? { path: [...path, 'idempotencyKey'], message: 'is not for a GET' }
+        : [],
     ),
     ...contractProblems(api),
     ...methods.flatMap(unsettledPlaceholders),
@@ -73,7 +78,7 @@ function collisions(api: ApiDefinition, version: string): Problem[] {
   });
 }
 
-const openAndClosed = (access: Access, path: Path): Problem[] =>
+const openAndClosed = (access: AccessKeys, path: Path): Problem[] =>
   access.anonymous && namesCallers(access)
     ? [
         {

@@ -1,5 +1,12 @@
 import { camelCase, type Parameter, type Procedure, PublicNames, type Returns } from '#procedures';
-import { notesOn, ownedName, type PlainMethod, type PlainResponse, sourceOf } from '../apis/method.js';
+import {
+  lackedBinding,
+  notesOn,
+  ownedName,
+  type PlainMethod,
+  type PlainResponse,
+  sourceOf,
+} from '../apis/method.js';
 import { placeholderNames } from '../apis/path-template.js';
 
 /** A parameter that takes a value. */
@@ -121,7 +128,7 @@ function makePlan(method: PlainMethod, procedures: Procedure[]): PlainPlan {
   // A path may be meant for only some of the overloads.
   const suited = all.filter((overload) => !unsuitedMethod(method, overload));
   const callable = (suited.length > 0 && !method.without ? suited : all).filter((overload) => {
-    const { obstacle } = overload.procedure;
+    const obstacle = overload.procedure.obstacle ?? lackedBinding(method, overload.procedure);
     return keeps(
       overload,
       (obstacle && `it ${obstacle}`) ?? ambiguousName(method, overload) ?? unsuitedMethod(method, overload),

@@ -1,5 +1,4 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { Path } from '#definitions';
 import {
   findParameter,
   type ListedRoutine,
@@ -8,7 +7,7 @@ import {
   ProcedureError,
 } from '#procedures';
 import type { ApiDefinition, MethodDefinition, RoutinesEntry } from '../apis/definition.js';
-import { isOwned, type Method, resolveMethod, sourceOf } from '../apis/method.js';
+import { isOwned, lackedBinding, type Method, resolveMethod, sourceOf } from '../apis/method.js';
 import { matches } from '../apis/routine-pattern.js';
 import type { DeclaredEntry } from '../apis/versions.js';
 import { plainPlan } from '../plain/plan.js';
@@ -19,8 +18,10 @@ import type { PublishedVersion } from '../routing/published-api.js';
 /** What becomes of a routine that a pattern matches. */
 export interface Publication {
   routine: ListedRoutine;
-  /** Of the entry, in the API's definition. */
-  path: Path;
+  /** The entry that publishes it. */
+  chosen: DeclaredEntry;
+  /** The entries that match it too, but give way to that one. */
+  passedOver: DeclaredEntry[];
   /** Its overloads, less those that definitions name. */
   procedures: Procedure[];
   endpoints: Endpoint[];
@@ -47,9 +48,10 @@ export function publish(
 ): Publication {
   const api = version.api.definition;
   const [chosen, ...others] = narrowestOf(entries) as [DeclaredEntry, ...DeclaredEntry[]];
-  const { entry, path } = chosen;
+  const { entry } = chosen;
   const procedures = overloads.filter(({ identity }) => !taken.has(identity));
-  const publication: Publication = { routine, path, procedures, endpoints: [], obstacles: [] };
+  const passedOver = entries.filter((other) => other !== chosen);
+  const publication: Publication = { routine, chosen, passedOver, procedures, endpoints: [], obstacles: [] };
   if (procedures.length === 0) return publication;
 
   const name = routine.qualifiedName;
@@ -115,7 +117,10 @@ function planMethod(
     return { method: plan.overloads.length > 0 ? method : undefined, obstacles: plan.obstacles };
   }
   try {
-    return { method: fitted(method, entry, onlyProcedure(method.procedure, overloads)), obstacles: [] };
+    const procedure = onlyProcedure(method.procedure, overloads);
+    const lacked = lackedBinding(method, procedure);
+    if (lacked) return { obstacles: [`${method.procedure} is not published: it ${lacked}.`] };
+    return { method: fitted(method, entry, procedure), obstacles: [] };
   } catch (error) {
     if (!(error instanceof ProcedureError)) throw error;
     return { obstacles: [`${method.procedure} is not published: ${error.message}`] };

@@ -19,6 +19,11 @@ interface Matched {
 
 const addressOf = (schema: string, name: string) => `${schema.toLowerCase()}\0${name.toLowerCase()}`;
 
+function couldMean(written: string, routine: ListedRoutine): boolean {
+  const { schema = routine.schema, name } = parseRoutineName(written);
+  return addressOf(schema, name) === addressOf(routine.schema, routine.name);
+}
+
 function addTo<Value>(lists: Map<string, Value[]>, key: string, value: Value): void {
   const list = lists.get(key);
   if (list) list.push(value);
@@ -92,8 +97,12 @@ export class RoutineTable {
   private async describe({ routine, entries }: Matched, overloads: Overloads): Promise<Publication> {
     const procedures = await overloads(routine.qualifiedName).catch(noneIfMissing);
     const taken = new Set(procedures.flatMap(({ isListed, identity }) => (isListed ? [] : identity)));
-    for (const written of this.named.get(looseKey(routine.name)) ?? [])
-      for (const { identity } of await overloads(written).catch(noneIfMissing)) taken.add(identity);
+    for (const written of this.named.get(looseKey(routine.name)) ?? []) {
+      const found = await overloads(written).catch(noneIfMissing);
+      // A name that leads nowhere, as `app.find(integer)` does once it takes a bigint, still means this routine.
+      const meant = found.length === 0 && couldMean(written, routine) ? procedures : found;
+      for (const { identity } of meant) taken.add(identity);
+    }
     return publish(this.version, routine, entries, procedures, taken);
   }
 }

@@ -1,7 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { Definitions } from '#definitions';
 import { Catalog, type SqlType } from '#procedures';
-import type { Access } from '../apis/access.js';
 import type { ApiDefinition } from '../apis/definition.js';
 import { placeholderNames } from '../apis/path-template.js';
 import { matches } from '../apis/routine-pattern.js';
@@ -16,22 +15,6 @@ export interface Served {
   api: string;
   version: string;
   endpoint: Endpoint;
-}
-
-export function describeAccess({
-  anonymous,
-  clients = [],
-  roles = [],
-  functions = [],
-  tokens = [],
-}: Access): string[] {
-  if (anonymous) return ['everyone'];
-  return [
-    ...clients.map((name) => `client ${name}`),
-    ...roles.map((name) => `role ${name}`),
-    ...functions.map((name) => `function ${name}`),
-    ...tokens.map(({ provider }) => `tokens of ${provider}`),
-  ];
 }
 
 const blankOf = ({ kind, structure }: SqlType) =>

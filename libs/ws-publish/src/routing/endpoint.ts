@@ -15,6 +15,8 @@ export interface Endpoint {
   hasRepeats: boolean;
   requiredQuery: QueryPlaceholder[];
   bindsClaims: boolean;
+  /** A request with an `Idempotency-Key` runs at most once. */
+  takesIdempotencyKey: boolean;
   logsArguments: boolean;
   cacheMs: number | undefined;
   /** The names of the request's headers that `bind` reads. */
@@ -29,17 +31,20 @@ export interface Match {
 
 export function planEndpoint(api: ApiDefinition, name: string, method: Method): Endpoint {
   const { query } = method.path;
+  const takesKeyByDefault = method.contract === 'plain' && ['POST', 'PATCH'].includes(method.verb);
   const sources = [...method.bind.values()];
   return {
     name,
     method,
-    access: accessOf(api, method),
+    access: accessOf(api, method, method.bindings),
     timeoutMs: method.timeout ?? api.timeout,
     maxRequestBytes: method.maxRequestSize ?? api.maxRequestSize,
     query: new Map(query.map((placeholder) => [placeholder.key.toLowerCase(), placeholder])),
     hasRepeats: query.some(({ repeats }) => repeats),
     requiredQuery: query.filter((placeholder) => notesOn(method, placeholder.name).required),
     cacheMs: method.verb === 'GET' ? method.cache : undefined,
+    takesIdempotencyKey:
+      method.verb !== 'GET' && (method.idempotencyKey ?? api.idempotencyKey ?? takesKeyByDefault),
     logsArguments: method.logArguments ?? api.logArguments ?? false,
     bindsClaims: sources.some((source) => source.startsWith('claim')),
     boundHeaders: sources.flatMap((source) => /^header\.(.*)/.exec(source)?.[1] ?? []),

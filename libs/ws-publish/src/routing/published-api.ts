@@ -1,5 +1,5 @@
 import createRouter from 'find-my-way';
-import type { AccessRules } from '#domain';
+import { type AccessRules, bindingsOf } from '#domain';
 import { type Access, accessOf, widened } from '../apis/access.js';
 import { type ApiDefinition, VERBS, type VersionDefinition } from '../apis/definition.js';
 import { routePattern } from '../apis/path-template.js';
@@ -55,7 +55,7 @@ export class PublishedVersion {
   ) {
     this.headers = retirementHeaders(definition);
     this.routineAccesses = entriesOf(api.definition, name).map(({ entry }) =>
-      accessOf(api.definition, entry),
+      accessOf(api.definition, entry, bindingsOf(api.definition.bind, entry.bind)),
     );
     this.readers = widened(api.access, this.routineAccesses);
     this.endpoints = methodsOf(api.definition, name).map((declared) =>

@@ -5,6 +5,10 @@ import type { PublishedResponse } from '../response/response.js';
 
 export const nothingHere = () => new ApiError('NotFound', 'There is nothing at this address.');
 
+/** For a method whose routine no longer suits it. */
+export const notPublished = () =>
+  new ApiError('NotFound', 'This method is not published. procgate check says why.');
+
 /** Answers OPTIONS, and refuses any other request that no method matches. `taken` are the verbs that the path has. */
 export function answerUnmatched(verb: string, path: string, taken: string[]): PublishedResponse {
   decodeComponent(path, 'The path');

@@ -1,0 +1,55 @@
+import { z } from 'zod';
+import { valueAt } from '#definitions';
+
+const scalar = z.union([z.string().min(1), z.number(), z.boolean()]);
+const wanted = z.union([...scalar.options, z.strictObject({ equals: scalar })]);
+export type Wanted = z.output<typeof wanted>;
+
+/** What `require` asks of each claim: a value, or all of several. */
+export const requiredClaims = z.record(
+  z.string().min(1),
+  z.union([...wanted.options, z.array(wanted).min(1)]),
+);
+
+export const valueOf = (value: Wanted) => (typeof value === 'object' ? value.equals : value);
+
+/** A name with dots may lead into an object, as Keycloak's `realm_access.roles` does. */
+export const claimAt = (claims: object, name: string): unknown =>
+  valueAt(claims, Object.hasOwn(claims, name) ? [name] : name.split('.'));
+
+const PEOPLE =
+  'sub|subject|oid|uid|upn|sid|user|\\w*name|nameid|nameidentifier|e?mail|emailaddress|client|cid|azp|appid';
+const TENANTS = 'iss|tid|tenant|org|organi[sz]ation|company|customer|partner|account|hd|domain|realm';
+const GROUPS = 'group|groupsid|memberof|member|team|department|dept|role|wid';
+const IDENTITY_WORD = new RegExp(`^(${PEOPLE}|${TENANTS}|${GROUPS})(id)?s?$`);
+const WORD_LIST = /^(scp|scopes?|permissions?)$/;
+
+/**
+ * Whether a claim names a person, tenant, group or role, going by the words of its name: `cognito:groups`, `tenantId`.
+ * Such a value may have spaces in it, and its bearer may have chosen it.
+ */
+function namesIdentity(name: string): boolean {
+  const last = name.slice(name.replace(/\/+$/, '').lastIndexOf('/') + 1);
+  const words = last
+    .replace(/([a-z\d])([A-Z])/g, '$1 $2')
+    .toLowerCase()
+    .split(/[^a-z]+/);
+  return !WORD_LIST.test(words.at(-1) ?? '') && words.some((word) => IDENTITY_WORD.test(word));
+}
+
+const isRounded = (value: unknown) => Number.isInteger(value) && !Number.isSafeInteger(value);
+
+/** A list has a value if it is one of its items. So has a text of which it is one word, unless it is compared whole. */
+export function claimHas(name: string, claim: unknown, asked: Wanted): boolean {
+  const value = valueOf(asked);
+  // Two long numbers may have been rounded to the same.
+  if (isRounded(value)) return false;
+  if (Array.isArray(claim))
+    return claim.some(
+      (item) =>
+        item !== null && !(item instanceof Object) && !isRounded(item) && String(item) === String(value),
+    );
+  if (typeof claim !== 'string') return claim === value;
+  if (claim === String(value)) return true;
+  return value === asked && claim.split(' ').includes(String(value)) && !namesIdentity(name);
+}

@@ -1,0 +1,61 @@
+import { type Caller, holds } from './caller.js';
+import { describeRule, isMet, type TokenRule } from './token-rules.js';
+
+/** Somebody whom a definition lets in. Admission and every account of it read the same list of these. */
+export type Grantee =
+  | { kind: 'everyone' }
+  /** Holders of `Administer`, and of the admin token. */
+  | { kind: 'administrators' }
+  /** Those, and holders of `OperateJobs`. */
+  | { kind: 'operators' }
+  | { kind: 'client'; name: string }
+  /** With `via`, a user who comes with such a token rather than a session. */
+  | { kind: 'role' | 'function'; name: string; via?: TokenRule }
+  | { kind: 'token'; rule: TokenRule };
+
+/** Names of roles and functions ignore case, as they do in the database. */
+export const isSameName = (one: string | null, other: string): boolean =>
+  one?.toLowerCase() === other.toLowerCase();
+
+function includes(grantee: Grantee, caller: Caller | undefined): boolean {
+  if (grantee.kind === 'everyone') return true;
+  if (!caller) return false;
+  switch (grantee.kind) {
+    case 'administrators':
+      return holds(caller, 'Administer');
+    case 'operators':
+      return holds(caller, 'OperateJobs');
+    case 'client':
+      return caller.kind === 'client' && caller.clientId === grantee.name;
+    case 'token':
+      return caller.kind === 'token' && isMet(grantee.rule, caller.token);
+    case 'role':
+    case 'function': {
+      const { kind, name, via } = grantee;
+      const comesThatWay = via ? caller.kind === 'token' && isMet(via, caller.token) : caller.kind === 'user';
+      const user = comesThatWay && 'user' in caller ? caller.user : undefined;
+      if (!user) return false;
+      return kind === 'role'
+        ? isSameName(user.role, name)
+        : user.functions.some((held) => isSameName(held, name));
+    }
+  }
+}
+
+export const isGranted = (caller: Caller | undefined, grantees: Grantee[]): boolean =>
+  grantees.some((grantee) => includes(grantee, caller));
+
+/** Whether any of them could have a value for a source of `bind`. */
+export function couldSupply(grantee: Grantee, source: string): boolean {
+  if (grantee.kind === 'everyone') return true;
+  if (source === 'client') return grantee.kind === 'client';
+  if (source.startsWith('user.') && grantee.kind === 'token') return grantee.rule.signIn === true;
+  return !/^(user\.|claim)/.test(source) || grantee.kind !== 'client';
+}
+
+export function describeGrantee(grantee: Grantee): string {
+  if (grantee.kind === 'token') return describeRule(grantee.rule);
+  if (!('name' in grantee)) return grantee.kind;
+  const via = grantee.kind !== 'client' && grantee.via ? ` by ${describeRule(grantee.via)}` : '';
+  return `${grantee.kind} ${grantee.name}${via}`;
+}

@@ -1,0 +1,57 @@
+import { type Finding, formatPath, type Path, valueAt } from '#definitions';
+import { type Binding, bindingsOf, isCallerSource } from '#domain';
+import { findParameter, type Procedure } from '#procedures';
+import type { LiveMethod } from '../routines/live-methods.js';
+import type { ApiDefinition, MethodDefinition } from './definition.js';
+import { type Method, takes } from './method.js';
+
+/** What the reserved contract fills from each source without being asked. */
+const RESERVED_NAMES: Record<string, string | undefined> = { client: 'ClientId', 'user.id': 'UserId' };
+
+/** One line of `bind`, and the routines that it holds for. */
+interface Reach {
+  path: Path;
+  binding: Binding;
+  reached: boolean;
+  missed: Set<string>;
+}
+
+/** Whether the routine is given the source, under any name. */
+const learns = (method: Method, procedure: Procedure, source: string): boolean =>
+  method.bindings.some((binding) => binding.source === source && takes(procedure, binding)) ||
+  (method.contract === 'reserved' &&
+    findParameter(procedure, RESERVED_NAMES[source] ?? '') !== undefined &&
+    !method.bindings.some(({ key }) => key === RESERVED_NAMES[source]?.toLowerCase()));
+
+function reachesOf(api: ApiDefinition, methods: LiveMethod[]): Reach[] {
+  const reaches = new Map<string, Reach>();
+  for (const { endpoint, path: holder, procedures } of methods) {
+    const own = bindingsOf((valueAt(api, holder) as Pick<MethodDefinition, 'bind'>).bind);
+    for (const binding of endpoint.method.bindings.filter(({ required }) => required === undefined)) {
+      const path = [...(own.some(({ key }) => key === binding.key) ? holder : []), 'bind', binding.name];
+      const reach = reaches.get(formatPath(path)) ?? { path, binding, reached: false, missed: new Set() };
+      reaches.set(formatPath(path), reach);
+      for (const procedure of procedures) {
+        if (takes(procedure, binding)) reach.reached = true;
+        else if (!learns(endpoint.method, procedure, binding.source))
+          reach.missed.add(procedures.length > 1 ? procedure.identity : procedure.name);
+      }
+    }
+  }
+  return [...reaches.values()];
+}
+
+/**
+ * A parameter under another name is the caller's to set, so a routine that the caller's identity does not reach may
+ * answer for anybody. A line for another source is worth a word only if it fills nothing at all.
+ */
+export const bindWarnings = (api: ApiDefinition, methods: LiveMethod[]): Finding[] =>
+  reachesOf(api, methods).flatMap(({ path, binding: { name, source }, reached, missed }) => {
+    const isIdentity = isCallerSource(source);
+    if (missed.size === 0 || source === 'request' || (reached && !isIdentity)) return [];
+    const lack = `${[...missed].join(', ')} ${missed.size === 1 ? 'has' : 'have'} no parameter ${name}`;
+    const message = isIdentity
+      ? `${lack}, and so cannot tell the caller's ${source}. To hold such routines back, say ${name}: { from: ${source}, required: true }. If it is meant, say required: false.`
+      : `${lack}, so ${source} fills nothing. Correct the name, or say ${name}: { from: ${source}, required: false }.`;
+    return { path, message, isWarning: true };
+  });

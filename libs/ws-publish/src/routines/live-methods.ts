@@ -1,0 +1,54 @@
+import type { CheckContext, Path } from '#definitions';
+import { noneIfMissing, type Procedure } from '#procedures';
+import { lackedBinding } from '../apis/method.js';
+import { type DeclaredEntry, methodsOf } from '../apis/versions.js';
+import { plainPlan } from '../plain/plan.js';
+import type { Endpoint } from '../routing/endpoint.js';
+import type { PublishedVersion } from '../routing/published-api.js';
+import type { Publication } from './publication.js';
+import { RoutineTable } from './routine-table.js';
+
+/** A method of a version, with the routines that it runs as they are now. */
+export interface LiveMethod {
+  endpoint: Endpoint;
+  /** Of the method or of the entry, in the API's definition. */
+  path: Path;
+  /** The overloads that it can run. None if its routine is missing or does not suit it. */
+  procedures: Procedure[];
+  /** The entries that match its routine too, but give way to it. */
+  passedOver: DeclaredEntry[];
+}
+
+const runnable = ({ method }: Endpoint, overloads: Procedure[]): Procedure[] =>
+  method.contract === 'plain'
+    ? plainPlan(method, overloads).overloads.map(({ procedure }) => procedure)
+    : overloads.filter((procedure) => overloads.length === 1 && !lackedBinding(method, procedure));
+
+/** All that a version serves, planned as the server plans it. */
+export async function liveMethods(
+  version: PublishedVersion,
+  { catalog, privateProcedures }: CheckContext,
+): Promise<{ methods: LiveMethod[]; publications: Publication[] }> {
+  const publications =
+    version.routineAccesses.length > 0
+      ? await new RoutineTable(version, await catalog.routines(), privateProcedures, catalog).all()
+      : [];
+  const byRoutine = new Map(publications.map((one) => [one.routine.qualifiedName, one]));
+  const paths = new Map(
+    methodsOf(version.api.definition, version.name).map(({ name, path }) => [name, path]),
+  );
+  const overloadsOf = await catalog.prefetch(version.endpoints.map(({ method }) => method.procedure));
+
+  const methods: LiveMethod[] = [];
+  for (const endpoint of version.endpoints) {
+    const procedures = runnable(endpoint, await overloadsOf(endpoint.method.procedure).catch(noneIfMissing));
+    const matched = byRoutine.get(procedures[0]?.name ?? '');
+    const passedOver = matched ? [matched.chosen, ...matched.passedOver] : [];
+    methods.push({ endpoint, path: paths.get(endpoint.name) ?? [], procedures, passedOver });
+  }
+  for (const { endpoints, procedures, chosen, passedOver } of publications) {
+    for (const endpoint of endpoints)
+      methods.push({ endpoint, path: chosen.path, procedures: runnable(endpoint, procedures), passedOver });
+  }
+  return { methods, publications };
+}

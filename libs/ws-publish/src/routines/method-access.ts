@@ -1,0 +1,80 @@
+import type { CheckContext } from '#definitions';
+import { type Binding, bindingsOf, type Grantee, isCallerSource } from '#domain';
+import { accessOf } from '../apis/access.js';
+import type { ApiDefinition } from '../apis/definition.js';
+import { takes } from '../apis/method.js';
+import { matches } from '../apis/routine-pattern.js';
+import { entriesOf } from '../apis/versions.js';
+import { PublishedApi, type PublishedVersion } from '../routing/published-api.js';
+import { type LiveMethod, liveMethods } from './live-methods.js';
+
+/** Who may call one method, as admission has it. */
+export interface MethodAccess {
+  api: string;
+  version: string;
+  method: string;
+  /** Null for a pattern that matches nothing yet. */
+  verb: string | null;
+  path: string | null;
+  /** As the definition or the pattern names it. */
+  routine: string;
+  /** The identities of the overloads that it runs. None while it is not published. */
+  overloads: string[];
+  grantees: Grantee[];
+  needs: string[];
+  /** The lines of `bind` by which its routine learns who the caller is. */
+  bindings: Binding[];
+}
+
+function ofMethod({ endpoint: { name, method, access }, procedures }: LiveMethod) {
+  return {
+    method: name,
+    verb: method.verb,
+    path: method.path.text,
+    routine: method.procedure,
+    overloads: procedures.map(({ identity }) => identity),
+    grantees: access.grantees,
+    needs: access.needs,
+    bindings: method.bindings.filter(
+      (binding) =>
+        isCallerSource(binding.source) && procedures.some((procedure) => takes(procedure, binding)),
+    ),
+  };
+}
+
+/** Definitions may be deployed ahead of their routines, and such a pattern publishes whatever comes to match it. */
+async function ofIdlePatterns({ api: { definition }, name }: PublishedVersion, { catalog }: CheckContext) {
+  const entries = entriesOf(definition, name);
+  const listed = entries.length > 0 ? await catalog.routines() : [];
+  return entries
+    .filter(({ entry }) => !listed.some((routine) => matches(entry.match, routine)))
+    .map(({ entry }) => {
+      const { grantees, needs } = accessOf(definition, entry, bindingsOf(definition.bind, entry.bind));
+      const { text } = entry.match;
+      return {
+        method: text,
+        verb: null,
+        path: null,
+        routine: text,
+        overloads: [],
+        grantees,
+        needs,
+        bindings: [],
+      };
+    });
+}
+
+/** Every method of an API, after inheritance and patterns. */
+export async function methodAccess(
+  api: string,
+  definition: ApiDefinition,
+  context: CheckContext,
+): Promise<MethodAccess[]> {
+  const rows: MethodAccess[] = [];
+  for (const version of new PublishedApi(api, definition).versions.values()) {
+    const { methods } = await liveMethods(version, context);
+    for (const row of [...methods.map(ofMethod), ...(await ofIdlePatterns(version, context))])
+      rows.push({ api, version: version.name, ...row });
+  }
+  return rows;
+}
