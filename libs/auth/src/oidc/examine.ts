@@ -25,7 +25,7 @@ export async function examineSignIn({ server, configuration, definition }: Issue
     .genericGrantRequest(configuration, 'authorization_code', parameters)
     .catch((error: unknown) => {
       const refusal = explain(error);
-      if (refusal.kind === 'unavailable' || refusal.message.includes('"invalid_client"')) throw refusal;
+      if (refusal.kind === 'unavailable' || refusal.kind === 'broken') throw refusal;
     });
 
   const asksOnly = 'acr_values' in definition.authorizationParameters && !definition.authnContexts;

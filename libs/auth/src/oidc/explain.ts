@@ -14,8 +14,13 @@ function chainOf(error: unknown): unknown[] {
 }
 
 /** A wrong or expired client secret is our fault, and trying again will not help the person. */
-const refusedBy = (code: string | undefined, reason: string) =>
-  new Refusal(code === 'invalid_client' || code === 'unauthorized_client' ? 'broken' : 'unverified', reason);
+function refusedBy(status: number, code: string | undefined, reason: string): Refusal {
+  const isAboutUs =
+    code === 'invalid_client' ||
+    code === 'unauthorized_client' ||
+    (status === 401 && code !== 'invalid_grant');
+  return new Refusal(isAboutUs ? 'broken' : 'unverified', reason);
+}
 
 /** Turns an error of openid-client into a reason that an administrator can act on. */
 export function explain(error: unknown): Refusal {
@@ -24,19 +29,26 @@ export function explain(error: unknown): Refusal {
   if (ours) return ours;
   if (error instanceof ResponseBodyError) {
     return refusedBy(
+      error.status,
       error.error,
       `The provider refused our request: ${quote(error.error)}, ${quote(error.error_description)}.`,
     );
   }
   if (error instanceof WWWAuthenticateChallengeError) {
     const { error: code, error_description: description } = error.cause[0]?.parameters ?? {};
-    return refusedBy(code, `The provider refused our credentials: ${quote(code)}, ${quote(description)}.`);
+    return refusedBy(
+      error.status,
+      code,
+      `The provider refused our credentials: ${quote(code)}, ${quote(description)}.`,
+    );
   }
 
   const last = chain.at(-1);
   if (last instanceof Response) {
     const reason = `The provider answered with HTTP ${last.status}: ${withCauses(error)}.`;
-    return new Refusal(last.status >= 500 ? 'unavailable' : 'unverified', reason);
+    return last.status >= 500
+      ? new Refusal('unavailable', reason)
+      : refusedBy(last.status, undefined, reason);
   }
   const { claim, claims, expected, header } = (last ?? {}) as Finding;
   const received = claim && claims?.[claim];

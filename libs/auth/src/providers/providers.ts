@@ -78,17 +78,20 @@ export class Providers {
 
   /** What `procgate check` says of the providers themselves. */
   async examine(): Promise<Finding[]> {
-    const findings = [...this.defined()].map(async ([name, definition]): Promise<Finding[]> => {
-      const path = [identityProvidersKind.section, name];
-      try {
-        const warnings = await (await this.providerFor(name, definition)).examine();
-        return warnings.map((message) => ({ path, message, isWarning: true }));
-      } catch (error) {
-        const outcome = signsPeopleIn(definition) ? 'Nobody can sign in' : 'No token can be checked';
-        return [{ path, message: `${outcome}. ${messageOf(error)}`, isWarning: false }];
-      }
-    });
+    const findings = [...this.defined()].map(([name, definition]) => this.examineOne(name, definition));
     return (await Promise.all(findings)).flat();
+  }
+
+  /** Never fails: what goes wrong is a finding. */
+  async examineOne(name: string, definition: ProviderDefinition): Promise<Finding[]> {
+    const path = [identityProvidersKind.section, name];
+    try {
+      const warnings = await (await this.providerFor(name, definition)).examine();
+      return warnings.map((message) => ({ path, message, isWarning: true }));
+    } catch (error) {
+      const outcome = signsPeopleIn(definition) ? 'Nobody can sign in' : 'No token can be checked';
+      return [{ path, message: `${outcome}. ${messageOf(error)}`, isWarning: false }];
+    }
   }
 
   /** In the background, so that a slow provider holds up neither start-up nor shutdown. */

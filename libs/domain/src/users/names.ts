@@ -7,3 +7,6 @@ export const shortName = z
     (text) => text.length <= 120 && /^(?!\s)\P{C}+(?<!\s)$/u.test(text),
     'must be 1 to 120 characters, with no space at either end',
   );
+
+/** Equal for two spellings of one name, which may differ by case and by nothing else that can be seen. */
+export const foldName = (name: string): string => name.normalize().toLowerCase().trimEnd();

@@ -1,0 +1,50 @@
+import { Injectable } from '@nestjs/common';
+import { type ProviderDefinition, Providers } from '#auth';
+import { within } from '#config';
+import type { Finding } from '#definitions';
+
+/** A check sends the provider a token request, so it is repeated only this often, and only while someone looks. */
+const PASSED_FRESH_MS = 5 * 60_000;
+const FAILED_FRESH_MS = 60_000;
+/** How long the overview waits for a check. One that takes longer goes on, and the next request has its result. */
+const PATIENCE_MS = 1000;
+
+interface Check {
+  /** Undefined until the check has ended. */
+  findings?: Finding[];
+  staleAt: number;
+  ended?: Promise<void>;
+}
+
+/** What `procgate check` finds of each identity provider, remembered. */
+@Injectable()
+export class ProviderChecks {
+  /** By definition, so that a changed provider is checked at once. */
+  private readonly checks = new WeakMap<ProviderDefinition, Check>();
+
+  constructor(private readonly providers: Providers) {}
+
+  /** By the providers' names. One that is still being checked is left out. */
+  async latest(): Promise<Map<string, Finding[]>> {
+    const checks = [...this.providers.defined()].map(([name, definition]) => {
+      const known = this.checks.get(definition);
+      const check = known && performance.now() < known.staleAt ? known : this.begin(name, definition);
+      return { name, check };
+    });
+    await within(PATIENCE_MS, Promise.all(checks.flatMap(({ check }) => check.ended ?? []))).catch(
+      () => undefined,
+    );
+    return new Map(checks.flatMap(({ name, check }) => (check.findings ? [[name, check.findings]] : [])));
+  }
+
+  private begin(name: string, definition: ProviderDefinition): Check {
+    const check: Check = { staleAt: Infinity };
+    check.ended = this.providers.examineOne(name, definition).then((findings) => {
+      const hasPassed = findings.every(({ isWarning }) => isWarning);
+      check.findings = findings;
+      check.staleAt = performance.now() + (hasPassed ? PASSED_FRESH_MS : FAILED_FRESH_MS);
+    });
+    this.checks.set(definition, check);
+    return check;
+  }
+}
