@@ -6,6 +6,9 @@ import type { Field, ListedRoutine, Procedure } from './signature.js';
 
 const WATCH_INTERVAL_MS = 1000;
 const DESCRIBED_AT_ONCE = 500;
+const MOST_LOOK_UPS = 20;
+/** A routine that is made anew during a look-up can seem to be missing, so that is believed only when it recurs. */
+const MISSES_BELIEVED = 3;
 
 export type Overloads = (name: string) => Promise<Procedure[]>;
 
@@ -45,11 +48,13 @@ function keep<Key, Value>(
   return kept;
 }
 
-function overloadsAmong(name: string, ids: number[], described: Map<number, Procedure>): Procedure[] {
+/** Undefined if one of them has been dropped or altered since its ID was read. */
+function overloadsAmong(ids: number[], described: Map<number, Procedure>): Procedure[] | undefined {
   const overloads = ids.flatMap((id) => described.get(id) ?? []);
-  if (overloads.length === 0) throw new MissingProcedureError(`${name} has just been dropped.`);
-  return overloads;
+  return overloads.length === ids.length ? overloads : undefined;
 }
+
+const fingerprintsOf = (overloads: Procedure[]) => overloads.map(({ fingerprint }) => fingerprint).join('\n');
 
 /**
  * The signatures of the live routines: looked up once, and again when the schema changes. Until then each answer
@@ -73,14 +78,17 @@ export class Catalog {
 
   /** All that the name could mean. Throws a `MissingProcedureError` if there is nothing. */
   overloads(name: string): Promise<Procedure[]> {
-    return this.described.get(name) ?? this.overloadsAnew(name);
+    return this.described.get(name) ?? keep(this.described, name, this.lookUp(name));
   }
 
-  overloadsAnew(name: string): Promise<Procedure[]> {
-    const lookUp = this.driver
-      .find(name)
-      .then(async (ids) => overloadsAmong(name, ids, await this.driver.describe(ids)));
-    return keep(this.described, name, lookUp);
+  /** Asks the database, unless another call has found that out already. If so, `overloads` gives the new ones. */
+  async isOutdated(name: string, { fingerprint }: Procedure): Promise<boolean> {
+    const lacksIt = (overloads: Procedure[]) => !overloads.some((one) => one.fingerprint === fingerprint);
+    const known = await this.overloads(name);
+    if (lacksIt(known)) return true;
+    // What has not changed stays the same object, with its plans and prepared statements.
+    const lookUp = this.lookUp(name).then((now) => (fingerprintsOf(now) === fingerprintsOf(known) ? known : now));
+    return lacksIt(await keep(this.described, name, lookUp));
   }
 
   /** The users' own routines: none of Procgate's or an extension's, and no trigger function or aggregate. */
@@ -105,14 +113,15 @@ export class Catalog {
   async prefetch(names: string[]): Promise<Overloads> {
     const held = new Map(names.map((name) => [name, this.described.get(name)]));
     const isUnknown = (name: string) => held.has(name) && held.get(name) === undefined;
-    const listed = [...held.keys()].filter(isUnknown).length > 1 ? await this.routines() : [];
-    const unknown = listed.filter(({ qualifiedName }) => isUnknown(qualifiedName));
+    const listing = [...held.keys()].filter(isUnknown).length > 1 ? this.routines() : Promise.resolve([]);
+    const unknown = (await listing).filter(({ qualifiedName }) => isUnknown(qualifiedName));
     for (let from = 0; from < unknown.length; from += DESCRIBED_AT_ONCE) {
       const some = unknown.slice(from, from + DESCRIBED_AT_ONCE);
       const described = this.driver.describe(some.flatMap(({ ids }) => ids));
       const lookUps = some.map(({ qualifiedName: name, ids }) => {
-        const lookUp = described.then((all) => overloadsAmong(name, ids, all));
-        const kept = keep(this.described, name, lookUp);
+        const lookUp = described.then((all) => overloadsAmong(ids, all) ?? this.lookUp(name));
+        // An older listing may lack an overload, and nothing would clear what was made from it.
+        const kept = keep(this.isLatest(listing) ? this.described : new Map(), name, lookUp);
         held.set(name, kept);
         return kept;
       });
@@ -145,5 +154,20 @@ export class Catalog {
       this.listed.clear();
     }
     return (this.stamp = stamp);
+  }
+
+  /** It takes several queries, between which the routine may be dropped and made anew. */
+  private async lookUp(name: string): Promise<Procedure[]> {
+    for (let attempt = 1, misses = 0; attempt <= MOST_LOOK_UPS; attempt++) {
+      try {
+        const ids = await this.driver.find(name);
+        misses = 0;
+        const overloads = overloadsAmong(ids, await this.driver.describe(ids));
+        if (overloads) return overloads;
+      } catch (error) {
+        if (isDatabaseOutage(error) || ++misses === MISSES_BELIEVED) throw error;
+      }
+    }
+    throw new UnavailableError(`${name} keeps changing`);
   }
 }

@@ -1,6 +1,7 @@
 import type { EntityManager } from 'typeorm';
 import { type Config, currentSpan, type SpanStart, traced, within } from '#config';
 import { isDatabaseOutage } from '#database';
+import { maybeAltered } from './alteration.js';
 import { type Arguments, bindArguments } from './arguments.js';
 import type { Call, CallResult } from './call.js';
 import { type Catalog, onlyProcedure } from './catalog.js';
@@ -26,6 +27,8 @@ export interface Transaction {
 class Altered extends ProcedureError {}
 
 const OUTAGE_TEST_MS = 10_000;
+/** Each further attempt takes another change of the routine, as a deployment in several steps may make. */
+const MOST_ATTEMPTS = 10;
 
 const hasLaterRows = ({ tables }: Call) => tables?.some(({ later }) => later !== undefined);
 
@@ -67,13 +70,13 @@ export class ProcedureRunner {
     });
   }
 
-  /** As `call`, but `choose` does the binding. It is asked once more if the signature turns out to be altered. */
+  /** As `call`, but `choose` does the binding. It is asked again if the signature turns out to be altered. */
   async callOverload(
     name: string,
     call: Call,
     choose: (overloads: Procedure[]) => { procedure: Procedure; bound: Arguments },
   ): Promise<CallResult> {
-    for (let isRepeat = false; ; isRepeat = true) {
+    for (let attempt = 1; ; attempt++) {
       const { procedure, bound } = choose(await this.catalog.overloads(name));
       if (hasLaterRows(call)) await this.encodeLaterRows(bound);
       const mayShare = call.isRepeatable && procedure.sharesRoundTrips && !currentSpan();
@@ -88,18 +91,18 @@ export class ProcedureRunner {
         return result;
       } catch (error) {
         const failure = await this.giveBack(pooled, error);
-        if (isRepeat || !(await this.wasAltered(name, procedure, failure))) throw failure;
+        if (attempt === MOST_ATTEMPTS || !(await this.wasAltered(name, procedure, failure))) throw failure;
       }
     }
   }
 
   /**
    * Commits what `work` does, through procedures and through TypeORM, or none of it. Let a failed call end
-   * the work. If a signature was altered meanwhile, `work` is rolled back and run once more.
+   * the work. If a signature was altered meanwhile, `work` is rolled back and run again.
    */
   async transaction<Result>(work: (transaction: Transaction) => Promise<Result>): Promise<Result> {
     const { queryTimeoutMs } = this.config;
-    for (let isRepeat = false; ; isRepeat = true) {
+    for (let attempt = 1; ; attempt++) {
       const pooled = await this.pool.acquire();
       try {
         await within(queryTimeoutMs, pooled.session.begin());
@@ -109,7 +112,7 @@ export class ProcedureRunner {
         return result;
       } catch (error) {
         const failure = await this.giveBack(pooled, error);
-        if (isRepeat || !(failure instanceof Altered)) throw failure;
+        if (attempt === MOST_ATTEMPTS || !(failure instanceof Altered)) throw failure;
       }
     }
   }
@@ -190,9 +193,7 @@ export class ProcedureRunner {
   }
 
   private async wasAltered(name: string, procedure: Procedure, error: unknown): Promise<boolean> {
-    if (!(error instanceof SqlError && error.failure.maybeAltered)) return false;
-    const overloads = await this.catalog.overloadsAnew(name);
-    return !overloads.some(({ fingerprint }) => fingerprint === procedure.fingerprint);
+    return maybeAltered(error) && this.catalog.isOutdated(name, procedure);
   }
 }
 

@@ -3,6 +3,7 @@ import { sqlFile } from '#database';
 import { looseKey } from '../names.js';
 import type { Field, Procedure, Returns, ScalarType } from '../signature.js';
 import { StatementCache } from '../statement-cache.js';
+import { type Guard, guardOf } from './guard.js';
 import { Nester } from './nested.js';
 import { buildStatement, type CallStatement, isSingleRow, type PostgresParameter } from './statement.js';
 import { OID, SQL, TypeBook } from './types.js';
@@ -16,7 +17,9 @@ interface ArgumentRow {
 
 interface RoutineRow {
   id: number;
+  version: string;
   name: string;
+  address: string;
   sql: string;
   types: string;
   isProcedure: boolean;
@@ -38,6 +41,8 @@ export interface Routine extends Procedure {
   returnsJsonDocument: boolean;
   statements: StatementCache<CallStatement>;
   nester: Nester;
+  /** Set if anything travels by position. */
+  guard: Guard | undefined;
 }
 
 const isInput = ({ mode }: ArgumentRow) => 'ibv'.includes(mode);
@@ -97,18 +102,31 @@ function obstacleOf(row: RoutineRow, book: TypeBook): string | undefined {
   return `returns ${book.scalar(row.returnType).name}, and does not say of which columns. ${wrap} RETURNS TABLE (…)`;
 }
 
+function guardFor(row: RoutineRow, book: TypeBook): Guard | undefined {
+  const inputs = row.arguments.filter(isInput);
+  const outputs = row.arguments.filter(isOutput).map(({ type }) => type);
+  const given = book.compositesIn(inputs.map(({ type }) => type));
+  const returned = book.compositesIn([row.returnType, ...outputs]);
+  const hasNamesByPosition =
+    inputs.length > 1 && inputs.some(({ name }) => name) && (row.isVariadic || inputs.some(({ name }) => !name));
+  if (given.length + returned.length === 0 && !hasNamesByPosition) return undefined;
+  const columns = row.isProcedure || outputs.length > 1 ? outputs : book.columnTypesOf(row.returnType);
+  return guardOf(row, given, returned, book.compositesIn(columns));
+}
+
 function toRoutine(row: RoutineRow, book: TypeBook, mayPrepare: boolean): Routine {
-  const { id, description, ...shape } = row;
+  const { description, version, ...shape } = row;
   const parameters = parametersOf(row, book);
   const { returns, own, rowType } = resultOf(row, book);
   const outputs = row.arguments.filter(isOutput);
   const returnsCursors = row.returnType === OID.REFCURSOR || outputs.some(isCursor);
   const obstacle = obstacleOf(row, book);
   const mayGiveNoRow = returns === 'row' && !row.isProcedure && (outputs.length > 1 || rowType !== undefined);
-  const target = { ...row, parameters, mayGiveNoRow, returnsOutputs: outputs.length > 1 };
+  const guard = guardFor(row, book);
+  const target = { ...row, parameters, guard, mayGiveNoRow, returnsOutputs: outputs.length > 1 };
 
   return {
-    id,
+    id: row.id,
     mayPrepare,
     name: row.sql,
     identity: `${row.sql}(${row.types})`,
@@ -130,6 +148,7 @@ function toRoutine(row: RoutineRow, book: TypeBook, mayPrepare: boolean): Routin
     fingerprint: JSON.stringify([
       shape,
       own.map(({ name, type }) => [name, type.name]),
+      book.compositesIn(typesOf(row)).map(({ hashes }) => hashes),
       parameters.map(({ type }) => type.kind === 'table' && type.columns.length),
     ]),
     nameKey: looseKey,
@@ -140,6 +159,7 @@ function toRoutine(row: RoutineRow, book: TypeBook, mayPrepare: boolean): Routin
       outputs.length === 0 && !row.returnsSet && [OID.JSON, OID.JSONB].includes(row.returnType),
     statements: new StatementCache((bound, kept) => buildStatement(target, bound, kept), isSingleRow),
     nester: new Nester(book),
+    guard,
   };
 }
 
@@ -147,7 +167,11 @@ export async function describeRoutines(dataSource: DataSource, ids: number[]): P
   const rows = await dataSource.query<RoutineRow[]>(sqlFile(SQL, 'describe-routines'), [ids]);
   const book = await TypeBook.read(dataSource, rows.flatMap(typesOf));
   const preparing = await dataSource.query<unknown[]>(sqlFile(SQL, 'find-preparing-routine'));
-  // A type may have been dropped between the two queries, and its routines with it.
-  const whole = rows.filter((row) => typesOf(row).every((type) => book.has(type)));
+  // The catalog's functions ignore the snapshot, so a routine that was dropped meanwhile seems to have no defaults.
+  const now = await dataSource.query<Pick<RoutineRow, 'id' | 'version'>[]>(sqlFile(SQL, 'list-routine-versions'), [ids]);
+  const versions = new Map(now.map(({ id, version }) => [id, version]));
+  const whole = rows.filter(
+    (row) => versions.get(row.id) === row.version && typesOf(row).every((type) => book.has(type)),
+  );
   return new Map(whole.map((row) => [row.id, toRoutine(row, book, preparing.length > 0)]));
 }

@@ -4,6 +4,7 @@ import type { Routine } from './describe.js';
 import { mayNest } from './nested.js';
 import { type CallStatement, statementValues } from './statement.js';
 import type { Query } from './steps.js';
+import type { TypeBook } from './types.js';
 
 export function invocationOf(routine: Routine, bound: Arguments): Query & { statement: CallStatement } {
   const { plain, parameters } = bound;
@@ -20,6 +21,7 @@ export function resultOf(
   { plain }: Arguments,
   given: ResultSet[],
   messages: string[],
+  types?: TypeBook,
 ): CallResult | Promise<CallResult> {
   const { name, nameKey, isVoid } = routine;
   const result = (sets: ResultSet[]) => {
@@ -27,5 +29,5 @@ export function resultOf(
     const output = plain && routine.outputs.length > 0 ? sets.shift() : undefined;
     return { procedure: name, sets, output, messages, nameKey, isVoid };
   };
-  return plain && given.some(mayNest) ? routine.nester.nest(given, plain.naming).then(result) : result(given);
+  return plain && given.some(mayNest) ? routine.nester.nest(given, plain.naming, types).then(result) : result(given);
 }

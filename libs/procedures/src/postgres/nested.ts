@@ -5,11 +5,7 @@ import type { Naming } from '../naming.js';
 import type { ScalarType } from '../signature.js';
 import { parseRecord } from './literals.js';
 import { arrayToJson, textToJson } from './text-values.js';
-import type { TypeBook } from './types.js';
-
-const FRESH_MS = 1000;
-
-class AlteredType extends ProcedureError {}
+import type { Composite, TypeBook } from './types.js';
 
 function toJson(text: string | null, type: ScalarType, naming: Naming): string {
   const { structure } = type;
@@ -18,13 +14,15 @@ function toJson(text: string | null, type: ScalarType, naming: Naming): string {
 
   const { fields } = structure;
   const cells = fields.length === 0 ? [] : parseRecord(text);
-  if (cells.length !== fields.length) throw new AlteredType(`${type.name} was altered during the call.`);
+  if (cells.length !== fields.length) throw new ProcedureError(`${type.name} was altered during the call.`);
   const labels = labelsOf(fields, naming);
   return `{${fields.map((field, at) => `${labels[at] ?? ''}${toJson(cells[at] ?? null, field.type, naming)}`).join(',')}}`;
 }
 
 const typeIdsIn = (sets: ResultSet[]) =>
   sets.flatMap(({ columns }) => columns.flatMap(({ typeId }) => typeId ?? []));
+
+const hasAll = (book: TypeBook, ids: number[]) => ids.every((id) => book.has(id));
 
 function nestSet(set: ResultSet, book: TypeBook, naming: Naming): ResultSet {
   const types = set.columns.map(({ typeId }) =>
@@ -51,23 +49,29 @@ export const mayNest = ({ columns }: ResultSet): boolean =>
 
 /** Turns the composites and arrays in a routine's results into JSON. */
 export class Nester {
-  private lookedUp: { book: TypeBook; at: number } | undefined;
+  /** Whether its cursors have had composites. Undefined until they have been seen. */
+  hasCompositeCursors: boolean | undefined;
+  /** Types that no signature names and that hold no composite, so that they are always read in the same way. */
+  private settled: TypeBook | undefined;
 
   constructor(private readonly declared: TypeBook) {}
 
-  async nest(sets: ResultSet[], naming: Naming): Promise<ResultSet[]> {
+  /** For columns that no signature promises, as those of a cursor. Composites are looked up every time. */
+  async lookUp(sets: ResultSet[]): Promise<{ book: TypeBook; composites: Composite[] }> {
     const ids = typeIdsIn(sets);
-    const { declared, lookedUp } = this;
-    // A cursor may have columns of any type, and no signature changes when those do.
-    const recent = lookedUp && performance.now() - lookedUp.at < FRESH_MS ? [lookedUp.book] : [];
-    const known = [...recent, declared].find((book) => ids.every((id) => book.has(id)));
-    try {
-      if (known) return sets.map((set) => nestSet(set, known, naming));
-    } catch (error) {
-      if (!(error instanceof AlteredType)) throw error;
-    }
-    const book = await declared.another(ids);
-    this.lookedUp = { book, at: performance.now() };
+    const known = [this.declared, this.settled].find(
+      (book) => book && hasAll(book, ids) && book.compositesIn(ids).length === 0,
+    );
+    const book = known ?? (await this.declared.another(ids));
+    const composites = book.compositesIn(ids);
+    if (!known && composites.length === 0) this.settled = book;
+    this.hasCompositeCursors ||= composites.length > 0;
+    return { book, composites };
+  }
+
+  /** `checked` has the types that the call's own statements held against the catalog. */
+  async nest(sets: ResultSet[], naming: Naming, checked = this.declared): Promise<ResultSet[]> {
+    const book = hasAll(checked, typeIdsIn(sets)) ? checked : (await this.lookUp(sets)).book;
     return sets.map((set) => nestSet(set, book, naming));
   }
 }

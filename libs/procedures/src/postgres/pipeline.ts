@@ -17,7 +17,7 @@ export interface Outcome {
   /** A result for each step. */
   done(results: RawResult[]): void;
   /** The server skips what follows the step that failed. */
-  failed(error: Error, atStep: number): void;
+  failed(error: Error, atStep: number, wasBound: boolean): void;
 }
 
 const NO_FIELDS: FieldDef[] = [];
@@ -41,6 +41,7 @@ function parse({ name, text }: Statement): Buffer[] {
  */
 export class Pipeline implements Submittable, ReplyTaker {
   writer: ObjectWriter | undefined;
+  isBound = false;
   private readonly results: RawResult[] = [];
   private at = 0;
   /** Of the current step's statements. */
@@ -94,6 +95,7 @@ export class Pipeline implements Submittable, ReplyTaker {
 
   completed(tag: string): void {
     const step = this.steps[this.at] as Step;
+    this.isBound = false;
     if (this.completedCount++ === 0) this.current.tag = tag;
     if ('bytes' in step && this.completedCount < step.statements.length) return;
     this.at++;
@@ -112,7 +114,7 @@ export class Pipeline implements Submittable, ReplyTaker {
   }
 
   handleError(error: Error): void {
-    this.outcome.failed(error, this.at);
+    this.outcome.failed(error, this.at, this.isBound);
   }
 
   private chooseWriter(): void {
@@ -126,8 +128,9 @@ export class Pipeline implements Submittable, ReplyTaker {
   }
 }
 
-function encode({ statement, values }: Query, isNew: boolean, messages: Buffer[]): void {
+function encode({ statement, values, describes }: Query, isNew: boolean, messages: Buffer[]): void {
   const binding = bindMessage(statement.name, values);
-  if (isNew) messages.push(...parse(statement), ...binding, DESCRIBE, EXECUTE);
+  const describe = describes ? serialize.describe({ type: 'P', name: describes }) : DESCRIBE;
+  if (isNew) messages.push(...parse(statement), ...binding, describe, EXECUTE);
   else messages.push(...binding, EXECUTE);
 }

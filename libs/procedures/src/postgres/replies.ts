@@ -13,6 +13,8 @@ export type ObjectWriter = (bytes: Buffer, from: number, end: number) => string;
 export interface ReplyTaker {
   /** While it is set, each row is taken as one cell, which holds what this wrote. */
   readonly writer?: ObjectWriter;
+  /** Set once a statement has its values, after which it may have begun to run. */
+  isBound?: boolean;
   row(cells: (string | null)[], bytes: number): void;
   /** A statement has ended. */
   completed(tag: string): void;
@@ -50,6 +52,7 @@ export function readReplies(messages: Buffer, taker: ReplyTaker, passOn: (messag
     end = at + lengthAt(messages, at);
     if (type === DATA_ROW) taker.row(cellsAt(at + HEADER_BYTES, end), end - at - 1);
     else if (type === COMMAND_COMPLETE) taker.completed(textOf(at + HEADER_BYTES, end - 1));
-    else if (type !== BIND_COMPLETE) passOn(messages.subarray(at, end));
+    else if (type === BIND_COMPLETE) taker.isBound = true;
+    else passOn(messages.subarray(at, end));
   }
 }

@@ -12,7 +12,8 @@ import { ResultMeter } from '../result-meter.js';
 import { RowFeed, type RowSource } from '../row-feed.js';
 import { requestCancel } from './cancel.js';
 import type { Routine } from './describe.js';
-import { explainFailure, refusedArgument, refusalOf } from './failure.js';
+import { explainFailure, isAboutTheValue, type Progress, refusedArgument, refusalOf } from './failure.js';
+import { fieldCheckSql } from './guard.js';
 import { invocationOf, resultOf } from './invocation.js';
 import { Pipeline, type Prepared } from './pipeline.js';
 import { mayNest } from './nested.js';
@@ -24,11 +25,13 @@ import {
   BEGIN_LIMITED,
   BEGIN_READ_ONLY,
   BETWEEN_CALLS,
+  COMMIT,
   DROPPING_PREPARED,
   KEEPING_PREPARED,
   ROLLBACK,
   SET_TRACE,
 } from './transaction-steps.js';
+import type { TypeBook } from './types.js';
 import { wholeMessages } from './whole-messages.js';
 
 const CANCEL_ATTEMPTS = 4;
@@ -46,10 +49,43 @@ const fetchAll = (cursor: string): Query => ({
   statement: { name: '', text: `FETCH ALL FROM ${pg.escapeIdentifier(cursor)}` },
 });
 
+const columnsOfCursor = (cursor: string): Query => ({
+  statement: { name: '', text: 'SELECT WHERE false' },
+  describes: cursor,
+});
+
 const castOf = ({ type, value }: ArgumentPart): Query => ({
   statement: { name: '', text: `SELECT $1::${type.sql} IS NULL` },
   values: [value],
 });
+
+/** One call, as its results are read. */
+interface Reading {
+  routine: Routine;
+  bound: Arguments;
+  call: Call;
+  /** Those of its cursors' columns, if they were looked up. */
+  types?: TypeBook;
+  hasHandedOver: boolean;
+}
+
+function rowSource(reading: Reading, flow: Socket): RowSource<RawResult> {
+  const { nameKey, nester } = reading.routine;
+  const { plain } = reading.bound;
+  return {
+    nameKey,
+    flow,
+    columnsOf(result) {
+      reading.hasHandedOver = true;
+      return sliceColumns(result);
+    },
+    async decode(result, rows) {
+      const slice = sliceOf(result, rows);
+      if (!plain || !mayNest(slice)) return slice;
+      return (await nester.nest([slice], plain.naming, reading.types))[0] as ResultSet;
+    },
+  };
+}
 
 export class PostgresSession implements Session<Routine> {
   isOpen = true;
@@ -64,7 +100,7 @@ export class PostgresSession implements Session<Routine> {
   private answering: Pipeline | undefined;
   private whenAtRest: (() => void) | undefined;
   private messages: string[] = [];
-  private failedStep = 0;
+  private failure = { step: 0, wasBound: true };
   private readonly socket: Socket;
 
   constructor(
@@ -109,35 +145,41 @@ export class PostgresSession implements Session<Routine> {
     const messages = (this.messages = []);
     // A procedure may commit by itself, which it can only do outside a transaction of ours.
     const standsAlone = routine.isProcedure && !routine.returnsCursors && !call.discardChanges;
-    const isWrapped = this.state !== 'in transaction' && !standsAlone;
+    const isOutside = this.state !== 'in transaction';
+    const isWrapped = isOutside && !standsAlone;
     if (this.state === 'clean') this.state = isWrapped ? 'in transaction' : 'used';
     this.endings = routine.mayPrepare ? DROPPING_PREPARED : KEEPING_PREPARED;
-    const ending = call.discardChanges ? this.endings.rollback : this.endings.commit;
-    const first = !isWrapped ? [invoke] : routine.returnsCursors ? [BEGIN, invoke] : [BEGIN, invoke, ending];
-    if (call.traceparent) this.heldBack.push({ statement: SET_TRACE, values: [call.traceparent] });
 
-    const source = call.sink && this.rowSource(routine, bound);
+    const first: Step[] = isWrapped ? [BEGIN] : [];
+    const last: Step[] = isWrapped ? [call.discardChanges ? this.endings.rollback : this.endings.commit] : [];
+    if (bound.plain && routine.guard?.resultCheck) {
+      if (routine.isProcedure) first.push(routine.guard.check);
+      last.unshift(routine.guard.resultCheck);
+    }
+    if (call.traceparent) first.push({ statement: SET_TRACE, values: [call.traceparent] });
+    // From version 18, a procedure cannot commit if another statement of the round trip is in its transaction.
+    if (isOutside && standsAlone && first.length > 0) first.splice(0, first.length, BEGIN, ...first, COMMIT);
+    const at = first.length;
+    first.push(invoke);
 
+    const reading: Reading = { routine, bound, call, hasHandedOver: false };
+    let own: RawResult | undefined;
     try {
-      const own = (await this.send(first, routine.name, call, source))[isWrapped ? 1 : 0] as RawResult;
+      own = (await this.read(routine.returnsCursors ? first : first.concat(last), reading))[at] as RawResult;
       const sets = ownSets(own);
-      if (routine.returnsCursors) {
-        const fetches = cursorsIn(own).map(fetchAll);
-        const fetched = await this.send(
-          isWrapped ? [...fetches, ending] : fetches,
-          routine.name,
-          call,
-          source,
-        );
-        sets.push(...fetched.slice(0, fetches.length).map(cursorSet));
-      }
+      if (routine.returnsCursors) sets.push(...(await this.fetch(own, sets, last, reading)));
       if (isWrapped) this.state = 'clean';
-      const result = resultOf(routine, bound, sets, messages);
+      const result = resultOf(routine, bound, sets, messages, reading.types);
       return result instanceof Promise ? await result : result;
     } catch (error) {
+      const { step, wasBound } = this.failure;
+      let progress: Progress = own || step > at ? 'ran' : step === at && wasBound ? 'maybe begun' : 'not begun';
+      if (reading.hasHandedOver) progress = 'rows handed over';
+      // What goes ahead of the call is always in a transaction.
+      if (error instanceof pg.DatabaseError && !own && step < at) this.state = 'in transaction';
       const parts = bound.parameters[refusedArgument(error, statement)]?.parts ?? [];
-      const misfit = parts.length > 0 ? await this.findMisfit(parts) : undefined;
-      throw misfit ?? explainFailure(error, routine, statement, bound);
+      const misfit = parts.length > 0 ? await this.findMisfit(routine, parts) : undefined;
+      throw misfit ?? explainFailure(error, routine, statement, bound, progress);
     }
   }
 
@@ -147,6 +189,7 @@ export class PostgresSession implements Session<Routine> {
     const steps: Step[] = [];
     for (const bound of calls)
       steps.push(steps.length === 0 ? BEGIN_READ_ONLY : BETWEEN_CALLS, invocationOf(routine, bound));
+    if (routine.guard?.resultCheck) steps.push(routine.guard.resultCheck);
     steps.push(this.endings.commit);
     const answers = await this.send(steps, routine.name, SHARED_LIMITS);
     this.state = 'clean';
@@ -196,8 +239,23 @@ export class PostgresSession implements Session<Routine> {
     return ended;
   }
 
+  /** The sets of the cursors that a routine has opened. `last` ends the call. */
+  private async fetch(own: RawResult, sets: ResultSet[], last: Step[], reading: Reading): Promise<ResultSet[]> {
+    const { nester } = reading.routine;
+    const cursors = cursorsIn(own);
+    const steps: Step[] = cursors.map(fetchAll);
+    // No signature has a cursor's types. They are read before its rows and checked after, so that they fit the rows.
+    if (reading.bound.plain && cursors.length > 0 && nester.hasCompositeCursors !== false) {
+      const empty = (await this.send(cursors.map(columnsOfCursor))).map(cursorSet);
+      const { book, composites } = await nester.lookUp([...sets, ...empty]);
+      reading.types = book;
+      if (composites.length > 0) steps.push({ statement: { name: '', text: fieldCheckSql(composites) } });
+    }
+    return (await this.read([...steps, ...last], reading)).slice(0, cursors.length).map(cursorSet);
+  }
+
   /** The server names only the argument that it refuses. Given each part by itself, it stops at the one to blame. */
-  private async findMisfit(parts: ArgumentPart[]): Promise<ValueError | undefined> {
+  private async findMisfit(routine: Routine, parts: ArgumentPart[]): Promise<ValueError | undefined> {
     const tried = parts.slice(0, MOST_PARTS_TRIED);
     if (!(await this.clean())) return undefined;
     this.state = 'used';
@@ -205,22 +263,15 @@ export class PostgresSession implements Session<Routine> {
       await this.send(tried.map(castOf));
       return undefined;
     } catch (error) {
-      const part = tried[this.failedStep];
+      const part = tried[this.failure.step];
       if (!(error instanceof pg.DatabaseError) || !part) throw error;
-      return refusalOf(error, part.place, part.type, part.value);
+      return isAboutTheValue(error) ? refusalOf(error, routine, part.place, part.type, part.value) : undefined;
     }
   }
 
-  private rowSource({ nameKey, nester }: Routine, { plain }: Arguments): RowSource<RawResult> {
-    return {
-      nameKey,
-      flow: this.socket,
-      columnsOf: sliceColumns,
-      async decode(result, rows) {
-        const slice = sliceOf(result, rows);
-        return plain && mayNest(slice) ? ((await nester.nest([slice], plain.naming))[0] as ResultSet) : slice;
-      },
-    };
+  private read(steps: Step[], reading: Reading): Promise<RawResult[]> {
+    const { routine, call } = reading;
+    return this.send(steps, routine.name, call, call.sink && rowSource(reading, this.socket));
   }
 
   private send(
@@ -248,9 +299,9 @@ export class PostgresSession implements Session<Routine> {
             this.rest();
             resolve(ahead > 0 ? results.slice(ahead) : results);
           },
-          failed: (error, atStep) => {
+          failed: (error, atStep, wasBound) => {
             this.rest();
-            this.failedStep = atStep - ahead;
+            this.failure = { step: atStep - ahead, wasBound };
             // As TypeORM would have it fail, so that it is not taken for the procedure's error.
             reject(atStep < ahead ? new QueryFailedError('', [], error) : error);
           },

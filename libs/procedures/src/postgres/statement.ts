@@ -2,6 +2,7 @@ import pg from 'pg';
 import type { Argument, Arguments, TableRow } from '../arguments.js';
 import type { Parameter } from '../signature.js';
 import type { WireValue } from '../values/convert.js';
+import type { Guard } from './guard.js';
 import { arrayLiteral, recordLiteral, tableLiteral } from './literals.js';
 import { type BoundValue, prepared, type Statement } from './steps.js';
 
@@ -18,6 +19,7 @@ interface Target {
   /** A function that returns one composite, or several `OUT` values. */
   mayGiveNoRow: boolean;
   returnsOutputs: boolean;
+  guard: Guard | undefined;
 }
 
 export interface CallStatement extends Statement {
@@ -37,15 +39,19 @@ export function buildStatement(target: Target, bound: Arguments, kept: boolean):
   const lastByPosition = target.parameters.findLastIndex(
     ({ isUnnamed }, at) => bound.parameters[at] && (isUnnamed || target.isVariadic),
   );
+  const argumentCondition = target.isProcedure ? target.guard?.argumentCondition : undefined;
+  const guardedAt = target.parameters.findIndex(({ direction }, at) => direction !== 'out' && bound.parameters[at]);
 
   const list = target.parameters.flatMap(({ name, type, defaultSql }, at) => {
     const argument = bound.parameters[at];
     const sql = type.kind === 'table' ? `${type.sql}[]` : type.sql;
     if (!argument) return at < lastByPosition ? `(${defaultSql})::${sql}` : [];
-    const value =
+    const given =
       type.kind === 'table' && isSingleRow(argument.value)
         ? `ARRAY[ROW(${type.columns.map((column) => placeholder(at, column.type.sql)).join(', ')})::${type.sql}]`
         : placeholder(at, sql);
+    const value =
+      argumentCondition && at === guardedAt ? `(CASE WHEN ${argumentCondition} THEN ${given} END)::${sql}` : given;
     if (at > lastByPosition) return `${pg.escapeIdentifier(name)} => ${value}`;
     return at === variadicAt ? `VARIADIC ${value}` : value;
   });
@@ -57,15 +63,16 @@ export function buildStatement(target: Target, bound: Arguments, kept: boolean):
 
 /** `SELECT * FROM` makes a row of NULLs of no row at all. `OFFSET 0` keeps the function from running for each column. */
 function invocation(
-  { isProcedure, mayGiveNoRow, returnsOutputs }: Target,
+  { isProcedure, mayGiveNoRow, returnsOutputs, guard }: Target,
   call: string,
   isPlain: boolean,
 ): string {
   if (isProcedure) return `CALL ${call}`;
-  if (!isPlain || !mayGiveNoRow) return `SELECT * FROM ${call}`;
+  const guarded = guard ? ` WHERE ${guard.condition}` : '';
+  if (!isPlain || !mayGiveNoRow) return `SELECT * FROM ${call}${guarded}`;
   // PL/pgSQL gives a composite of NULLs when SELECT INTO finds nothing, whereas OUT values may well all be NULL.
   const isRow = returnsOutputs ? 'pg_catalog.num_nulls(result) = 0' : 'NOT (result IS NULL)';
-  return `SELECT (result).* FROM (SELECT ${call} AS result OFFSET 0) AS called WHERE ${isRow}`;
+  return `SELECT (result).* FROM (SELECT ${call} AS result${guarded} OFFSET 0) AS called WHERE ${isRow}`;
 }
 
 /** The values of `$1`, `$2` and so on. */

@@ -20,6 +20,8 @@ export interface Query {
   values?: BoundValue[];
   /** Its rows are wanted only as JSON objects, with names of this style. */
   asObjects?: Naming;
+  /** The result has the columns of this cursor, in place of the statement's. */
+  describes?: string;
 }
 
 /** Statements that are the same at every use, and so are encoded once. Their rows are dropped. */

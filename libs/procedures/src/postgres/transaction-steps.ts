@@ -29,5 +29,6 @@ export const BEGIN_LIMITED = script(
   `SET LOCAL idle_in_transaction_session_timeout = '${FROZEN_AFTER_SECONDS}s'`,
   `SET LOCAL tcp_user_timeout = '${FROZEN_AFTER_SECONDS}s'`,
 );
+export const COMMIT = script('COMMIT');
 export const ROLLBACK = script('ROLLBACK');
 export const SET_TRACE = prepared("SELECT pg_catalog.set_config('procgate.traceparent', $1, false)");

@@ -56,11 +56,28 @@ export const ELEMENTS = new Map([
   [3807, OID.JSONB],
 ]);
 
-interface TypeRow {
+interface FieldRow {
+  number: number;
+  name: string;
+  type: number;
+  modifier: number;
+  typeName: string;
+  description: string | null;
+}
+
+/** A composite type, as the catalog had it. */
+export interface Composite {
+  relation: number;
+  fields: FieldRow[];
+  hashes: string[];
+}
+
+interface TypeRow extends Omit<Composite, 'fields'> {
   id: number;
   name: string;
   sql: string;
   isPseudo: boolean;
+  isOurs: boolean;
   baseType: number;
   baseModifier: number;
   baseName: string;
@@ -68,8 +85,7 @@ interface TypeRow {
   isOrdinaryArray: boolean;
   description: string | null;
   labels: string[] | null;
-  fields:
-    { name: string; type: number; modifier: number; typeName: string; description: string | null }[] | null;
+  fields: FieldRow[] | null;
 }
 
 /** PostgreSQL drops the `(12)` from a parameter's `varchar(12)`; a domain or a composite's field keeps it. */
@@ -112,6 +128,26 @@ export class TypeBook {
   /** Such as `anyelement`, `record` and `internal`, which no value has. */
   isPseudo(id: number): boolean {
     return this.row(id).isPseudo;
+  }
+
+  /** The user's composites that these types are or hold. Procgate's own change only with a release. */
+  compositesIn(ids: number[]): Composite[] {
+    const reached = new Set(ids);
+    const composites: Composite[] = [];
+    for (const id of reached) {
+      const row = this.rows.get(id);
+      if (!row) continue;
+      if (row.fields && !row.isOurs) composites.push(row as Composite);
+      for (const part of [row.baseType, row.elementType, ...(row.fields ?? []).map(({ type }) => type)])
+        reached.add(part);
+    }
+    return composites;
+  }
+
+  /** The types of the columns that a value of this type is spread into. */
+  columnTypesOf(id: number): number[] {
+    const { baseType, fields } = this.row(id);
+    return baseType ? this.columnTypesOf(baseType) : (fields?.map(({ type }) => type) ?? [id]);
   }
 
   /** The type as one value, which for a composite or an array is the engine's text. */

@@ -1,5 +1,7 @@
 SELECT p.oid::int8::float8 AS id,
+       p.xmin::text AS version,
        p.proname AS name,
+       (pg_identify_object('pg_proc'::regclass, p.oid, 0)).identity AS address,
        format('%I.%I', n.nspname, p.proname) AS sql,
        oidvectortypes(p.proargtypes) AS types,
        p.prokind = 'p' AS "isProcedure",
