@@ -185,6 +185,7 @@ export class TypeBook {
       name,
       sql,
       refusesNul: true,
+      hasSpecialValues: true,
       choices: labels ?? undefined,
       structure: this.structureOf(row, modifier, name),
       description: row.description ?? undefined,
