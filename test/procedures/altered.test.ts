@@ -38,7 +38,11 @@ onEngine('postgres', 'a routine that has changed since it was described', (engin
 
   /** Each is a routine, its arguments, and the one row that it must give. */
   const USES = {
-    'an argument': [`FUNCTION f(p pair) RETURNS text ${plpgsql(`BEGIN RETURN ${field('p', 'a')};`)}`, { p: PAIR }, { f: 'A' }],
+    'an argument': [
+      `FUNCTION f(p pair) RETURNS text ${plpgsql(`BEGIN RETURN ${field('p', 'a')};`)}`,
+      { p: PAIR },
+      { f: 'A' },
+    ],
     'a list of arguments': [
       `FUNCTION f(p pair[]) RETURNS text ${plpgsql(`BEGIN RETURN ${field('p[2]', 'a')};`)}`,
       { p: [PAIR, PAIR] },
@@ -56,7 +60,11 @@ onEngine('postgres', 'a routine that has changed since it was described', (engin
       {},
       { n: 1, p: [PAIR] },
     ],
-    "a procedure's output": [`PROCEDURE f(OUT p pair) ${plpgsql(`BEGIN COMMIT; p := ${made};`)}`, {}, { p: PAIR }],
+    "a procedure's output": [
+      `PROCEDURE f(OUT p pair) ${plpgsql(`BEGIN COMMIT; p := ${made};`)}`,
+      {},
+      { p: PAIR },
+    ],
     "a cursor's column": [
       `FUNCTION f() RETURNS refcursor ${plpgsql(`DECLARE c refcursor; BEGIN OPEN c FOR EXECUTE $q$ SELECT ${made} AS p $q$; RETURN c;`)}`,
       {},
@@ -99,7 +107,9 @@ onEngine('postgres', 'a routine that has changed since it was described', (engin
   });
 
   test.for([1, 2])("a job's table of %i rows keeps its columns, in a transaction", async (count) => {
-    await begin(`FUNCTION f(pairs pair[]) RETURNS text ${plpgsql(`BEGIN RETURN ${field('pairs[1]', 'a')};`)}`);
+    await begin(
+      `FUNCTION f(pairs pair[]) RETURNS text ${plpgsql(`BEGIN RETURN ${field('pairs[1]', 'a')};`)}`,
+    );
     const table = { name: 'Pairs', columns: ['a', 'b'].map((name) => ({ name, kind: 'text' })) };
     const tables = [{ table, rows: () => Array.from({ length: count }, () => ['A', 'B']) }];
     const call = async () =>
@@ -123,7 +133,11 @@ onEngine('postgres', 'a routine that has changed since it was described', (engin
     ['a variadic function', 'FUNCTION f(_, VARIADIC more int[]) RETURNS text RETURN a', { more: [1] }],
     ['a function with an unnamed parameter', 'FUNCTION f(_, int) RETURNS text RETURN a', { arg3: 1 }],
     ['a function', 'FUNCTION f(_) RETURNS text RETURN a', {}],
-    ['a variadic procedure', `PROCEDURE f(OUT f text, _, VARIADIC more int[]) ${plpgsql('BEGIN f := a;')}`, { more: [1] }],
+    [
+      'a variadic procedure',
+      `PROCEDURE f(OUT f text, _, VARIADIC more int[]) ${plpgsql('BEGIN f := a;')}`,
+      { more: [1] },
+    ],
   ])('the parameters of %s may change places', async ([, routine, more]) => {
     await begin(routine.replace('_', 'a text, b text'));
     await core.plain('f', { ...PAIR, ...more });
@@ -159,7 +173,10 @@ onEngine('postgres', 'a routine that has changed since it was described', (engin
 
   test('a write during which a type of its result changes fails, is rolled back and is not made again', async () => {
     await core.db.query('CREATE SEQUENCE runs');
-    const error = await swapDuring('VOLATILE', "INSERT INTO written DEFAULT VALUES; PERFORM nextval('runs');");
+    const error = await swapDuring(
+      'VOLATILE',
+      "INSERT INTO written DEFAULT VALUES; PERFORM nextval('runs');",
+    );
     expect(error.message).toContain('was altered during the call');
     expect(await core.db.value('SELECT count(*)::int FROM written')).toBe(0);
     expect(await core.db.value('SELECT last_value::int FROM runs')).toBe(1);
@@ -173,12 +190,15 @@ onEngine('postgres', 'a routine that has changed since it was described', (engin
   });
 
   test('a procedure that is traced can still commit', async () => {
-    await begin(`PROCEDURE f(OUT f text) ${plpgsql("BEGIN COMMIT; f := current_setting('procgate.traceparent');")}`);
+    await begin(
+      `PROCEDURE f(OUT f text) ${plpgsql("BEGIN COMMIT; f := current_setting('procgate.traceparent');")}`,
+    );
     expect(await core.plain('f', {}, { traceparent: 'trace' })).toEqual([{ f: 'trace' }]);
   });
 
   test("a domain's check that is cancelled is not the value's fault", async () => {
-    await core.db.query(`CREATE FUNCTION gives_up(int) RETURNS boolean ${plpgsql("BEGIN RAISE SQLSTATE '55P03';")};
+    await core.db
+      .query(`CREATE FUNCTION gives_up(int) RETURNS boolean ${plpgsql("BEGIN RAISE SQLSTATE '55P03';")};
       CREATE DOMAIN slow AS int CHECK (gives_up(VALUE))`);
     await begin('FUNCTION f(p slow) RETURNS int RETURN 1');
     await expect(core.plain('f', { p: 1 })).rejects.toMatchObject({ failure: { code: '55P03' } });

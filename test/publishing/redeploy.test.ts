@@ -11,7 +11,7 @@ function routines(turn) {
   const inOrder = (...parameters) => (turn % 2 ? parameters.reverse() : parameters).join(', ');
   const parameters = inOrder("a text DEFAULT 'A'", "b text DEFAULT 'B'");
   const tsql = inOrder("@a varchar(9) = 'A'", "@b varchar(9) = 'B'");
-  const columns = "SELECT @a AS a, @b AS b";
+  const columns = 'SELECT @a AS a, @b AS b';
   return {
     postgres: [
       'DROP ROUTINE IF EXISTS app.reads, app.writes, app.commits, named',
@@ -47,7 +47,13 @@ onEachEngine('routines that are dropped and made anew in one transaction', (engi
             v1: {
               routines: [{ match: 'app.*', response: 'row' }],
               methods: {
-                named: { verb: 'POST', path: '/named', procedure: 'named', contract: 'plain', response: 'row' },
+                named: {
+                  verb: 'POST',
+                  path: '/named',
+                  procedure: 'named',
+                  contract: 'plain',
+                  response: 'row',
+                },
               },
             },
           },
@@ -76,7 +82,8 @@ onEachEngine('routines that are dropped and made anew in one transaction', (engi
         const [method, path, body] = requests[at % requests.length];
         const answer = await site.send(`/ws/a/v1/${path}`, { method, body });
         if (!path.includes('reads')) writes++;
-        if (answer.status !== 200 || answer.json.a !== 'given' || answer.json.b !== 'B') wrong.push([path, answer]);
+        if (answer.status !== 200 || answer.json.a !== 'given' || answer.json.b !== 'B')
+          wrong.push([path, answer]);
       }
     }
     const callers = Array.from({ length: CALLERS }, (_, at) => caller(at));
@@ -92,9 +99,16 @@ onEachEngine('routines that are dropped and made anew in one transaction', (engi
       await Promise.all(callers);
     }
 
-    expect(wrong.slice(0, 9).map(([path, answer]) => `${path} ${answer.status} ${answer.text} ${site.logOf(answer)}`)).toEqual([]);
     expect(
-      await site.db.value({ postgres: 'SELECT last_value::int FROM runs', mssql: 'SELECT COUNT(*) FROM runs' }),
+      wrong
+        .slice(0, 9)
+        .map(([path, answer]) => `${path} ${answer.status} ${answer.text} ${site.logOf(answer)}`),
+    ).toEqual([]);
+    expect(
+      await site.db.value({
+        postgres: 'SELECT last_value::int FROM runs',
+        mssql: 'SELECT COUNT(*) FROM runs',
+      }),
     ).toBe(writes);
   });
 });

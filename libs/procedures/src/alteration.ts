@@ -5,4 +5,5 @@ export class MaybeOutdatedValueError extends ValueError {}
 
 /** Whether a changed signature would explain the error, and a second call would repeat no effect of the first. */
 export const maybeAltered = (error: unknown): boolean =>
-  error instanceof MaybeOutdatedValueError || (error instanceof SqlError && error.failure.maybeAltered === true);
+  error instanceof MaybeOutdatedValueError ||
+  (error instanceof SqlError && error.failure.maybeAltered === true);

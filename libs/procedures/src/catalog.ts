@@ -87,7 +87,9 @@ export class Catalog {
     const known = await this.overloads(name);
     if (lacksIt(known)) return true;
     // What has not changed stays the same object, with its plans and prepared statements.
-    const lookUp = this.lookUp(name).then((now) => (fingerprintsOf(now) === fingerprintsOf(known) ? known : now));
+    const lookUp = this.lookUp(name).then((now) =>
+      fingerprintsOf(now) === fingerprintsOf(known) ? known : now,
+    );
     return lacksIt(await keep(this.described, name, lookUp));
   }
 

@@ -108,7 +108,9 @@ function guardFor(row: RoutineRow, book: TypeBook): Guard | undefined {
   const given = book.compositesIn(inputs.map(({ type }) => type));
   const returned = book.compositesIn([row.returnType, ...outputs]);
   const hasNamesByPosition =
-    inputs.length > 1 && inputs.some(({ name }) => name) && (row.isVariadic || inputs.some(({ name }) => !name));
+    inputs.length > 1 &&
+    inputs.some(({ name }) => name) &&
+    (row.isVariadic || inputs.some(({ name }) => !name));
   if (given.length + returned.length === 0 && !hasNamesByPosition) return undefined;
   const columns = row.isProcedure || outputs.length > 1 ? outputs : book.columnTypesOf(row.returnType);
   return guardOf(row, given, returned, book.compositesIn(columns));
@@ -168,7 +170,10 @@ export async function describeRoutines(dataSource: DataSource, ids: number[]): P
   const book = await TypeBook.read(dataSource, rows.flatMap(typesOf));
   const preparing = await dataSource.query<unknown[]>(sqlFile(SQL, 'find-preparing-routine'));
   // The catalog's functions ignore the snapshot, so a routine that was dropped meanwhile seems to have no defaults.
-  const now = await dataSource.query<Pick<RoutineRow, 'id' | 'version'>[]>(sqlFile(SQL, 'list-routine-versions'), [ids]);
+  const now = await dataSource.query<Pick<RoutineRow, 'id' | 'version'>[]>(
+    sqlFile(SQL, 'list-routine-versions'),
+    [ids],
+  );
   const versions = new Map(now.map(({ id, version }) => [id, version]));
   const whole = rows.filter(
     (row) => versions.get(row.id) === row.version && typesOf(row).every((type) => book.has(type)),

@@ -41,11 +41,19 @@ export const isAboutTheValue = ({ code = '', message }: pg.DatabaseError): boole
 /** The server itself judges JSON, XML, domains and rarer types, as it binds them. -1 for any other error. */
 export function refusedArgument(error: unknown, { owners }: CallStatement): number {
   const binding =
-    error instanceof pg.DatabaseError && isAboutTheValue(error) && /^unnamed portal parameter \$(\d+)/m.exec(error.where ?? '');
+    error instanceof pg.DatabaseError &&
+    isAboutTheValue(error) &&
+    /^unnamed portal parameter \$(\d+)/m.exec(error.where ?? '');
   return (binding ? owners[Number(binding[1]) - 1] : undefined) ?? -1;
 }
 
-export function refusalOf(error: pg.DatabaseError, { guard }: Routine, place: string, type: SqlType, value: unknown): ValueError {
+export function refusalOf(
+  error: pg.DatabaseError,
+  { guard }: Routine,
+  place: string,
+  type: SqlType,
+  value: unknown,
+): ValueError {
   const rule = error.constraint ? `breaks the rule ${error.constraint}` : `is not a valid ${type.name}`;
   const Refusal = guard ? MaybeOutdatedValueError : ValueError;
   return new Refusal(place, value === null ? 'is required' : rule);
@@ -56,7 +64,12 @@ function maybeAltered(error: pg.DatabaseError, { onlyReads }: Routine, progress:
   const { code = '', message, where } = error;
   const isOutside = !where || STARTING.test(where);
   if (progress === 'not begun' || (onlyReads && progress !== 'rows handed over'))
-    return isGuardFailure(error) || DROPPED_MEANWHILE.test(message) || LOST_FUNCTION.test(message) || (isOutside && SIGNATURE_CODES.test(code));
+    return (
+      isGuardFailure(error) ||
+      DROPPED_MEANWHILE.test(message) ||
+      LOST_FUNCTION.test(message) ||
+      (isOutside && SIGNATURE_CODES.test(code))
+    );
   if (progress !== 'maybe begun') return false;
   return isGuardFailure(error) || (where ? isOutside : LOST_FUNCTION.test(message));
 }
@@ -76,10 +89,13 @@ export function explainFailure(
 
   const at = refusedArgument(error, statement);
   const [argument, parameter] = [bound.parameters[at], routine.parameters[at]];
-  if (argument && parameter) return refusalOf(error, routine, argument.givenAs, parameter.type, argument.value);
+  if (argument && parameter)
+    return refusalOf(error, routine, argument.givenAs, parameter.type, argument.value);
 
   const { code = '', where } = error;
-  const message = isGuardFailure(error) ? 'It, or one of its types, was altered during the call.' : error.message;
+  const message = isGuardFailure(error)
+    ? 'It, or one of its types, was altered during the call.'
+    : error.message;
   if (bound.plain && code === AMBIGUOUS_FUNCTION && !where)
     return new ValueError(
       'The arguments',

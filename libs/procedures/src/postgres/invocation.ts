@@ -29,5 +29,7 @@ export function resultOf(
     const output = plain && routine.outputs.length > 0 ? sets.shift() : undefined;
     return { procedure: name, sets, output, messages, nameKey, isVoid };
   };
-  return plain && given.some(mayNest) ? routine.nester.nest(given, plain.naming, types).then(result) : result(given);
+  return plain && given.some(mayNest)
+    ? routine.nester.nest(given, plain.naming, types).then(result)
+    : result(given);
 }

@@ -173,7 +173,8 @@ export class PostgresSession implements Session<Routine> {
       return result instanceof Promise ? await result : result;
     } catch (error) {
       const { step, wasBound } = this.failure;
-      let progress: Progress = own || step > at ? 'ran' : step === at && wasBound ? 'maybe begun' : 'not begun';
+      let progress: Progress =
+        own || step > at ? 'ran' : step === at && wasBound ? 'maybe begun' : 'not begun';
       if (reading.hasHandedOver) progress = 'rows handed over';
       // What goes ahead of the call is always in a transaction.
       if (error instanceof pg.DatabaseError && !own && step < at) this.state = 'in transaction';
@@ -240,7 +241,12 @@ export class PostgresSession implements Session<Routine> {
   }
 
   /** The sets of the cursors that a routine has opened. `last` ends the call. */
-  private async fetch(own: RawResult, sets: ResultSet[], last: Step[], reading: Reading): Promise<ResultSet[]> {
+  private async fetch(
+    own: RawResult,
+    sets: ResultSet[],
+    last: Step[],
+    reading: Reading,
+  ): Promise<ResultSet[]> {
     const { nester } = reading.routine;
     const cursors = cursorsIn(own);
     const steps: Step[] = cursors.map(fetchAll);
@@ -265,7 +271,9 @@ export class PostgresSession implements Session<Routine> {
     } catch (error) {
       const part = tried[this.failure.step];
       if (!(error instanceof pg.DatabaseError) || !part) throw error;
-      return isAboutTheValue(error) ? refusalOf(error, routine, part.place, part.type, part.value) : undefined;
+      return isAboutTheValue(error)
+        ? refusalOf(error, routine, part.place, part.type, part.value)
+        : undefined;
     }
   }
 

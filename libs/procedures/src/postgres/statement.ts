@@ -40,7 +40,9 @@ export function buildStatement(target: Target, bound: Arguments, kept: boolean):
     ({ isUnnamed }, at) => bound.parameters[at] && (isUnnamed || target.isVariadic),
   );
   const argumentCondition = target.isProcedure ? target.guard?.argumentCondition : undefined;
-  const guardedAt = target.parameters.findIndex(({ direction }, at) => direction !== 'out' && bound.parameters[at]);
+  const guardedAt = target.parameters.findIndex(
+    ({ direction }, at) => direction !== 'out' && bound.parameters[at],
+  );
 
   const list = target.parameters.flatMap(({ name, type, defaultSql }, at) => {
     const argument = bound.parameters[at];
@@ -51,7 +53,9 @@ export function buildStatement(target: Target, bound: Arguments, kept: boolean):
         ? `ARRAY[ROW(${type.columns.map((column) => placeholder(at, column.type.sql)).join(', ')})::${type.sql}]`
         : placeholder(at, sql);
     const value =
-      argumentCondition && at === guardedAt ? `(CASE WHEN ${argumentCondition} THEN ${given} END)::${sql}` : given;
+      argumentCondition && at === guardedAt
+        ? `(CASE WHEN ${argumentCondition} THEN ${given} END)::${sql}`
+        : given;
     if (at > lastByPosition) return `${pg.escapeIdentifier(name)} => ${value}`;
     return at === variadicAt ? `VARIADIC ${value}` : value;
   });
