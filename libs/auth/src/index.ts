@@ -1,7 +1,12 @@
 export { AuthModule } from './auth.module.js';
 export { LoginLog } from './login-log/login-log.js';
 export { LOGIN_RESULTS } from './login-log/login-log-entry.js';
-export { authDefinitionKinds, type ProviderDefinition, signsPeopleIn } from './providers/definition.js';
+export {
+  authDefinitionKinds,
+  identityProvidersKind,
+  type ProviderDefinition,
+  signsPeopleIn,
+} from './providers/definition.js';
 export { Providers, type ProviderStatus } from './providers/providers.js';
 export { Sessions } from './sessions/sessions.js';
 export { LINK_LIFETIME_MS, SignInLinks, SignInLinksModule } from './local/sign-in-links.js';
