@@ -11,7 +11,7 @@ export async function pause(milliseconds: number, signal: AbortSignal): Promise<
 }
 
 /** Waits for the work, unless the signal says to stop. The work itself goes on. */
-export function unlessStopped(work: Promise<void>, signal: AbortSignal): Promise<void> {
+export function unlessStopped<Result>(work: Promise<Result>, signal: AbortSignal): Promise<Result> {
   return new Promise((resolve, reject) => {
     const stop = () => reject(new Interrupted());
     if (signal.aborted) stop();

@@ -4,8 +4,10 @@ import { Definitions } from '#definitions';
 import { ApiError, type Caller, type HttpResponse, keyOfCaller } from '#domain';
 import { Catalog, MissingProcedureError } from '#procedures';
 import { type Job, jobsKind } from '../definitions/jobs.js';
+import { RunConflict } from '../failures.js';
+import type { Run } from '../runs/entities.js';
 import { ParameterError } from '../runs/parameters.js';
-import { RunConflict, Runs } from '../runs/runs.js';
+import { Runs } from '../runs/runs.js';
 import { isOperator, jobNamed, mayStart } from './access.js';
 import { withBoundParameters } from './bound-parameters.js';
 import { viewOfJob } from './job-view.js';
@@ -44,16 +46,15 @@ export class JobsService {
     if (debug && !isOperator(caller))
       throw new ApiError('Forbidden', 'debug needs the function OperateJobs.');
 
+    const mayBeGiven = (run: Run) => run.starterKey === keyOfCaller(caller) || isOperator(caller);
     const started = await this.runs
-      .start({ job, parameters, origin: 'http', caller, idempotencyKey, debug })
+      .start({ job, parameters, origin: 'http', caller, idempotencyKey, debug, mayBeGiven })
       .catch((error: unknown) => {
         if (error instanceof ParameterError) throw badBody(error.message, { Parameter: error.parameter });
         if (error instanceof MissingProcedureError && isOperator(caller))
           throw new ApiError('Conflict', error.message);
         throw error instanceof RunConflict ? new ApiError('Conflict', error.message) : error;
       });
-    if (started.starterKey !== keyOfCaller(caller) && !isOperator(caller))
-      throw new ApiError('Conflict', 'The job is being run for someone else, and says overlap: skip.');
     // The run exists, so the caller must learn its ID even if the wait fails.
     const run = await this.runs.waitFor(started, waitMs, stopsWaiting).catch(() => started);
     return runResponse(run, { Location: `${this.config.http.basePath}/api/runs/${run.id}` });

@@ -16,7 +16,7 @@ export const runsQuery = z.strictObject({
   ...pageKeys('int'),
 });
 export const requestsQuery = z.strictObject({
-  state: z.enum(REQUEST_STATES).exclude(['dropped']).optional(),
+  state: z.enum(REQUEST_STATES).optional(),
   ...pageKeys('int'),
 });
 export const traceQuery = z.strictObject(pageKeys('bigint'));

@@ -1,14 +1,24 @@
 import { Inject, Injectable } from '@nestjs/common';
-import { DataSource, In, LessThan, MoreThan } from 'typeorm';
+import {
+  And,
+  DataSource,
+  type FindOptionsWhere,
+  In,
+  LessThan,
+  LessThanOrEqual,
+  MoreThan,
+  Not,
+} from 'typeorm';
 import { CONFIG, type Config } from '#config';
 import { Definitions } from '#definitions';
 import { ApiError, between, type Caller, keyOfCaller, toPage, whereGiven } from '#domain';
 import { jobsKind } from '../definitions/jobs.js';
+import { RunConflict } from '../failures.js';
 import { readTrace } from '../log/trace.js';
 import { isDropped, type Run, RunRequest, sparedOf } from '../runs/entities.js';
 import { findRunNumbers, loadRuns } from '../runs/run-queries.js';
 import { viewOf } from '../runs/run-view.js';
-import { RunConflict, Runs } from '../runs/runs.js';
+import { Runs } from '../runs/runs.js';
 import { isOperator, mayStart } from './access.js';
 import { exactJson, runResponse } from './run-response.js';
 import type { RequestsQuery, ResumeQuery, RunsQuery, TraceQuery } from './runs.dto.js';
@@ -19,6 +29,25 @@ const CANCEL_WAIT_MS = 2000;
 
 function asConflict(error: unknown): never {
   throw error instanceof RunConflict ? new ApiError('Conflict', error.message) : error;
+}
+
+/** A request that `ClearQueue` has dropped is still written as `waiting`. */
+function requestsIn(run: Run, state: RequestsQuery['state'], after: number): FindOptionsWhere<RunRequest>[] {
+  const { runNumber, clearedThrough } = run;
+  const later = MoreThan(after);
+  const spared = In(sparedOf(run));
+  if (state === 'waiting')
+    return [MoreThan(clearedThrough), spared].map((ordinal) => ({
+      runNumber,
+      state,
+      ordinal: And(later, ordinal),
+    }));
+  const written = whereGiven({ runNumber, state, ordinal: later });
+  if (state !== 'dropped') return [written];
+  return [
+    written,
+    { runNumber, state: 'waiting', ordinal: And(later, LessThanOrEqual(clearedThrough), Not(spared)) },
+  ];
 }
 
 @Injectable()
@@ -65,16 +94,8 @@ export class RunsService {
 
   async requests(caller: Caller, id: string, { state, limit, cursor = '0' }: RequestsQuery) {
     const run = await this.runFor(caller, id);
-    const after = Number(cursor);
-    const ordinals =
-      state === 'waiting'
-        ? [
-            MoreThan(Math.max(after, run.clearedThrough)),
-            In(sparedOf(run).filter((ordinal) => ordinal > after)),
-          ]
-        : [MoreThan(after)];
     const requests = await this.dataSource.manager.find(RunRequest, {
-      where: ordinals.map((ordinal) => whereGiven({ runNumber: run.runNumber, state, ordinal })),
+      where: requestsIn(run, state, Number(cursor)),
       order: { ordinal: 'ASC' },
       take: limit + 1,
     });
@@ -106,9 +127,12 @@ export class RunsService {
   /** Someone else's run is not admitted to exist. */
   private async runFor(caller: Caller, id: string): Promise<Run> {
     const run = await this.runs.find(id);
-    const isOwn =
-      run?.starterKey === keyOfCaller(caller) && mayStart(caller, this.definitions.get(jobsKind, run.job));
-    if (run && (isOwn || isOperator(caller))) return run;
+    if (run && isOperator(caller)) return run;
+    if (run?.starterKey === keyOfCaller(caller)) {
+      if (mayStart(caller, this.definitions.get(jobsKind, run.job))) return run;
+      if (this.definitions.unreadable(jobsKind).has(run.job))
+        throw new ApiError('Unavailable', 'This instance cannot read the job of that run. Try again.');
+    }
     throw new ApiError('NotFound', 'There is no such run.');
   }
 }

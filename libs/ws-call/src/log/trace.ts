@@ -125,6 +125,10 @@ export class Trace {
     this.add(() => ({ kind: 'http', ...describeExchange(about, exchange, true), startedAt }));
   }
 
+  note(text: string): void {
+    this.add(() => ({ kind: 'note', text }));
+  }
+
   private add(entry: () => Traced): void {
     if (this.room < 0) return;
     const traced: Traced =

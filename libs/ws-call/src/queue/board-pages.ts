@@ -3,8 +3,9 @@ import { BullMQAdapter } from '@bull-board/api/bullMQAdapter';
 import { ExpressAdapter } from '@bull-board/express';
 import type { Job, JobType } from 'bullmq';
 import type { Express } from 'express';
+import { RunConflict } from '../failures.js';
 import { hasEnded } from '../runs/entities.js';
-import { RunConflict, type Runs } from '../runs/runs.js';
+import type { Runs } from '../runs/runs.js';
 import type { RunQueue } from './run-queue.js';
 
 const CANCEL_WAIT_MS = 5000;

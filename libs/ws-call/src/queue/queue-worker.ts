@@ -10,7 +10,7 @@ import { RunWorker, type Watcher } from '../work/run-worker.js';
 import { RunQueue } from './run-queue.js';
 
 const BOARD_WAIT_MS = 2000;
-/** How long a run that waits for its turn is left, unless the run before it ends and wakes it. */
+/** How long a run that waits for its turn, or for another worker, is left unless something wakes it. */
 const TURN_WAIT_MS = 5000;
 const MAX_UNSENT_UPDATES = 20;
 
@@ -110,7 +110,7 @@ export class QueueWorker {
 
   /** The `Dispatcher` goes by the database's clock, and brings the job forward if this one's is behind. */
   private nextTryOf({ delayedUntil }: Run): number {
-    if (delayedUntil) return delayedUntil.getTime();
+    if (delayedUntil && delayedUntil > new Date()) return delayedUntil.getTime();
     return Date.now() + (this.stopping.signal.aborted ? 0 : TURN_WAIT_MS);
   }
 

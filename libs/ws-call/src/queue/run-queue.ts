@@ -5,6 +5,7 @@ import { type Config, library, log, messageOf, UserError, within } from '#config
 import type { Database } from '#database';
 import type { Vault } from '#definitions';
 import type { Run } from '../runs/entities.js';
+import { ClusterRefused, tryScript } from './redis-probe.js';
 
 const QUEUE_NAME = 'runs';
 const SCHEMA = 'procgate_queue';
@@ -47,6 +48,11 @@ export class RunQueue {
       await within(ANSWER_MS, Promise.all([queue.bull.waitUntilReady(), once(redis, 'ready')])).catch(
         queue.complain,
       );
+      await queue.probe().catch(async (error: unknown) => {
+        if (!(error instanceof ClusterRefused)) return;
+        await queue.onApplicationShutdown();
+        throw error;
+      });
       return queue;
     }
 
@@ -121,9 +127,15 @@ export class RunQueue {
     return this.ask(async () => (await this.bull.getWorkersCount()) > 0).catch(() => false);
   }
 
-  /** Fails unless the queue answers. */
+  /** Fails unless the queue answers, and on Redis unless that takes what the queue sends it. */
   async probe(): Promise<void> {
-    await this.ask(() => this.bull.isPaused());
+    const { redis } = this;
+    await this.ask(() =>
+      (redis ? tryScript(redis) : Promise.resolve()).then(() => this.bull.isPaused()),
+    ).catch((error: unknown) => {
+      if (error instanceof ClusterRefused) this.complain(error);
+      throw error;
+    });
   }
 
   async onApplicationShutdown(): Promise<void> {
@@ -141,6 +153,8 @@ export class RunQueue {
   private readonly complain = (error: unknown): void => {
     if (Date.now() - this.lastComplaint < QUIET_MS) return;
     this.lastComplaint = Date.now();
-    log.warn(`The queue failed: ${messageOf(error)}. Runs are safe in the database, but new ones may wait.`);
+    log.warn(
+      `The queue failed: ${messageOf(error).replace(/\.$/, '')}. Runs are safe in the database, but new ones may wait.`,
+    );
   };
 }

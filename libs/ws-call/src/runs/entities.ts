@@ -49,7 +49,7 @@ export class Run {
   @optional(String) spared!: string | null;
   /** JSON, as are the next two. */
   @optional(String) progress!: string | null;
-  /** What a store call has forwarded, in single mode. */
+  /** A `Forwarded`. */
   @optional(String) forwarding!: string | null;
   @optional(String) result!: string | null;
   @optional(String) message!: string | null;
@@ -61,6 +61,19 @@ export class Run {
 }
 
 export const hasEnded = ({ status }: Pick<Run, 'status'>): boolean => !UNFINISHED.includes(status);
+
+/** What a procedure tells the starter of its run. A key is left out where it says nothing. */
+export interface Forwarding {
+  message?: string;
+  error?: string;
+  /** JSON. */
+  result?: string;
+}
+
+/** What a store call has forwarded, in single mode, and whether `Finished` then gave an error of its own. */
+export type Forwarded = Forwarding & { finishedFailed?: true };
+
+export const forwardedBy = ({ forwarding }: Run): Forwarded => JSON.parse(forwarding ?? '{}') as Forwarded;
 
 export const sparedOf = ({ spared }: Run): number[] => JSON.parse(spared ?? '[]') as number[];
 
@@ -123,7 +136,7 @@ export class JobTurn {
 }
 
 /**
- * A start that joined a waiting run. It commits with its caller's changes, and the run deletes those that it finds
+ * A start from SQL that joined a waiting run. It commits with its caller's changes, and the run deletes those that it finds
  * as it begins. One that appears later stands for changes that the run may have missed, and starts another.
  */
 @Entity()
@@ -138,4 +151,6 @@ export class RunJoin {
 export class RunAlias {
   @PrimaryColumn() startKey!: string;
   @Column() runNumber!: number;
+  /** Of the start's own parameters, which with `overlap: skip` need not be the run's. 0.2.0 left it NULL. */
+  @optional(String) parametersHash!: string | null;
 }

@@ -12,6 +12,8 @@ export interface Start {
   /** Starting again with the same key gives the same run. */
   idempotencyKey?: string;
   debug?: boolean;
+  /** Whether the starter may be given this run instead of a new one. Any, by default. */
+  mayBeGiven?: (run: Run) => boolean;
 }
 
 export function newRun({ job, parameters, origin, caller, idempotencyKey, debug = false }: Start) {

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { DataSource, type EntityManager, In, IsNull } from 'typeorm';
-import { deleteInBatches, hinted, insertRows, isUniqueViolation, SKIP_LOCKED } from '#database';
+import { deleteInBatches, hinted, isUniqueViolation, SKIP_LOCKED } from '#database';
 import { Definitions } from '#definitions';
 import { type Job, jobsKind } from '../definitions/jobs.js';
 import { hasEnded, JobTurn, Run, RunJoin, UNFINISHED } from './entities.js';
@@ -21,17 +21,12 @@ export class Overlap {
     return this.definitions.get(jobsKind, job)?.overlap ?? 'allow';
   }
 
-  /** Adds the run, or gives the one that stands for it. */
-  async addOrJoin(row: NewRun): Promise<Run | undefined> {
-    await this.turnOf(row.job);
+  /** Runs a start's transaction. Starts queue on the job's row, so that each sees the run of the one before. */
+  async oneAtATime<Result>(job: string, work: (manager: EntityManager) => Promise<Result>): Promise<Result> {
+    await this.turnOf(job);
     return this.dataSource.transaction(async (manager) => {
-      // Starts queue on this row, so that each sees the run of the one before.
-      await manager.increment(JobTurn, { job: row.job }, 'revision', 0);
-      const existing = await this.standingFor(manager, row);
-      if (!existing) await manager.insert(Run, row);
-      else if (this.ruleOf(row.job) === 'queue')
-        await insertRows(manager, RunJoin, [{ runNumber: existing.runNumber }]);
-      return existing;
+      await manager.increment(JobTurn, { job }, 'revision', 0);
+      return work(manager);
     });
   }
 
@@ -76,22 +71,32 @@ export class Overlap {
       ...new Set(joins.map(({ runNumber }) => runNumber)),
     ])) {
       const { runNumber } = run;
-      await this.addOrJoin(rerunOf(run));
+      const rerun = rerunOf(run);
+      await this.oneAtATime(run.job, async (manager) => {
+        if (!(await this.standingFor(manager, 'queue', rerun))) await manager.insert(Run, rerun);
+      });
       const joinId = In(joins.filter((join) => join.runNumber === runNumber).map((join) => join.joinId));
       await deleteInBatches(this.dataSource, RunJoin, { runNumber, joinId }, TO_THE_END);
     }
   }
 
-  private async standingFor(
+  /**
+   * The unfinished run that a start is given instead of a new one. No `RunJoin` is needed: whatever the starter has
+   * committed came before this look, and so before the beginning of a run that it finds waiting.
+   */
+  async standingFor(
     manager: EntityManager,
+    rule: Job['overlap'],
     { job, parameters, starterKey, debug }: NewRun,
   ): Promise<Run | undefined> {
+    if (rule === 'allow') return undefined;
     const unfinished = { job, status: In(UNFINISHED) };
-    if (this.ruleOf(job) === 'skip')
+    if (rule === 'skip')
       return (await loadRuns(manager, await findRunNumbers(manager, unfinished, 1, 'ASC')))[0];
     const alike = {
       ...unfinished,
       startedAt: IsNull(),
+      cancelRequested: false,
       starterKey: starterKey ?? IsNull(),
       parameters,
       debug,

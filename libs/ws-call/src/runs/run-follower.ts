@@ -3,13 +3,14 @@ import { Injectable } from '@nestjs/common';
 import { DataSource } from 'typeorm';
 import { log, UserError } from '#config';
 import { isDatabaseOutage } from '#database';
+import { RunConflict } from '../failures.js';
 import { readTrace, type Traced } from '../log/trace.js';
 import { RunQueue } from '../queue/run-queue.js';
 import { RunWorker } from '../work/run-worker.js';
 import { hasEnded, type Run } from './entities.js';
 import { Pruner } from './pruner.js';
 import { type Progress, progressOf } from './run-view.js';
-import { RunConflict, Runs } from './runs.js';
+import { Runs } from './runs.js';
 
 const POLL_MS = 100;
 const POLLS_PER_LOOK_FOR_WORKERS = 10;

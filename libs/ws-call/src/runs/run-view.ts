@@ -10,7 +10,10 @@ export interface Progress {
   stepsCompleted: number;
   stepsTotal: number;
   requestsCompleted: number;
+  /** Without those that were dropped. */
   requestsTotal: number;
+  /** By `ClearQueue`, or by resuming only the failed ones. */
+  requestsDropped: number;
 }
 
 const NO_PROGRESS: Progress = {
@@ -20,10 +23,17 @@ const NO_PROGRESS: Progress = {
   stepsTotal: 0,
   requestsCompleted: 0,
   requestsTotal: 0,
+  requestsDropped: 0,
 };
 
-export const progressOf = ({ progress }: Run): Progress =>
-  progress === null ? NO_PROGRESS : (JSON.parse(progress) as Progress);
+export function progressOf(run: Run): Progress {
+  if (run.progress === null) return NO_PROGRESS;
+  const stored = JSON.parse(run.progress) as Omit<Progress, 'requestsDropped'> & Partial<Progress>;
+  // 0.2.0 did not store the number, but left dropped requests out of the total.
+  const { requestsDropped = run.status === 'succeeded' ? run.requestCount - stored.requestsTotal : 0 } =
+    stored;
+  return { ...stored, requestsDropped };
+}
 
 function parametersOf(run: Run): JsonObject {
   const masker = new Masker();

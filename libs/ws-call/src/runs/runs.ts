@@ -1,23 +1,23 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Inject, Injectable } from '@nestjs/common';
-import { And, DataSource, type EntityManager, In, LessThanOrEqual, Not, Raw } from 'typeorm';
+import { DataSource, type EntityManager, In, Raw } from 'typeorm';
 import { z } from 'zod';
 import { CONFIG, type Config, UserError } from '#config';
 import { Database, isDatabaseOutage, isUniqueViolation } from '#database';
 import { Definitions, didYouMean } from '#definitions';
 import { Catalog } from '#procedures';
 import { type Job, jobsKind } from '../definitions/jobs.js';
+import { RunConflict, UnreadableDefinition } from '../failures.js';
 import { RunQueue } from '../queue/run-queue.js';
-import { hasEnded, Run, RunAlias, RunRequest, sparedOf, UNFINISHED } from './entities.js';
+import { hasEnded, Run, UNFINISHED } from './entities.js';
 import { type NewRun, newRun, type Start } from './new-run.js';
 import { Overlap } from './overlap.js';
 import { completeParameters, toInputs } from './parameters.js';
-import { findRun, loadRuns } from './run-queries.js';
+import { reopen } from './reopen.js';
+import { findRun } from './run-queries.js';
+import { forgetKey, rememberKey, runOfKey } from './start-keys.js';
 
 const LONGEST_POLL_MS = 250;
-
-/** What was asked cannot be done to the run as it stands. */
-export class RunConflict extends UserError {}
 
 function unlessDuplicate(error: unknown): undefined {
   if (!isUniqueViolation(error)) throw error;
@@ -49,15 +49,11 @@ export class Runs {
 
     const row = newRun({ ...start, parameters });
     const { manager } = this.dataSource;
-    const adding =
-      job.overlap === 'allow' ? manager.insert(Run, row).then(() => undefined) : this.addWithoutOverlap(row);
-    const existing = await adding.catch(unlessDuplicate);
-    if (existing) return existing;
+    const given = await this.addUnlessGiven(job, row, start.mayBeGiven).catch(unlessDuplicate);
+    if (given) return given;
 
-    const run = await findRun(manager, { startKey: row.startKey });
+    const run = (await findRun(manager, { id: row.id })) ?? (await runOfKey(manager, row));
     if (!run) throw new RunConflict('The run that this Idempotency-Key started has just been pruned.');
-    if (run.parameters !== row.parameters)
-      throw new RunConflict('This Idempotency-Key has already started a run with other parameters.');
     if (run.id === row.id) await this.queue.wake(run);
     return run;
   }
@@ -65,6 +61,7 @@ export class Runs {
   job(name: string): Job {
     const job = this.definitions.get(jobsKind, name);
     if (job) return job;
+    if (this.definitions.unreadable(jobsKind).has(name)) throw new UnreadableDefinition(jobsKind, name);
     throw new UserError(
       `There is no job named ${name}.${didYouMean(name, [...this.definitions.all(jobsKind).keys()])}`,
     );
@@ -111,67 +108,34 @@ export class Runs {
    * Those that it never came to follow them, unless it is to send `onlyFailed`.
    */
   async resume(run: Run, { onlyFailed = false } = {}): Promise<Run> {
-    await this.dataSource.transaction((manager) => this.reopen(manager, run, onlyFailed));
+    const { dialect } = this.database;
+    const { keepRunsMs } = this.config.calling;
+    await this.dataSource.transaction((manager) => reopen(manager, run, { dialect, keepRunsMs, onlyFailed }));
     await this.queue.wake(run);
     return this.dataSource.manager.findOneByOrFail(Run, { runNumber: run.runNumber });
   }
 
-  /** Gives the run that stands for this one, if there is one. An idempotency key then leads to that from now on. */
-  private async addWithoutOverlap(row: NewRun): Promise<Run | undefined> {
-    const { manager } = this.dataSource;
-    const { startKey } = row;
-    if (startKey === row.id) return this.overlap.addOrJoin(row);
-    if (await findRun(manager, { startKey })) return undefined;
-    const alias = await manager.findOneBy(RunAlias, { startKey });
-    if (alias) return (await loadRuns(manager, [alias.runNumber]))[0];
-    const existing = await this.overlap.addOrJoin(row);
-    if (existing)
-      await manager.insert(RunAlias, { startKey, runNumber: existing.runNumber }).catch(unlessDuplicate);
-    return existing;
-  }
-
-  private async reopen(manager: EntityManager, run: Run, onlyFailed: boolean): Promise<void> {
-    const { runNumber, status, clearedThrough, lease } = run;
-    const { dialect } = this.database;
-    const notBeingPruned = Raw((at) => `${at} > ${dialect.fromNow(-this.config.calling.keepRunsMs)}`);
-    const { affected } = await manager.update(
-      Run,
-      { runNumber, lease, status: In(['failed', 'cancelled']), finishedAt: notBeingPruned },
-      {
-        status: 'queued',
-        cancelRequested: false,
-        takeovers: 0,
-        clearedThrough: 0,
-        spared: null,
-        delayedUntil: null,
-        dueAt: () => dialect.now,
-        result: null,
-        message: null,
-        error: null,
-        finishedAt: null,
-      },
-    );
-    if (!affected) {
-      throw new RunConflict(
-        status === 'failed' || status === 'cancelled'
-          ? 'The run has been resumed already, or is older than PROCGATE_RUN_KEEP.'
-          : `Only a failed or cancelled run can be resumed; this one's status is ${status}.`,
-      );
-    }
-    // Written down, since a request that failed before the queue was cleared is about to be waiting too.
-    const cleared = { ordinal: And(LessThanOrEqual(clearedThrough), Not(In(sparedOf(run)))) };
-    if (onlyFailed || clearedThrough > 0)
-      await manager.update(
-        RunRequest,
-        { runNumber, state: 'waiting', ...(onlyFailed ? {} : cleared) },
-        { state: 'dropped' },
-      );
-    // Nobody has been told of what a cancelled run left unanswered, so that still goes to StoreError.
-    const state = In(status === 'failed' ? ['failed', 'unanswered'] : ['failed']);
-    await manager.update(
-      RunRequest,
-      { runNumber, state },
-      { state: 'waiting', error: null, statusCode: null },
-    );
+  /**
+   * Adds the run, unless the start's key or the job's `overlap` gives it an existing one. Its key is used up only
+   * together with that outcome, and so never by a start that is refused.
+   */
+  private addUnlessGiven(
+    job: Job,
+    row: NewRun,
+    mayBeGiven: Start['mayBeGiven'] = () => true,
+  ): Promise<Run | undefined> {
+    const decide = async (manager: EntityManager) => {
+      const earlier = await runOfKey(manager, row);
+      if (earlier && mayBeGiven(earlier)) return earlier;
+      if (earlier) await forgetKey(manager, row);
+      const existing = await this.overlap.standingFor(manager, job.overlap, row);
+      if (!existing) await manager.insert(Run, row);
+      else if (mayBeGiven(existing)) await rememberKey(manager, row, existing);
+      else throw new RunConflict('The job is being run for someone else, and says overlap: skip.');
+      return existing;
+    };
+    return job.overlap === 'allow'
+      ? decide(this.dataSource.manager)
+      : this.overlap.oneAtATime(row.job, decide);
   }
 }

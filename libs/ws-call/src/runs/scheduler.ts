@@ -35,14 +35,15 @@ export class Scheduler {
     const scheduled = [...this.definitions.all(jobsKind)].flatMap(([job, { schedule }]) =>
       schedule ? [{ job, schedule }] : [],
     );
-    if (scheduled.length === 0 && !this.mayHaveRows) return;
+    // The schedule of a job that this instance cannot read is left to those that can.
+    const wanted = new Set([...scheduled.map(({ job }) => job), ...this.definitions.unreadable(jobsKind)]);
+    if (wanted.size === 0 && !this.mayHaveRows) return;
     const { manager } = this.dataSource;
     const rows = await manager.find(Schedule);
     const [{ now }] = await manager.query<[{ now: Date }]>(`SELECT ${this.database.dialect.now} AS now`);
 
-    for (const { job } of rows.filter((row) => !scheduled.some((wanted) => wanted.job === row.job)))
-      await manager.delete(Schedule, { job });
-    this.mayHaveRows = scheduled.length > 0;
+    for (const { job } of rows.filter((row) => !wanted.has(row.job))) await manager.delete(Schedule, { job });
+    this.mayHaveRows = wanted.size > 0;
 
     for (const { job, schedule } of scheduled) {
       const row = rows.find((candidate) => candidate.job === job);

@@ -1,11 +1,11 @@
 import { type SpanStart, traced } from '#config';
 import type { Masker } from '#domain';
 import { CallFailure, Interrupted } from '../failures.js';
-import { pause } from '../timing.js';
+import { pause, unlessStopped } from '../timing.js';
 import { authenticated, soapHeaderOf } from './auth/strategies.js';
 import type { Principal } from './auth/strategy.js';
 import { contentTypeOf, inEnvelope, type PlannedRequest, toOutgoing } from './planned-request.js';
-import { type Exchange, exchange, type Outgoing } from './exchange.js';
+import { type Bounds, type Exchange, exchange, type Outgoing } from './exchange.js';
 import { followRedirects } from './redirects.js';
 import type { Reply } from './reply.js';
 import { retryDelay } from './retry.js';
@@ -78,7 +78,8 @@ export class Delivery {
   private async tryOnce(refusedToken?: string): Promise<{ outcome: Reply; wasRedirected: boolean }> {
     const { service, sender, principal } = this;
     await this.waitForTurn();
-    const token = await this.accessToken(refusedToken);
+    // Other runs may share the fetch, so this one only stops waiting for it.
+    const token = await unlessStopped(this.accessToken(refusedToken), sender.halt);
     const request = await this.compose();
     // Made before the request is marked as sent, since they may fail.
     const vouchedFor = (hop: Outgoing) =>
@@ -91,7 +92,7 @@ export class Delivery {
     const since = performance.now();
     const { reply, wasRedirected } = await followRedirects(request, service.definition, (hop, isTrusted) =>
       this.logged(isTrusted ? vouchedFor(hop) : hop, (sent) =>
-        this.exchange(sent, isTrusted, since, sender.abandon),
+        this.exchange(sent, isTrusted, { timeoutMs: sender.timeoutMs, since, abandon: sender.abandon }),
       ),
     );
     if (reply.status !== 401 || token === undefined || refusedToken !== undefined || wasRedirected)
@@ -113,25 +114,17 @@ export class Delivery {
   private async accessToken(refused: string | undefined): Promise<string | undefined> {
     const { principal, service } = this;
     if (principal.auth?.type !== 'oauth') return undefined;
+    const { masker } = this.sender;
+    const timeoutMs = service.sharedTimeoutMs(this.sender.timeoutMs);
     const send = (request: Outgoing) =>
       this.logged(
         { ...request, headers: { ...DEFAULT_HEADERS, ...request.headers } },
-        (sent) => this.exchange(sent, true),
+        (sent) => this.exchange(sent, true, { timeoutMs, since: performance.now() }),
         true,
       );
-    const { masker, timeoutMs } = this.sender;
     const { auth } = principal;
-    const retryOnOutage = <Result>(work: () => Promise<Result>) => this.sender.retryOnOutage(work);
     return service.tokens.get(
-      {
-        auth,
-        url: service.lookups.url(auth.tokenUrl),
-        client: principal,
-        masker,
-        send,
-        retryOnOutage,
-        timeoutMs,
-      },
+      { auth, url: service.lookups.url(auth.tokenUrl), client: principal, masker, send, timeoutMs },
       refused,
     );
   }
@@ -144,7 +137,19 @@ export class Delivery {
     const planned = holdsCredentials
       ? substituted(this.planned, type(), this.secrets.substitutable, service.lookups, this.sender.masker)
       : this.planned;
-    const writer = soap && (await service.soapWriter((url) => this.fetchWsdl(url)));
+    const login = () =>
+      JSON.stringify([
+        this.planned.url.origin,
+        principal.username,
+        principal.secret,
+        principal.certificate?.certificate,
+      ]);
+    const writer =
+      soap &&
+      (await unlessStopped(
+        service.soapWriter(login(), (url) => this.fetchWsdl(url)),
+        this.sender.halt,
+      ));
     return Object.assign(
       toOutgoing(
         method,
@@ -159,11 +164,16 @@ export class Delivery {
     const { service, principal, sender } = this;
     if (!service.mayFetchWsdl(url)) throw new CallFailure(`${url.host} is not in allowedHosts.`);
     const token = await this.accessToken(undefined);
+    const timeoutMs = service.sharedTimeoutMs(sender.timeoutMs);
     const request = { verb: 'GET', url, headers: DEFAULT_HEADERS };
     const { reply } = await followRedirects(request, service.definition, (hop, isTrusted) => {
       const isOwn = isTrusted && hop.url.origin === this.planned.url.origin;
       const sent = isOwn ? authenticated(hop, { principal, masker: sender.masker, accessToken: token }) : hop;
-      return this.logged(sent, () => this.exchange(sent, isOwn), true);
+      return this.logged(
+        sent,
+        () => this.exchange(sent, isOwn, { timeoutMs, since: performance.now() }),
+        true,
+      );
     });
     if (reply.status === 200) return reply.text();
     throw new CallFailure(
@@ -172,14 +182,9 @@ export class Delivery {
     );
   }
 
-  private exchange(request: Outgoing, isTrusted: boolean, since = performance.now(), abandon?: AbortSignal) {
+  private exchange(request: Outgoing, isTrusted: boolean, limits: Omit<Bounds, 'maxBytes'>) {
     const { connections, config } = this.service;
-    const bounds = {
-      timeoutMs: this.sender.timeoutMs,
-      since,
-      maxBytes: config.calling.maxReplyBytes,
-      abandon,
-    };
+    const bounds = { ...limits, maxBytes: config.calling.maxReplyBytes };
     const dispatcher = connections.for(isTrusted ? this.principal.certificate : undefined);
     return traced(
       () => this.spanOf(request),

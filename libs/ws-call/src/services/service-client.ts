@@ -12,12 +12,16 @@ import type { Pacer } from './pacer.js';
 import { isAllowed } from './redirects.js';
 import { planMethod, secretNamesOf, type ServiceMethod } from './service-method.js';
 
+/** So that a job which allows hours for a download does not make the others wait as long for a token. */
+const LONGEST_SHARED_TIMEOUT_MS = 100_000;
+
 /** What all the requests to one service share. */
 export class ServiceClient {
   readonly connections: Connections;
   readonly tokens: AccessTokens;
   private readonly methods: Map<string, ServiceMethod>;
-  private soap: { source: string; writer: Promise<SoapWriter> } | undefined;
+  private soap: { source: string; writer: SoapWriter } | undefined;
+  private readonly wsdlLoads = new Map<string, Promise<SoapWriter>>();
 
   constructor(
     readonly name: string,
@@ -79,14 +83,27 @@ export class ServiceClient {
     return soap?.wsdlUrl !== undefined && this.lookups.url(soap.wsdlUrl).origin === url.origin;
   }
 
-  /** Read once; again only after a failure, or when the setting with its address changes. */
-  soapWriter(fetchText: (url: URL) => Promise<string>): Promise<SoapWriter> {
+  /** For the fetch of a token or a WSDL. The request that begins it must not cut it short for others that wait for it. */
+  sharedTimeoutMs(ownMs: number): number {
+    const ofMethods = [...this.methods.values()].flatMap(({ timeout }) => timeout ?? []);
+    const longest = Math.max(...ofMethods, ...this.lookups.jobTimeouts(this.name));
+    return Math.max(ownMs, Math.min(longest, LONGEST_SHARED_TIMEOUT_MS));
+  }
+
+  /**
+   * Read once; again only after a failure, or when the setting with its address changes. Only requests with the same
+   * `login` share a load, so that one with a wrong password fails alone.
+   */
+  async soapWriter(login: string, fetchText: (url: URL) => Promise<string>): Promise<SoapWriter> {
     const { wsdl = '', wsdlUrl, files, version = '' } = this.definition.soap ?? {};
     const source = wsdlUrl ? this.lookups.url(wsdlUrl) : wsdl;
     if (this.soap?.source === String(source)) return this.soap.writer;
-    const writer = SoapWriter.load({ wsdl: source, files, version }, fetchText);
-    this.soap = { source: String(source), writer };
-    writer.catch(() => (this.soap = undefined));
-    return writer;
+    const key = `${login} ${wsdlUrl ? String(source) : ''}`;
+    const load =
+      this.wsdlLoads.get(key) ??
+      SoapWriter.load({ wsdl: source, files, version }, fetchText).finally(() => this.wsdlLoads.delete(key));
+    this.wsdlLoads.set(key, load);
+    this.soap = { source: String(source), writer: await load };
+    return this.soap.writer;
   }
 }

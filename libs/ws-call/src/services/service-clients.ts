@@ -2,7 +2,7 @@ import { Inject, Injectable } from '@nestjs/common';
 import { CONFIG, type Config } from '#config';
 import { Definitions } from '#definitions';
 import { type Service, servicesKind } from '../definitions/services.js';
-import { RunFailure } from '../failures.js';
+import { RunFailure, UnreadableDefinition } from '../failures.js';
 import { Lookups } from './lookups.js';
 import { RefreshTokens } from './oauth/refresh-tokens.js';
 import { Pacer } from './pacer.js';
@@ -12,6 +12,7 @@ import { ServiceClient } from './service-client.js';
 @Injectable()
 export class ServiceClients {
   private readonly clients = new WeakMap<Service, ServiceClient>();
+  private readonly latest = new Map<string, ServiceClient>();
 
   constructor(
     private readonly definitions: Definitions,
@@ -22,6 +23,8 @@ export class ServiceClients {
 
   get(name: string): ServiceClient {
     const service = this.definitions.get(servicesKind, name);
+    if (this.definitions.unreadable(servicesKind).has(name))
+      throw new UnreadableDefinition(servicesKind, name);
     if (!service) throw new RunFailure(`There is no service named ${name}.`);
     const client =
       this.clients.get(service) ??
@@ -34,6 +37,15 @@ export class ServiceClients {
         this.config,
       );
     this.clients.set(service, client);
+    this.latest.set(name, client);
     return client;
+  }
+
+  /** As `get`, but the last readable version will do: a reply that has come must be stored with the requests that it adds. */
+  lastRead(name: string): ServiceClient {
+    return (
+      (this.definitions.unreadable(servicesKind).has(name) ? this.latest.get(name) : undefined) ??
+      this.get(name)
+    );
   }
 }

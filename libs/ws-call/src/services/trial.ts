@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { Definitions } from '#definitions';
 import { parseJson } from '#procedures';
-import { CallFailure, RunFailure } from '../failures.js';
+import { CallFailure, Interrupted, RunFailure } from '../failures.js';
 import { describeExchange } from '../log/describe-exchange.js';
 import { FORM_TYPE } from '../messages/form.js';
 import { fillTemplate } from '../messages/url-template.js';
@@ -12,6 +12,8 @@ import { ServiceClients } from './service-clients.js';
 import type { ServiceMethod } from './service-method.js';
 
 const TIMEOUT_MS = 30_000;
+/** For a token, a WSDL or a turn under the rate limit. */
+const LONGEST_WAIT_MS = 120_000;
 
 export interface Trial {
   service: string;
@@ -68,7 +70,7 @@ export class MethodTrial {
       await new Delivery(service, method, draftOf(service, method, trial), {
         timeoutMs: Math.min(method.timeout ?? TIMEOUT_MS, TIMEOUT_MS),
         masker: about.masker,
-        halt: new AbortController().signal,
+        halt: AbortSignal.timeout(LONGEST_WAIT_MS),
         abandon: undefined,
         retryOnOutage: (work) => work(),
         sending: nothing,
@@ -80,6 +82,11 @@ export class MethodTrial {
     } catch (error) {
       if (error instanceof CallFailure || error instanceof RunFailure)
         return { exchanges, error: error.message };
+      if (error instanceof Interrupted)
+        return {
+          exchanges,
+          error: 'The request was not sent: no token, WSDL or turn under the rate limit came in time.',
+        };
       throw error;
     }
   }

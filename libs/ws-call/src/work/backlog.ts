@@ -33,9 +33,9 @@ export class Backlog {
     private readonly lease: Lease,
     private readonly delays: Delays,
   ) {
-    const { requestsCompleted, requestsTotal } = progressOf(lease.run);
+    const { requestsCompleted, requestsDropped } = progressOf(lease.run);
     this.stored = requestsCompleted;
-    this.dropped = requestsTotal === 0 ? 0 : lease.run.requestCount - requestsTotal;
+    this.dropped = requestsDropped;
   }
 
   /** Finds where an earlier worker stopped. False if it left a failure. */
@@ -149,6 +149,7 @@ export class Backlog {
       stepsTotal: stepsTotal ?? requestsTotal,
       requestsCompleted: this.stored,
       requestsTotal,
+      requestsDropped: this.dropped,
     };
   }
 

@@ -10,11 +10,11 @@ import {
   type Transaction,
   ValueError,
 } from '#procedures';
-import { CallFailure, Interrupted, RunFailure } from '../failures.js';
-import { type RequestState, type Run, RunRequest } from '../runs/entities.js';
+import { CallFailure, Interrupted, RunFailure, UnreadableDefinition } from '../failures.js';
+import { forwardedBy, type RequestState, type Run, RunRequest } from '../runs/entities.js';
 import type { Reply } from '../services/reply.js';
 import { FIRST_REQUESTS, MORE_REQUESTS, SINGLE_REQUEST } from './contract.js';
-import { type Forwarding, forwardingOf } from './forwarding.js';
+import { forwardingOf } from './forwarding.js';
 import type { Bookkeeping } from './job-procedure.js';
 import { OutboundCall } from './outbound-call.js';
 import { detailsOf, valuesOf } from './request-details.js';
@@ -64,7 +64,7 @@ export class Batch {
 
   /** The life of a request: build it, send it, store the reply. */
   private async handle(request: RunRequest): Promise<void> {
-    const { job, backlog, callLog } = this.work;
+    const { job, lease, extension, backlog, callLog } = this.work;
     try {
       if (request.generation > job.maxGenerations) {
         throw new RunFailure(
@@ -73,8 +73,10 @@ export class Batch {
       }
       const details = detailsOf(request);
       backlog.show(details.progress);
-      const call = new OutboundCall(this.work, request, details);
-      await this.store(request, call, await call.send(await call.build()));
+      const call = await this.failingAlone(() => new OutboundCall(this.work, request, details));
+      const planned = await call.build();
+      const reply = await this.failingAlone(() => call.send(planned));
+      await extension.during(reply.body.length, lease.run.takeovers, () => this.store(request, call, reply));
       backlog.countEnded(request, true);
       await callLog.keepUp();
     } catch (error) {
@@ -82,8 +84,22 @@ export class Batch {
     }
   }
 
+  /** With `onError: continue`, a request that cannot be sent, as when its credentials are gone, must not stop the others. */
+  private async failingAlone<Result>(work: () => Result | Promise<Result>): Promise<Result> {
+    try {
+      return await work();
+    } catch (error) {
+      const isItsOwn = error instanceof RunFailure && !(error instanceof UnreadableDefinition);
+      throw isItsOwn && this.goesOnAfterErrors ? new CallFailure(error.message) : error;
+    }
+  }
+
   private async store(request: RunRequest, call: OutboundCall, reply: Reply): Promise<void> {
-    const { procedure } = this.work;
+    const { job, lease, procedure, readsStatus } = this.work;
+    if (reply.status >= 300 && !readsStatus)
+      lease.warn(
+        `${request.methodName} was answered with ${reply.status}, and ${job.procedure} has no parameter HttpStatusCode to tell that from a success.`,
+      );
     const step = await call.storeStep(reply);
     request.statusCode = reply.status;
     try {
@@ -109,7 +125,9 @@ export class Batch {
   /** Records why a request was not stored. Only a `CallFailure` leads on to `StoreError`, and may let the run go on. */
   private async setAside(request: RunRequest, error: unknown): Promise<void> {
     const { lease, backlog, callLog } = this.work;
-    if (error instanceof Interrupted || error instanceof CancelledError) return;
+    // The request stays as it is for the next worker. That is right only if this one is giving the run up.
+    if ((error instanceof Interrupted || error instanceof CancelledError) && lease.halt.aborted) return;
+    if (error instanceof UnreadableDefinition) throw error;
     const isUnanswered = error instanceof CallFailure;
     if (!isUnanswered || !this.goesOnAfterErrors) lease.windDown();
     request.error = storable(messageOf(error));
@@ -183,26 +201,24 @@ export class Batch {
 
   private async finish(requestError: string | null): Promise<void> {
     const { lease, backlog, procedure, callLog } = this.work;
-    const record = async ({ manager }: Transaction, finished: CallResult) => {
-      const stored = JSON.parse(lease.run.forwarding ?? '{}') as Forwarding;
-      const {
-        message = null,
-        error = requestError,
-        result = null,
-      } = { ...stored, ...forwardingOf(finished) };
+    const record = async (transaction: Transaction, finished: CallResult) => {
+      const stored = forwardedBy(lease.run);
+      const own = forwardingOf(finished);
+      const { message = null, error = requestError, result = null } = { ...stored, ...own };
       // Whoever sees that the run has ended must find its whole log and trace.
       await callLog.flush();
       const shown = backlog.progress();
-      const progress = JSON.stringify(
-        error === null ? { ...shown, stepsCompleted: shown.stepsTotal } : shown,
-      );
-      await lease.release(manager, {
-        status: error === null ? 'succeeded' : 'failed',
-        message,
-        error,
-        result,
-        progress,
-      });
+      if (error === null) {
+        const progress = JSON.stringify({ ...shown, stepsCompleted: shown.stepsTotal });
+        await lease.succeed(transaction, { message, result, progress });
+      } else {
+        const forwarding = JSON.stringify({
+          ...stored,
+          finishedFailed: own.error !== undefined || undefined,
+        });
+        const outcome = { message, error, result, forwarding, progress: JSON.stringify(shown) };
+        await lease.release(transaction.manager, { status: 'failed', ...outcome });
+      }
       return {};
     };
     await callLog.flush();

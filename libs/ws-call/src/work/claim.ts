@@ -1,7 +1,6 @@
 import { Raw } from 'typeorm';
 import { isDatabaseOutage } from '#database';
 import { hasEnded, Run } from '../runs/entities.js';
-import type { Overlap } from '../runs/overlap.js';
 import { findRun } from '../runs/run-queries.js';
 import { pause } from '../timing.js';
 import type { LeaseTools } from './lease.js';
@@ -10,11 +9,11 @@ const POLL_MS = 500;
 
 export type Claim = { taken: true; run: Run; isTakeover: boolean } | { taken: false; run: Run | null };
 
-/** Takes the run, waiting for as long as another worker holds it. Gives up if it ends, if it is not its turn, or at the signal. */
+/** Takes the run, waiting for as long as another worker holds it. Gives up if it ends, if `mayWork` says no, or at the signal. */
 export async function claim(
   id: string,
   tools: LeaseTools,
-  overlap: Overlap,
+  mayWork: (run: Run) => Promise<boolean>,
   stopping: AbortSignal,
 ): Promise<Claim> {
   let run: Run | null = null;
@@ -22,8 +21,7 @@ export async function claim(
     try {
       run = await findRun(tools.dataSource.manager, { id });
       if (!run || hasEnded(run) || stopping.aborted) return { taken: false, run };
-      if (!(await overlap.takeTurn(run))) return { taken: false, run };
-      if (!run.startedAt) await overlap.settleJoins(run);
+      if (!(await mayWork(run))) return { taken: false, run };
       const taken = await take(run, tools, stopping);
       if (taken) return { taken: true, run: taken, isTakeover: run.status === 'running' };
     } catch (error) {

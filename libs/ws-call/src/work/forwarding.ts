@@ -1,13 +1,6 @@
 import { storable } from '#database';
 import { type CallResult, ContractError, parseJson, rowsOf, rowsToJson } from '#procedures';
-
-/** What a procedure tells the starter of its run. A key is left out where it says nothing. */
-export interface Forwarding {
-  message?: string;
-  error?: string;
-  /** JSON. */
-  result?: string;
-}
+import type { Forwarding } from '../runs/entities.js';
 
 const OWN_COLUMNS = { message: 'ADMIN_Message', error: 'ADMIN_ErrorMessage' } as const;
 

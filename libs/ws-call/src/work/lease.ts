@@ -1,19 +1,24 @@
 import { setMaxListeners } from 'node:events';
 import type { DataSource, EntityManager, FindOptionsWhere, QueryDeepPartialEntity } from 'typeorm';
-import { codeOf, type Config, messageOf } from '#config';
+import { codeOf, type Config, log, messageOf } from '#config';
 import { type Database, isDatabaseOutage, isDeadlockVictim } from '#database';
 import { SqlError, type Transaction, UnavailableError } from '#procedures';
-import { Interrupted } from '../failures.js';
-import { type RequestState, Run, type RunRequest } from '../runs/entities.js';
+import { Interrupted, RunFailure } from '../failures.js';
+import { type RequestState, Run, type RunRequest, type RunStatus } from '../runs/entities.js';
+import { countOpenRequests } from '../runs/open-requests.js';
 import { pause } from '../timing.js';
+import type { LeaseExtension } from './lease-extension.js';
 
 const LONGEST_PAUSE_MS = 1000;
 const MAX_DEADLOCKS = 10;
 const SILENCE_MS = 2000;
+const MAX_WARNINGS = 20;
 /** What `move-request` raises on either engine. */
 const NOT_MOVED = '50409';
 
-export type RunChanges = QueryDeepPartialEntity<Run>;
+/** The status is changed only by `release` and `succeed`. */
+export type RunChanges = Omit<QueryDeepPartialEntity<Run>, 'status'>;
+export type Ending<Status extends RunStatus> = RunChanges & { status: Status };
 
 /** A write found the run or the request changed: by another worker, or by a commit whose answer was lost. */
 class Superseded extends Error {}
@@ -31,12 +36,14 @@ export interface LeaseTools {
   dataSource: DataSource;
   database: Database;
   config: Config;
+  extension: LeaseExtension;
 }
 
 /** A worker's hold on a run. Every write goes through it, and changes nothing once the run has changed hands. */
 export class Lease {
   /** Why the work is being cut short. */
   interruption: 'cancelled' | 'stopping' | 'lost' | undefined;
+  onWarning: ((line: string) => void) | undefined;
   private readonly halting = new AbortController();
   private readonly abandoning = new AbortController();
   private readonly losing = new AbortController();
@@ -49,7 +56,9 @@ export class Lease {
   readonly manager: EntityManager;
   private readonly held: { runNumber: number; lease: number };
   private readonly moveStatement: string;
+  private readonly warnings = new Set<string>();
   private inOutage = false;
+  private lastRenewal: Promise<unknown> = Promise.resolve();
   private renewedAt = performance.now();
   /** When a renewal last came after a silence. */
   private silenceEndedAt = -Infinity;
@@ -63,6 +72,15 @@ export class Lease {
     this.held = { runNumber: run.runNumber, lease: run.lease };
     this.moveStatement = tools.database.statement('move-request');
     setMaxListeners(0, this.halt, this.abandon, this.lost);
+  }
+
+  /** Notes a sign that the run may be losing data. A line is given once, however many requests cause it. */
+  warn(line: string): void {
+    if (this.warnings.has(line) || this.warnings.size >= MAX_WARNINGS) return;
+    this.warnings.add(line);
+    this.note(`Warning: ${line}`);
+    log.warn({ run: this.run.id, job: this.run.job }, line);
+    this.onWarning?.(line);
   }
 
   /** Lets the requests that are under way end, and starts no more. */
@@ -85,9 +103,9 @@ export class Lease {
     changes: RunChanges,
     where: FindOptionsWhere<Run> = {},
   ): Promise<void> {
-    const dueAt = () => this.tools.database.dialect.fromNow(this.tools.config.calling.leaseMs);
-    const { affected } = await manager.update(Run, { ...where, ...this.held }, { dueAt, ...changes });
-    if (!affected) throw new Superseded();
+    const { database, config, extension } = this.tools;
+    const dueAt = () => database.dialect.fromNow(config.calling.leaseMs + extension.extraMs);
+    await this.write(manager, { dueAt, ...changes }, where);
   }
 
   /** The database's clock, in milliseconds from 1970. */
@@ -98,8 +116,14 @@ export class Lease {
     return now.getTime();
   }
 
-  /** The heartbeat. It learns of a cancel or a takeover too. */
-  async renew(changes: RunChanges): Promise<void> {
+  /** The heartbeat. It learns of a cancel or a takeover too. In turn, so that an earlier one cannot undo an extension. */
+  renew(changes: RunChanges = {}): Promise<void> {
+    const renewal = this.lastRenewal.then(() => this.renewNow(changes));
+    this.lastRenewal = renewal.catch(() => undefined);
+    return renewal;
+  }
+
+  private async renewNow(changes: RunChanges): Promise<void> {
     const expected = this.interruption === 'cancelled' ? {} : { cancelRequested: false };
     await this.once(() => this.update(this.manager, changes, expected));
     const now = performance.now();
@@ -112,11 +136,20 @@ export class Lease {
     return this.silenceEndedAt >= time || performance.now() - this.renewedAt > SILENCE_MS;
   }
 
-  /** Changes the run for the last time under this lease. */
-  release(manager: EntityManager, changes: RunChanges): Promise<void> {
-    const now = () => this.tools.database.dialect.now;
-    const finishedAt = changes.status === 'queued' ? null : now;
-    return this.update(manager, { dueAt: now, ...changes, lease: this.held.lease + 1, finishedAt });
+  /** Hands the run back, or ends it in any way but success. The last write under this lease. */
+  release(manager: EntityManager, ending: Ending<Exclude<RunStatus, 'succeeded'>>): Promise<void> {
+    // A run that is handed back may lie for days, so a cancel that the heartbeat has yet to see must stop that.
+    return this.end(manager, ending, ending.status === 'queued' ? { cancelRequested: false } : {});
+  }
+
+  /** The only way in which a run succeeds. Throws, and so undoes the transaction, if it finds a request open. */
+  async succeed({ manager }: Transaction, changes: RunChanges): Promise<void> {
+    await this.end(manager, { ...changes, status: 'succeeded' });
+    const open = await countOpenRequests(manager, this.held.runNumber);
+    if (open > 0)
+      throw new RunFailure(
+        `The run came to its end with ${open} of its requests neither stored nor dropped. Resume it to send them.`,
+      );
   }
 
   /** Locks only the request's row, so that a run's requests can be stored side by side. It goes last. */
@@ -188,6 +221,25 @@ export class Lease {
         await pause(Math.min(attempt * 100, LONGEST_PAUSE_MS) * (0.5 + Math.random() / 2), giveUp);
       }
     }
+  }
+
+  private end(
+    manager: EntityManager,
+    ending: Ending<RunStatus>,
+    where?: FindOptionsWhere<Run>,
+  ): Promise<void> {
+    const now = () => this.tools.database.dialect.now;
+    const finishedAt = ending.status === 'queued' ? null : now;
+    return this.write(manager, { dueAt: now, ...ending, lease: this.held.lease + 1, finishedAt }, where);
+  }
+
+  private async write(
+    manager: EntityManager,
+    changes: QueryDeepPartialEntity<Run>,
+    where: FindOptionsWhere<Run> = {},
+  ): Promise<void> {
+    const { affected } = await manager.update(Run, { ...where, ...this.held }, changes);
+    if (!affected) throw new Superseded();
   }
 
   private moveValues({ ordinal, state, error, statusCode }: RunRequest, to: RequestState) {

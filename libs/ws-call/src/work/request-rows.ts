@@ -50,7 +50,7 @@ export async function addRequests(
     );
   }
 
-  const service = services.get(job.service);
+  const service = services.lastRead(job.service);
   const nowMs = rows.some((row) => row.value('DelaySeconds') !== null) ? await lease.now(manager) : 0;
   const seen = new Set<string>();
   const toRequest = (row: Row, ordinal: number) => {

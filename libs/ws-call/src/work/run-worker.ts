@@ -17,13 +17,14 @@ import { Definitions, Vault } from '#definitions';
 import {
   CancelledError,
   Catalog,
+  findParameter,
   type JsonObject,
   parseJson,
   ProcedureError,
   ProcedureRunner,
   SqlError,
 } from '#procedures';
-import { Interrupted, Postponed, RunFailure } from '../failures.js';
+import { Interrupted, Postponed, RunFailure, UnreadableDefinition } from '../failures.js';
 import { CallLog } from '../log/call-log.js';
 import { countRun } from '../log/metrics.js';
 import { Trace } from '../log/trace.js';
@@ -38,10 +39,13 @@ import { Batch } from './batch.js';
 import { claim } from './claim.js';
 import { Delays } from './delays.js';
 import { JobProcedure } from './job-procedure.js';
-import { Lease, type LeaseTools, type RunChanges } from './lease.js';
+import { LeaseExtension } from './lease-extension.js';
+import { type Ending, Lease, type LeaseTools } from './lease.js';
 
 const HEARTBEAT_MS = 400;
 const STOPPING_GRACE_MS = 5000;
+/** Before a run that needs a definition which this instance cannot read is offered to the workers again. */
+const UNREADABLE_WAIT_MS = 2000;
 
 /** Whoever shows the run while it is worked on. */
 export interface Watcher {
@@ -67,12 +71,12 @@ export class RunWorker {
     private readonly services: ServiceClients,
     private readonly callLog: CallLog,
   ) {
-    this.tools = { dataSource, database, config };
+    this.tools = { dataSource, database, config, extension: new LeaseExtension() };
   }
 
   /** Works until the run has ended or `stopping` says to hand it back, and gives the run as it then stands. */
   async workOn(id: string, stopping: AbortSignal, watcher?: Watcher): Promise<Run | null> {
-    const claimed = await claim(id, this.tools, this.overlap, stopping);
+    const claimed = await claim(id, this.tools, (run) => this.mayWork(run, watcher), stopping);
     if (!claimed.taken) {
       if (claimed.run) watcher?.progress(progressOf(claimed.run));
       return claimed.run;
@@ -93,23 +97,45 @@ export class RunWorker {
       lease.interrupt('stopping', Math.min(STOPPING_GRACE_MS, this.config.shutdownTimeoutMs / 2));
     stopping.addEventListener('abort', stop);
     if (stopping.aborted) stop();
+    this.tools.extension.leases.add(lease);
     try {
       await traced(
         () => spanOf(run),
         (span) =>
           this.work(lease, backlog).catch((error: unknown) => {
-            if (!isInterruption(error)) span?.fail((error as Error).constructor.name);
+            if (!isHandBack(error)) span?.fail((error as Error).constructor.name);
             return this.end(lease, backlog, error);
           }),
       );
     } finally {
       stopping.removeEventListener('abort', stop);
+      this.tools.extension.leases.delete(lease);
       await heartbeat.stop();
     }
 
     const after = await this.runs.find(id).catch(() => run);
     if (after && hasEnded(after) && after.lease === run.lease + 1) this.announce(after, watcher);
     return after;
+  }
+
+  /** Whether this instance can read the run's job and service, and it is the run's turn. */
+  private async mayWork(run: Run, watcher?: Watcher): Promise<boolean> {
+    // Before the turn is taken, since a job that has just been applied may say `overlap`.
+    await this.definitions.refresh();
+    if (run.cancelRequested) return true;
+    try {
+      this.services.get(this.runs.job(run.job).service);
+    } catch (error) {
+      if (error instanceof UnreadableDefinition) {
+        watcher?.note(`Left for another worker: ${error.message}`);
+        return false;
+      }
+      // What is gone fails the run, once it has been taken.
+      if (!(error instanceof UserError)) throw error;
+    }
+    if (!(await this.overlap.takeTurn(run))) return false;
+    if (!run.startedAt) await this.overlap.settleJoins(run);
+    return true;
   }
 
   private async work(lease: Lease, backlog: Backlog): Promise<void> {
@@ -122,7 +148,6 @@ export class RunWorker {
         `${run.takeovers} workers in a row vanished while on this run, which is past PROCGATE_MAX_TAKEOVERS.`,
       );
     }
-    await lease.retryOnOutage(() => this.definitions.refresh());
     const job = this.runs.job(run.job);
     const signature = await lease.retryOnOutage(() => this.catalog.describe(job.procedure));
     // A run from SQL has had its parameters checked by nobody yet.
@@ -133,6 +158,7 @@ export class RunWorker {
           Trace.open(run, this.callLog, this.services.get(job.service).newMasker(), this.tools),
         )
       : undefined;
+    lease.onWarning = (line) => trace?.note(line);
     const procedure = new JobProcedure(
       job,
       inputs,
@@ -142,13 +168,27 @@ export class RunWorker {
       this.config.calling.maxRunRequests,
     );
     const { config, vault, services, callLog } = this;
-    await new Batch({ job, lease, backlog, procedure, trace, config, vault, services, callLog }).run();
+    const { extension } = this.tools;
+    const readsStatus = findParameter(signature, 'HttpStatusCode') !== undefined;
+    await new Batch({
+      job,
+      lease,
+      extension,
+      backlog,
+      procedure,
+      readsStatus,
+      trace,
+      config,
+      vault,
+      services,
+      callLog,
+    }).run();
   }
 
   /** Renews the lease, shows progress, and learns of a cancel or a takeover. */
   private async beat(lease: Lease, backlog: Backlog, watcher?: Watcher): Promise<void> {
     const progress = backlog.progress();
-    const changes = { progress: JSON.stringify(progress), ...(backlog.hasAdvanced ? { takeovers: 0 } : {}) };
+    const changes = standingOf(backlog);
     await lease.renew(changes).catch(unlessInterrupted);
     if (changes.progress !== lease.run.progress) watcher?.progress(progress);
     lease.run.progress = changes.progress;
@@ -160,19 +200,37 @@ export class RunWorker {
       lease.note('Another worker has the run now');
       return;
     }
-    const ending: RunChanges = isInterruption(error)
-      ? { status: lease.interruption === 'cancelled' ? 'cancelled' : 'queued' }
-      : { status: 'failed', error: storable(explain(error)) };
+    await this.callLog.flush();
+    const release = (ending: Ending<'queued' | 'failed' | 'cancelled'>) =>
+      lease.once(() => lease.release(lease.manager, { ...ending, ...standingOf(backlog) }));
+    const isCancelled = () => lease.interruption === 'cancelled';
+    try {
+      if (!isHandBack(error)) await release({ status: 'failed', error: storable(explain(error)) });
+      else {
+        if (!isCancelled()) await release(this.handingBack(lease, error));
+        // A hand-back that meets a cancel changes nothing, and learns of it.
+        if (isCancelled()) await release({ status: 'cancelled' });
+      }
+    } catch (failure) {
+      unlessInterrupted(failure);
+    }
+  }
+
+  private handingBack(lease: Lease, error: unknown): Ending<'queued'> {
+    const { dialect } = this.tools.database;
+    if (error instanceof UnreadableDefinition) {
+      lease.warn(`Handed back for another worker: ${error.message}`);
+      return { status: 'queued', dueAt: () => dialect.fromNow(UNREADABLE_WAIT_MS) };
+    }
     if (error instanceof Postponed && !lease.interruption) {
-      const until = () => this.tools.database.dialect.fromNow(error.waitMs);
-      Object.assign(ending, { delayedUntil: until, dueAt: until });
+      const until = () => dialect.fromNow(error.waitMs);
       lease.note(
         `Handed back for ${formatDuration(Math.ceil(error.waitMs / 1000) * 1000)}, until a delayed request is due`,
       );
-    } else if (ending.status === 'queued') lease.note('Handed back, because this worker is stopping');
-    await this.callLog.flush();
-    const progress = JSON.stringify(backlog.progress());
-    await lease.once(() => lease.release(lease.manager, { ...ending, progress })).catch(unlessInterrupted);
+      return { status: 'queued', delayedUntil: until, dueAt: until };
+    }
+    lease.note('Handed back, because this worker is stopping');
+    return { status: 'queued' };
   }
 
   private announce(run: Run, watcher?: Watcher): void {
@@ -185,7 +243,14 @@ export class RunWorker {
   }
 }
 
-const isInterruption = (error: unknown) => error instanceof Interrupted || error instanceof CancelledError;
+/** The work stopped through no fault of the run's. */
+const isHandBack = (error: unknown) =>
+  error instanceof Interrupted || error instanceof CancelledError || error instanceof UnreadableDefinition;
+
+const standingOf = (backlog: Backlog) => ({
+  progress: JSON.stringify(backlog.progress()),
+  ...(backlog.hasAdvanced ? { takeovers: 0 } : {}),
+});
 
 /** One for each time that a worker holds the run. */
 const spanOf = ({ id, job, traceParent, traceState }: Run): SpanStart => ({

@@ -6,14 +6,18 @@ import type { Trace } from '../log/trace.js';
 import type { ServiceClients } from '../services/service-clients.js';
 import type { Backlog } from './backlog.js';
 import type { JobProcedure } from './job-procedure.js';
+import type { LeaseExtension } from './lease-extension.js';
 import type { Lease } from './lease.js';
 
 /** All that the work on one run has to hand. */
 export interface Work {
   job: Job;
   lease: Lease;
+  extension: LeaseExtension;
   backlog: Backlog;
   procedure: JobProcedure;
+  /** The procedure takes `@HttpStatusCode`. */
+  readsStatus: boolean;
   trace: Trace | undefined;
   config: Config;
   vault: Vault;

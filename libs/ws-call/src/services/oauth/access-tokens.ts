@@ -17,8 +17,15 @@ export class AccessTokens {
 
   /** A token that has not expired, and is not the one that the service has just `refused`. */
   get(asking: Asking, refused?: string): Promise<string> {
-    const { username, secret, signingKey, refreshToken } = asking.client;
-    const key = JSON.stringify([asking.url, username, secret, signingKey?.privateKey.written, refreshToken]);
+    const { username, secret, signingKey, refreshToken, certificate } = asking.client;
+    const key = JSON.stringify([
+      asking.url,
+      username,
+      secret,
+      signingKey?.privateKey.written,
+      refreshToken,
+      certificate?.certificate,
+    ]);
     const known = this.entries.get(key);
     if (known && Date.now() < known.renewAt && (refused === undefined || known.value !== refused))
       return known.token;

@@ -16,15 +16,13 @@ const answer = z.object({
 });
 const refusal = z.object({ error: z.string(), error_description: z.string().optional() });
 
-/** One request's need of a token. */
+/** How to fetch a token. Requests of several runs may wait for one fetch, so nothing here is a run's signal or lease. */
 export interface Asking {
   auth: OAuth;
   url: URL;
   client: Principal;
   masker: Masker;
   send(request: Outgoing): Promise<Reply>;
-  /** For the database: waits out an outage. */
-  retryOnOutage<Result>(work: () => Promise<Result>): Promise<Result>;
   timeoutMs: number;
 }
 
@@ -133,7 +131,8 @@ export async function requestToken(asking: Asking, refreshToken = ''): Promise<G
   const { error = 'no access_token', error_description: description } = refusal.safeParse(body).data ?? {};
   const why = `${url.origin} answered ${reply.status} with ${error}${description ? ` (${description})` : ''}.`;
   throw new TokenFailure(
-    why.slice(0, 1000),
+    // The other runs that share the fetch do not know its secrets.
+    masker.text(why).slice(0, 1000),
     reply.status >= 500 || reply.status === 429,
     error,
     reply.status >= 500,
