@@ -6,9 +6,19 @@ import { freePort, scratchFolder } from './scratch.js';
 export const REDIS_SERVER = findProgram('redis-server');
 
 /** A Redis of its own that keeps nothing: after `stop` and `start` it is empty. */
-export async function startRedis() {
+export async function startRedis(...options) {
   const port = await freePort();
-  const args = ['--port', String(port), '--bind', '127.0.0.1', '--save', '', '--dir', scratchFolder()];
+  const args = [
+    '--port',
+    String(port),
+    '--bind',
+    '127.0.0.1',
+    '--save',
+    '',
+    '--dir',
+    scratchFolder(),
+    ...options,
+  ];
   let server;
   const redis = {
     url: `redis://127.0.0.1:${port}`,

@@ -17,6 +17,7 @@ const QUIET_MS = 60_000;
 export class RunQueue {
   readonly bull: Queue;
   private lastComplaint = 0;
+  private isKnownCluster = false;
 
   private constructor(
     private readonly options: QueueOptions,
@@ -48,11 +49,13 @@ export class RunQueue {
       await within(ANSWER_MS, Promise.all([queue.bull.waitUntilReady(), once(redis, 'ready')])).catch(
         queue.complain,
       );
-      await queue.probe().catch(async (error: unknown) => {
-        if (!(error instanceof ClusterRefused)) return;
-        await queue.onApplicationShutdown();
-        throw error;
-      });
+      await queue
+        .ask(() => tryScript(redis))
+        .catch(async (error: unknown) => {
+          if (!(error instanceof ClusterRefused)) return;
+          await queue.onApplicationShutdown();
+          throw error;
+        });
       return queue;
     }
 
@@ -133,7 +136,8 @@ export class RunQueue {
     await this.ask(() =>
       (redis ? tryScript(redis) : Promise.resolve()).then(() => this.bull.isPaused()),
     ).catch((error: unknown) => {
-      if (error instanceof ClusterRefused) this.complain(error);
+      if (error instanceof ClusterRefused && !this.isKnownCluster) log.error(error.message);
+      this.isKnownCluster ||= error instanceof ClusterRefused;
       throw error;
     });
   }
@@ -153,8 +157,6 @@ export class RunQueue {
   private readonly complain = (error: unknown): void => {
     if (Date.now() - this.lastComplaint < QUIET_MS) return;
     this.lastComplaint = Date.now();
-    log.warn(
-      `The queue failed: ${messageOf(error).replace(/\.$/, '')}. Runs are safe in the database, but new ones may wait.`,
-    );
+    log.warn(`The queue failed: ${messageOf(error)}. Runs are safe in the database, but new ones may wait.`);
   };
 }
