@@ -6,6 +6,7 @@ import {
   CancelledError,
   Clipped,
   ContractError,
+  findParameter,
   recognise,
   type Transaction,
   ValueError,
@@ -95,8 +96,8 @@ export class Batch {
   }
 
   private async store(request: RunRequest, call: OutboundCall, reply: Reply): Promise<void> {
-    const { job, lease, procedure, readsStatus } = this.work;
-    if (reply.status >= 300 && !readsStatus)
+    const { job, lease, procedure, signature } = this.work;
+    if (reply.status >= 300 && !findParameter(signature, 'HttpStatusCode'))
       lease.warn(
         `${request.methodName} was answered with ${reply.status}, and ${job.procedure} has no parameter HttpStatusCode to tell that from a success.`,
       );

@@ -1,11 +1,8 @@
 import { hash } from 'node:crypto';
-import { storable } from '#database';
 import type { Masker } from '#domain';
-import { HTTP_HEADER_TABLE, recognise, type Row } from '#procedures';
+import { recognise, type Row } from '#procedures';
 import { CallFailure } from '../failures.js';
-import { withAttachments } from '../messages/mtom.js';
 import { readHeaders } from '../messages/request-body.js';
-import { tablesOf } from '../messages/reply-tables.js';
 import { fillTemplate } from '../messages/url-template.js';
 import { widened } from '../messages/widened-tables.js';
 import type { RunRequest } from '../runs/entities.js';
@@ -15,8 +12,9 @@ import type { Reply } from '../services/reply.js';
 import type { ServiceClient } from '../services/service-client.js';
 import type { ServiceMethod } from '../services/service-method.js';
 import { BODY_FORMATS } from './body-formats.js';
-import { CONTENT_TABLE, urlDataContract } from './contract.js';
+import { urlDataContract } from './contract.js';
 import type { Step } from './job-procedure.js';
+import { replyInputs } from './reply-inputs.js';
 import { type RequestDetails, valuesOf } from './request-details.js';
 import type { Work } from './work.js';
 
@@ -103,35 +101,25 @@ export class OutboundCall {
 
   /** The procedure call that stores a reply. Throws a `CallFailure` for one that cannot be read. */
   async storeStep(reply: Reply): Promise<Step> {
-    const { response, tables, format } = this.method;
-    let mapped: Step['tables'];
-    let text: () => string;
-    try {
-      const unpacked = tables ? withAttachments(reply) : reply;
-      mapped =
-        tables &&
-        (await tablesOf(tables, { reply: unpacked, format, isSoap: Boolean(this.service.definition.soap) }));
-      text = () => (tables ? storable(unpacked.text()) : reply.text());
-      // A charset that is not known is the request's error, whether or not the procedure reads the text.
-      if (!tables && response === 'text') text();
-    } catch (error) {
+    const { method, masker } = this;
+    const { signature, lease } = this.work;
+    const inputs = await replyInputs(reply, {
+      method,
+      isSoap: Boolean(this.service.definition.soap),
+      signature,
+      warn: (line) => lease.warn(masker.text(`${method.name}: ${line}`)),
+    }).catch((error: unknown) => {
       if (!(error instanceof CallFailure)) throw error;
-      throw new CallFailure(this.masker.text(error.message), 'final', reply.status);
-    }
-    const content = () => (response === 'binary' ? [null, reply.body] : [text(), null]);
-    const inputs = [
-      { table: CONTENT_TABLE, rows: () => [[...content(), reply.header('content-type') ?? null]] },
-      { table: HTTP_HEADER_TABLE, rows: () => Object.entries(reply.headers) },
-      ...(mapped ?? []),
-    ];
+      throw new CallFailure(masker.text(error.message), 'final', reply.status);
+    });
     return {
-      action: mapped ? 'StoreResponse' : 'StoreRawResponse',
+      action: method.tables ? 'StoreResponse' : 'StoreRawResponse',
       values: { ...valuesOf(this.request, this.details), HttpStatusCode: reply.status },
       tables: inputs,
       widerTables: () =>
         widened(
           inputs,
-          Object.values(this.service.definition.methods).map((method) => method.tables ?? {}),
+          Object.values(this.service.definition.methods).map(({ tables }) => tables ?? {}),
         ),
       masker: this.masker,
       isIrreplaceable: !this.method.idempotent,

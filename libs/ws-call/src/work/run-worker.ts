@@ -17,7 +17,6 @@ import { Definitions, Vault } from '#definitions';
 import {
   CancelledError,
   Catalog,
-  findParameter,
   type JsonObject,
   parseJson,
   ProcedureError,
@@ -169,14 +168,13 @@ export class RunWorker {
     );
     const { config, vault, services, callLog } = this;
     const { extension } = this.tools;
-    const readsStatus = findParameter(signature, 'HttpStatusCode') !== undefined;
     await new Batch({
       job,
       lease,
       extension,
       backlog,
       procedure,
-      readsStatus,
+      signature,
       trace,
       config,
       vault,

@@ -1,5 +1,6 @@
 import type { Config } from '#config';
 import type { Vault } from '#definitions';
+import type { Procedure } from '#procedures';
 import type { Job } from '../definitions/jobs.js';
 import type { CallLog } from '../log/call-log.js';
 import type { Trace } from '../log/trace.js';
@@ -16,8 +17,8 @@ export interface Work {
   extension: LeaseExtension;
   backlog: Backlog;
   procedure: JobProcedure;
-  /** The procedure takes `@HttpStatusCode`. */
-  readsStatus: boolean;
+  /** Of that procedure, as it was when the worker took the run. */
+  signature: Procedure;
   trace: Trace | undefined;
   config: Config;
   vault: Vault;

@@ -88,6 +88,8 @@ async function clientFields(asking: Asking): Promise<Fields | undefined> {
 }
 
 function readJson(reply: Reply): unknown {
+  // A larger answer is no token, and parsing it would hold the event loop.
+  if (reply.body.length > 2 ** 20) return undefined;
   try {
     return JSON.parse(reply.text());
   } catch {
