@@ -41,6 +41,8 @@ export interface SqlFailure {
   place?: string;
   /** The procedure committed or rolled back a transaction that it was called in. */
   endedTransaction?: boolean;
+  /** The server refused the call before any of the procedure ran. */
+  neverBegan?: boolean;
   /** A transaction that the procedure began was rolled back, or left open. */
   leftUncommitted?: boolean;
   /** It may have come while the connection was cleaned, after the call was committed. */

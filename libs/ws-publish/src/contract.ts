@@ -5,6 +5,8 @@ import type { StreamedRows, Write } from './response/row-writer.js';
 export interface BoundCall {
   procedure: Procedure;
   bound: Arguments;
+  /** The answer's media type, where `Accept` chooses it. */
+  format?: string;
 }
 
 /** One request, as a contract reads it. Both contracts share all that lies between these steps. */

@@ -20,6 +20,8 @@ export class RequestContext {
   caller: Caller | undefined = undefined;
   /** Bytes if the method says `body: binary`. Undefined until it is read, and if there is none. */
   body: string | Buffer | undefined = undefined;
+  /** For the call of an MCP tool: `body` as its carrier has parsed it already. */
+  parsedBody: JsonObject | undefined = undefined;
   /** In place of the body, if a plain method was sent a form. */
   form: Field[] | undefined = undefined;
   /** Set on a request that carries calls, whose JSON it has counted. They share it. */

@@ -1,6 +1,6 @@
 import { log } from '#config';
 import { bindArguments, onlyProcedure, type Procedure } from '#procedures';
-import { type ReservedMethod, sourceOf } from './apis/method.js';
+import { lackedBinding, type ReservedMethod, sourceOf } from './apis/method.js';
 import { ignoresBody } from './apis/warnings.js';
 import type { ContractReading } from './contract.js';
 import { ValueBudget } from './limits/value-budget.js';
@@ -13,6 +13,7 @@ import { contractColumnsAmong } from './response/contract.js';
 import { toResponse } from './response/from-result.js';
 import { asObjects } from './response/row-writer.js';
 import type { Match } from './routing/endpoint.js';
+import { notPublished } from './routing/unmatched.js';
 
 const warnedOf = new WeakSet<ReservedMethod>();
 
@@ -37,6 +38,7 @@ export function reservedContract(
   return {
     bind(overloads) {
       const procedure = onlyProcedure(method.procedure, overloads);
+      if (lackedBinding(method, procedure)) throw notPublished();
       // Filling adds to the values, so a second try starts from the URL again, and counts anew.
       if (isRepeat) {
         url.values = readUrl(match, context.address.query).values;

@@ -1,9 +1,9 @@
-import { ApiError } from '#domain';
 import type { PlainMethod } from '../apis/method.js';
 import type { ContractReading } from '../contract.js';
 import { ValueBudget } from '../limits/value-budget.js';
 import type { RequestContext } from '../request-context.js';
 import type { Match } from '../routing/endpoint.js';
+import { notPublished } from '../routing/unmatched.js';
 import { plainHeaders, plainResponse, plainWriter } from './answer.js';
 import { bindPlain, blameArgument, chooseOverload } from './arguments.js';
 import { sentInForm } from './form-values.js';
@@ -26,8 +26,7 @@ export function plainContract(
   return {
     bind(procedures) {
       const { overloads } = plainPlan(method, procedures);
-      if (overloads.length === 0)
-        throw new ApiError('NotFound', 'This method is not published. procgate check says why.');
+      if (overloads.length === 0) throw notPublished();
       // A second try, for an altered signature, counts the same values again.
       if (sent) budget = new ValueBudget(budget.max);
       else {
@@ -40,7 +39,7 @@ export function plainContract(
       const bound = bindPlain(overload, sent, method, context, { maxItems, budget });
       bound.plain.wantsObjects =
         response === 'rows' && procedure.returns === 'rows' && format.writesObjects && !method.json;
-      return { procedure, bound };
+      return { procedure, bound, format: format.mediaType };
     },
     writerOf: () => plainWriter(overload, method, format),
     streamed() {
