@@ -5,6 +5,7 @@ import { isJsonObject, toJson } from './exact-json.js';
 import { type Naming, PublicNames } from './naming.js';
 import { arrayLiteral, type Elements, recordLiteral } from './postgres/literals.js';
 import type { Field, ScalarType, SqlType, Structure, TableType } from './signature.js';
+import { countEscapes, type ValueCounter } from './value-counter.js';
 import type { WireValue } from './values/convert.js';
 import { variantTypeOf } from './values/numbers.js';
 
@@ -30,13 +31,19 @@ export const shownName = (name: string): string => name.slice(0, 100).toWellForm
  * Converts parsed JSON of any depth for a parameter. Throws a `ValueError` that names the place of what does not
  * fit, such as `lines[2].qty`.
  */
-export function plainArgument(givenAs: string, value: unknown, type: SqlType, naming: Naming): Argument {
+export function plainArgument(
+  givenAs: string,
+  value: unknown,
+  type: SqlType,
+  naming: Naming,
+  counter?: ValueCounter,
+): Argument {
   if (value === null) return { givenAs, value };
   if (type.structure) {
-    const nesting = new Nesting(naming);
-    return { givenAs, value: nesting.literal(givenAs, value, type.structure), parts: nesting.parts };
+    const nesting = new Nesting(naming, counter);
+    return { givenAs, value: nesting.literal(() => givenAs, value, type.structure), parts: nesting.parts };
   }
-  if (type.kind === 'table') return { givenAs, value: tableRows(givenAs, value, type, naming) };
+  if (type.kind === 'table') return { givenAs, value: tableRows(givenAs, value, type, naming, counter) };
   const scalar = type as ScalarType;
   return {
     givenAs,
@@ -52,82 +59,105 @@ function asScalar(value: unknown, { kind, choices }: ScalarType): unknown {
   return typeof value === 'object' && kind === 'text' && !choices ? toJson(value) : value;
 }
 
-function listAt(place: string, value: unknown): unknown[] {
-  if (!Array.isArray(value)) throw new ValueError(place, 'must be a list');
+/** Where a value stands, worked out only if it is needed. */
+type Place = () => string;
+
+function listAt(place: Place, value: unknown): unknown[] {
+  if (!Array.isArray(value)) throw new ValueError(place(), 'must be a list');
   return value;
 }
 
-/** The place and the value of each field. In a list of one-field rows, a row may be its bare value. */
-function cellsOf(place: string, value: unknown, fields: Field[], naming: Naming, isItem: boolean) {
+/** Converts each field of a row. In a list of one-field rows, a row may be its bare value. */
+function mapCells<Cell>(
+  place: Place,
+  row: unknown,
+  fields: Field[],
+  naming: Naming,
+  isItem: boolean,
+  toCell: (place: Place, value: unknown, field: Field) => Cell,
+): Cell[] {
+  if (!isJsonObject(row)) {
+    if (!isItem || fields.length !== 1) throw new ValueError(place(), 'must be an object');
+    return fields.map((field) => toCell(place, row, field));
+  }
   const known = namesOfFields(fields, naming);
-  const cells = known.names.map((name): [place: string, value?: unknown] => [`${place}.${name}`]);
-  if (!isJsonObject(value)) {
-    if (!isItem || fields.length !== 1) throw new ValueError(place, 'must be an object');
-    return cells.fill([place, value]);
-  }
-  for (const [name, cell] of Object.entries(value)) {
+  const inner = (name = '') => `${place()}.${shownName(name)}`;
+  const givenAs: (string | undefined)[] = [];
+  for (const name of Object.keys(row)) {
     const at = known.positionOf(name);
-    const inner = `${place}.${shownName(name)}`;
-    if (at === undefined) throw new ValueError(inner, `is not one of ${known.names.join(', ')}`);
-    if (cells[at]?.length === 2) throw new ValueError(inner, 'is given twice');
-    cells[at] = [inner, cell];
+    if (at === undefined) throw new ValueError(inner(name), `is not one of ${known.names.join(', ')}`);
+    if (givenAs[at] !== undefined) throw new ValueError(inner(name), 'is given twice');
+    givenAs[at] = name;
   }
-  return cells;
+  return fields.map((field, at) => {
+    const name = givenAs[at];
+    return toCell(() => inner(name ?? known.names[at]), name === undefined ? undefined : row[name], field);
+  });
 }
 
-function tableRows(place: string, value: unknown, { columns }: TableType, naming: Naming): TableRow[] {
-  return listAt(place, value).map((item, row) =>
-    cellsOf(`${place}[${row}]`, item, columns, naming, true).map(([inner, cell], at) => {
-      const column = columns[at] as Field;
-      return convertCell(() => inner, asScalar(cell, column.type), column);
-    }),
-  );
+function tableRows(
+  givenAs: string,
+  value: unknown,
+  { columns }: TableType,
+  naming: Naming,
+  counter: ValueCounter | undefined,
+): TableRow[] {
+  const rows = listAt(() => givenAs, value);
+  counter?.countConverted(rows.length * columns.length);
+  const toCell = (place: Place, cell: unknown, column: Field) =>
+    convertCell(place, asScalar(cell, column.type), column, counter);
+  return rows.map((row, at) => mapCells(() => `${givenAs}[${at}]`, row, columns, naming, true, toCell));
 }
 
 /** Builds PostgreSQL's text for one argument. */
 class Nesting {
   readonly parts: ArgumentPart[] = [];
 
-  constructor(private readonly naming: Naming) {}
+  constructor(
+    private readonly naming: Naming,
+    private readonly counter: ValueCounter | undefined,
+  ) {}
 
-  literal(place: string, value: unknown, structure: Structure, isItem = false): string {
+  literal(place: Place, value: unknown, structure: Structure, isItem = false): string {
+    if (structure.kind === 'composite' && !isItem) this.counter?.countConverted(structure.fields.length);
     const text =
       structure.kind === 'array'
         ? arrayLiteral(this.elements(place, value, structure.element, dimensionsOf(value, structure.element)))
-        : recordLiteral(
-            cellsOf(place, value, structure.fields, this.naming, isItem).map(([inner, cell], at) =>
-              this.part(inner, cell ?? null, (structure.fields[at] as Field).type),
-            ),
-          );
+        : recordLiteral(mapCells(place, value, structure.fields, this.naming, isItem, this.field));
     if (text.length > LONGEST_LITERAL)
-      throw new ValueError(place, 'is too large for a value so deeply nested');
+      throw new ValueError(place(), 'is too large for a value so deeply nested');
     return text;
   }
 
+  private readonly field = (place: Place, cell: unknown, { type }: Field) =>
+    this.part(place, cell ?? null, type);
+
   private elements(
-    place: string,
+    place: Place,
     value: unknown,
     element: ScalarType,
     [length, ...deeper]: number[],
   ): Elements {
     const items = listAt(place, value);
     if (items.length !== length)
-      throw new ValueError(place, `must be a list of ${length ?? 0}, as the first of its kind is`);
-    return items.map((item, at) =>
-      deeper.length > 0
-        ? this.elements(`${place}[${at}]`, item, element, deeper)
-        : this.part(`${place}[${at}]`, item, element, true),
-    );
+      throw new ValueError(place(), `must be a list of ${length ?? 0}, as the first of its kind is`);
+    if (deeper.length > 0)
+      return items.map((item, at) => this.elements(() => `${place()}[${at}]`, item, element, deeper));
+    // The rows' fields are counted ahead, so that too many are refused before any is converted.
+    const width = element.structure?.kind === 'composite' ? element.structure.fields.length : 1;
+    this.counter?.countConverted(length * width);
+    return items.map((item, at) => this.part(() => `${place()}[${at}]`, item, element, true));
   }
 
-  private part(place: string, given: unknown, type: ScalarType, isItem = false): WireValue {
+  private part(place: Place, given: unknown, type: ScalarType, isItem = false): WireValue {
     const { structure, kind, hasChecks } = type;
     const value =
       structure && given !== null
         ? this.literal(place, given, structure, isItem)
-        : convertNamed(() => place, asScalar(given, type), type);
+        : convertNamed(place, asScalar(given, type), type, this.counter);
+    countEscapes(value, this.counter);
     const isOpaque = !structure && value !== null && (kind === 'other' || kind === 'xml' || kind === 'json');
-    if (hasChecks || isOpaque) this.parts.push({ place, type, value });
+    if (hasChecks || isOpaque) this.parts.push({ place: place(), type, value });
     return value;
   }
 }

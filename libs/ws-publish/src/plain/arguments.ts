@@ -63,7 +63,7 @@ export function bindPlain(
     const { type } = slot.parameter;
     const value = (one.parts ? formValueOf : valueOf)(one, type, limits);
     if (value === undefined && !slot.mustBeSent) continue;
-    const argument = plainArgument(one.key, value ?? null, type, method.naming);
+    const argument = plainArgument(one.key, value ?? null, type, method.naming, limits.budget);
     if (slot.refusesNull && argument.value === null) throw refusal(one, `${one.key} is required.`);
     const earlier = parameters[slot.position];
     // A client may well repeat the ID from the path in the body.
