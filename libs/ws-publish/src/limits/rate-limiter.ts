@@ -1,6 +1,7 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
 import { type Config, CONFIG, log, within } from '#config';
+import { AddressNames } from './address-names.js';
 import { type Count, COUNTERS, type Counters } from './counters.js';
 import type { RateLimit } from './rate-limit.js';
 
@@ -28,6 +29,7 @@ class Allowance {
  */
 @Injectable()
 export class RateLimiter {
+  readonly addresses = new AddressNames();
   private readonly allowances = new LRUCache<string, Allowance>({ max: 50_000 });
   private storeFailedAt: number | undefined;
 
