@@ -4,6 +4,7 @@ import { withConnection } from './data-source.js';
 import { EmbeddedServer } from './embedded/embedded-server.js';
 import type { DatabaseFinding, Dialect } from './engine.js';
 import { migrate } from './migrate.js';
+import { unencryptedFindings } from './mssql/encryption.js';
 import { PostgresEngine } from './postgres/postgres-engine.js';
 import { sqlFile } from './sql-file.js';
 
@@ -57,8 +58,17 @@ export class Database {
     return { engine, thisMachineOnly: true };
   }
 
-  examine(): Promise<DatabaseFinding[]> {
-    return withConnection(this.engine, (runner) => this.engine.examine(runner.manager));
+  async examine(): Promise<DatabaseFinding[]> {
+    const { engine, publishEngine } = this;
+    const unencrypted = (login: Engine, source: string) =>
+      login.name === 'mssql' ? unencryptedFindings(login.driverConfig, source) : [];
+    return [
+      ...unencrypted(engine, 'The connection string'),
+      ...(publishEngine === engine
+        ? []
+        : unencrypted(publishEngine, "The publishing login's connection string")),
+      ...(await withConnection(engine, (runner) => engine.examine(runner.manager))),
+    ];
   }
 
   async close(): Promise<void> {

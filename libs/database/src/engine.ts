@@ -18,6 +18,8 @@ export interface DatabaseFinding {
   problem: string;
   /** The statements that mend it. */
   mend: string[];
+  /** It is worth knowing, but harmless or not to be changed, and so is no warning. */
+  isNote?: boolean;
 }
 
 /** A statement (PostgreSQL) or a batch (T-SQL) of a script. */

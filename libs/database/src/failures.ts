@@ -19,6 +19,8 @@ const TDS_CODES = [
   'ECLOSE',
   'EINVALIDSTATE',
   'ELOGIN',
+  'EFEDAUTH',
+  'EENCRYPT',
   'EINSTLOOKUP',
   'ETIMEOUT',
 ];
@@ -30,6 +32,8 @@ const SERVICE_NUMBERS = [
 const SESSION_NUMBERS = [596, 615, 6005];
 /** A database cannot be opened, or is a replica that is changing its role or takes no writes. */
 const DATABASE_NUMBERS = [926, 976, 978, 983, 3906, 4060, 4221];
+/** A login is refused on an open connection, as when its Entra token has expired. */
+const LOGIN_NUMBERS = [18456, 37396];
 /** From here up, SQL Server ends the connection. */
 const FATAL_SEVERITY = 20;
 // Class 08 is a connection exception, 57P a server going down or coming up, 53300 too many connections,
@@ -66,13 +70,17 @@ const sqlCodeOf = (error: Numbered) => String(error.number ?? codeOf(error));
 /** Whether SQL Server says that a database cannot be had, which from inside a procedure may be another one. */
 export const isAboutADatabase = ({ number = 0 }: Numbered): boolean => DATABASE_NUMBERS.includes(number);
 
+/** From a procedure, it may be the login of a linked server. */
+export const isAboutALogin = ({ number = 0 }: Numbered): boolean => LOGIN_NUMBERS.includes(number);
+
 export function isTransientTsqlError(error: Numbered): boolean {
   const { number = 0, class: severity = 0 } = error;
   return (
     severity >= FATAL_SEVERITY ||
     SERVICE_NUMBERS.includes(number) ||
     SESSION_NUMBERS.includes(number) ||
-    isAboutADatabase(error)
+    isAboutADatabase(error) ||
+    isAboutALogin(error)
   );
 }
 

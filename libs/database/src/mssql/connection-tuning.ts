@@ -1,6 +1,8 @@
 import type { Connection, Request } from 'tedious';
-import { isTransientTsqlError } from '../failures.js';
+import { requireAgreedEncryption } from './encryption.js';
+import { retireAfterOutage, retireWhenOld } from './retirement.js';
 import { allowTlsToAddress } from './tls-to-address.js';
+import { surviveUnexpectedTokens } from './token-handling.js';
 
 /** The longest that each type can be without being `max`. */
 const WIDEST: Record<string, number | undefined> = { NVarChar: 4000, VarBinary: 8000 };
@@ -24,18 +26,12 @@ function declareFixedLengths(connection: Connection): void {
   };
 }
 
-/** The server may leave a connection open to a replica that it has failed over from. mssql's pool reads the mark. */
-function retireAfterFailover(connection: Connection): void {
-  connection.on('errorMessage', (error) => {
-    // The driver itself tries a login again, but takes no notice of an error in the statements that follow it.
-    const isLoggingIn = connection.state.name.startsWith('SentLogin7');
-    if (!isLoggingIn && isTransientTsqlError(error)) Object.assign(connection, { hasError: true });
-  });
-}
-
 export function tuneConnection(connection: Connection): void {
   allowTlsToAddress(connection);
-  retireAfterFailover(connection);
+  requireAgreedEncryption(connection);
+  surviveUnexpectedTokens(connection);
+  retireAfterOutage(connection);
+  retireWhenOld(connection);
   sendPacketsAtOnce(connection);
   declareFixedLengths(connection);
 }

@@ -60,19 +60,25 @@ const RULES: ((facts: Facts) => DatabaseFinding | DatabaseFinding[] | false)[] =
   ({ hasSnapshots }) =>
     !hasSnapshots && {
       problem:
-        "Readers wait for writers here, so a user's requests wait while a procedure has changed that user or their role and not committed.",
-      mend: ['ALTER DATABASE CURRENT SET READ_COMMITTED_SNAPSHOT ON;'],
+        "Readers wait for writers here, so a user's requests wait while a procedure has changed that user or their role and not committed. " +
+        'The change needs the database to itself, so this closes every other connection and rolls back its transaction. Choose a quiet moment; Procgate connects again by itself.',
+      mend: ['ALTER DATABASE CURRENT SET READ_COMMITTED_SNAPSHOT ON WITH ROLLBACK IMMEDIATE;'],
     },
   ({ collation }) =>
     !ignoresCase(collation) && {
-      problem: `The collation ${collation} tells cases apart. Definitions must spell procedures exactly, and a join on Username, RoleName or FunctionName needs a COLLATE.`,
-      mend: [`ALTER DATABASE CURRENT COLLATE ${caseInsensitiveCollation(collation)};`],
+      problem: `The collation ${collation} tells cases apart. Definitions must spell procedures exactly, and a join on Username, RoleName or FunctionName needs a COLLATE, like this.`,
+      // ALTER DATABASE … COLLATE is refused once a check constraint exists, and would leave every column as it is.
+      mend: [
+        `SELECT u.UserId FROM SoftadminApi.[User] u JOIN (VALUES (N'ada')) AS Example (Name) ON u.Username = Example.Name COLLATE ${caseInsensitiveCollation(collation)};`,
+      ],
+      isNote: true,
     },
   ({ collation, tempCollation }) =>
     tempCollation !== null &&
     tempCollation.toLowerCase() !== collation.toLowerCase() && {
       problem: `The database has the collation ${collation}, and tempdb ${tempCollation}. Input tables have the first and your own temp tables the second, so a join between them fails. Declare their text columns like this.`,
       mend: ['CREATE TABLE #Example (Name nvarchar(100) COLLATE DATABASE_DEFAULT);'],
+      isNote: true,
     },
   ({ asksForColumnEncryption }) =>
     asksForColumnEncryption && {

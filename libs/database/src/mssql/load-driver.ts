@@ -1,8 +1,10 @@
 import { createRequire } from 'node:module';
 import type * as mssql from 'mssql';
 import type * as tedious from 'tedious';
+import { codeOf } from '#config';
 import { requireInternals, wrongVersion } from '../internals.js';
 import type { Address, MssqlConnection } from './connection-string.js';
+import { TLS_MISMATCH } from './encryption.js';
 
 export type MssqlDriver = typeof mssql;
 
@@ -24,8 +26,10 @@ function failingOver(driver: MssqlDriver, addresses: [Address, Address]): MssqlD
       try {
         return await this.connectTo(usual);
       } catch (error) {
-        const connection = await this.connectTo(other).catch(() => undefined);
-        if (!connection) throw error;
+        const connection = await this.connectTo(other).catch((partnerError: unknown) => {
+          // That would stand in the way at every attempt, whereas a mirror's refusal is only to be expected.
+          throw codeOf(partnerError) === TLS_MISMATCH ? partnerError : error;
+        });
         [first, second] = [other, usual];
         return connection;
       }
