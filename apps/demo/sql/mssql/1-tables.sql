@@ -1,4 +1,4 @@
-IF SCHEMA_ID('spokes') IS NULL EXEC ('CREATE SCHEMA spokes');
+IF SCHEMA_ID('spokes') IS NULL EXEC ('CREATE SCHEMA spokes AUTHORIZATION dbo');
 GO
 
 IF OBJECT_ID('spokes.Station') IS NULL
