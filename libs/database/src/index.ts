@@ -8,6 +8,7 @@ export { Cluster } from './embedded/cluster.js';
 export {
   cannotConnect,
   isAboutADatabase,
+  isAboutALogin,
   isDatabaseOutage,
   isDeadlockVictim,
   isTransientTsqlError,
@@ -15,6 +16,8 @@ export {
 } from './failures.js';
 export { requireInternals, wrongVersion } from './internals.js';
 export { quoteName } from './mssql/quote-name.js';
+export { isTooOld } from './mssql/retirement.js';
+export { whenUnreadable } from './mssql/token-handling.js';
 export { maskTsql } from './mssql/batches.js';
 export type { MssqlEngine } from './mssql/mssql-engine.js';
 export type { PostgresEngine } from './postgres/postgres-engine.js';
