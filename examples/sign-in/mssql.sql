@@ -2,7 +2,7 @@
 -- which finds or creates the user and gives them the rights of their groups. An app role counts as a group.
 -- The script can be run again: procgate sql mssql.sql
 
-IF SCHEMA_ID('sso') IS NULL EXEC ('CREATE SCHEMA sso');
+IF SCHEMA_ID('sso') IS NULL EXEC ('CREATE SCHEMA sso AUTHORIZATION dbo');
 GO
 
 -- Who is who. A subject is unique only at its provider, so two providers' users are never taken for one.
