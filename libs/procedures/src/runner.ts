@@ -7,9 +7,10 @@ import type { Call, CallResult } from './call.js';
 import { type Catalog, onlyProcedure } from './catalog.js';
 import type { DatabaseLogin, Driver, OwnValue, Session } from './driver.js';
 import { CancelledError, ProcedureError, SqlError, UnavailableError } from './errors.js';
-import { type PooledSession, SessionPool } from './pool.js';
+import { type PooledSession, SessionPool, STREAMS } from './pool.js';
 import { ReadGroups } from './read-groups.js';
 import type { Procedure } from './signature.js';
+import { changedNothing } from './unchanged.js';
 import { Watchdog } from './watchdog.js';
 
 export interface Transaction {
@@ -83,7 +84,8 @@ export class ProcedureRunner {
       const sharing = mayShare && this.groups.call(procedure, bound);
       const shared = sharing && (await sharing);
       if (shared) return shared;
-      const pooled = await this.pool.acquire(this.login === 'publish' ? procedure.name : undefined);
+      const owner = call.isStream ? STREAMS : this.login === 'publish' ? procedure.name : undefined;
+      const pooled = await this.pool.acquire(owner);
       try {
         const result = await this.run(pooled.session, procedure, bound, call);
         if (mayShare) this.groups.learnFrom(procedure, pooled);
@@ -91,6 +93,8 @@ export class ProcedureRunner {
         return result;
       } catch (error) {
         const failure = await this.giveBack(pooled, error);
+        if (call.onUnchanged && (await changedNothing(this.catalog, name, procedure, failure)))
+          call.onUnchanged();
         if (attempt === MOST_ATTEMPTS || !(await this.wasAltered(name, procedure, failure))) throw failure;
       }
     }

@@ -88,6 +88,7 @@ class Describer {
       isVoid: kind === 'procedure' && header?.mayReturnRows === false && outputs.length === 0,
       selects: kind === 'procedure' ? (header?.selects ?? []) : [],
       onlyReads: kind !== 'procedure',
+      atomicity: kind === 'procedure' ? (header?.atomicity ?? 'none') : 'call',
       isListed: true,
       obstacle: hiddenTypeAmong(declared, row.user) ?? cursorAmong(declared),
       hasHiddenType: declared.some(isHidden),

@@ -1,4 +1,6 @@
 import { maskTsql } from '#database';
+import type { Atomicity } from '../signature.js';
+import { atomicityOf } from './atomicity.js';
 import { selectsIn } from './selects.js';
 
 export interface DeclaredParameter {
@@ -14,6 +16,7 @@ export interface Header {
   parameters: Map<string, DeclaredParameter>;
   /** Whether the body runs other code, which could read a temp table that this text does not name. */
   runsOtherCode: boolean;
+  atomicity: Atomicity;
   selects: string[];
   /** False only where the text has no way of sending a row. */
   mayReturnRows: boolean;
@@ -57,6 +60,7 @@ export function readHeader(definition: string): Header {
   return {
     parameters,
     runsOtherCode,
+    atomicity: atomicityOf(body),
     selects,
     mayReturnRows: selects.length > 0 || runsOtherCode || /\b(output|fetch)\b/i.test(body),
     hasForJson: /\bfor\s+json\b/i.test(body),

@@ -108,7 +108,11 @@ export class MssqlSession implements Session<TsqlProcedure> {
         isVoid: procedure.isVoid,
       };
     } catch (error) {
-      throw explainFailure(error as Error, procedure, state === 'in transaction');
+      const failure = explainFailure(error as Error, procedure, state === 'in transaction');
+      // The server reports the beginning and the end only of a transaction that was asked for.
+      if (failure instanceof SqlError)
+        failure.failure.leftUncommitted = seen.rollback || connection.inTransaction;
+      throw failure;
     } finally {
       connection.off('infoMessage', onMessage).off('rollbackTransaction', onRollback);
       readExactValues(connection, undefined);

@@ -27,6 +27,7 @@ interface RoutineRow {
   returnType: number;
   isVariadic: boolean;
   onlyReads: boolean;
+  mayCommit: boolean;
   isOwned: boolean;
   description: string | null;
   arguments: ArgumentRow[];
@@ -117,7 +118,7 @@ function guardFor(row: RoutineRow, book: TypeBook): Guard | undefined {
 }
 
 function toRoutine(row: RoutineRow, book: TypeBook, mayPrepare: boolean): Routine {
-  const { description, version, ...shape } = row;
+  const { description, version, mayCommit, ...shape } = row;
   const parameters = parametersOf(row, book);
   const { returns, own, rowType } = resultOf(row, book);
   const outputs = row.arguments.filter(isOutput);
@@ -143,6 +144,7 @@ function toRoutine(row: RoutineRow, book: TypeBook, mayPrepare: boolean): Routin
     isVoid: returns === 'nothing',
     selects: [],
     onlyReads: row.onlyReads,
+    atomicity: mayCommit ? 'none' : 'call',
     sharesRoundTrips: row.onlyReads && !returnsCursors && !mayPrepare,
     isListed: !row.isOwned && !/^(event_)?trigger$/.test(book.scalar(row.returnType).name),
     obstacle,

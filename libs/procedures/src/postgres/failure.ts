@@ -18,6 +18,8 @@ const LOST_FUNCTION = /^(cache lookup failed for function|function with OID) \d/
 const STARTING = /^(compilation of .*|SQL function .* during (startup|inlining))$/;
 // A lost connection, a deadlock, a lack of resources, a lock's time-out, a cancel or a shutdown, a failed disk.
 const NOT_THE_VALUE = /^(08|40|5[3578])/;
+/** Bad data, a broken constraint, a lost race and a wrong name or right, none of which cleaning can raise. */
+const CALLS_OWN_CLASSES = /^(2[23]|4[02])/;
 const RAISE_EXCEPTION = 'P0001';
 const READ_ONLY = '25006';
 const AMBIGUOUS_FUNCTION = '42725';
@@ -113,6 +115,8 @@ export function explainFailure(
     code,
     place: /^PL\/pgSQL function .*/m.exec(where ?? '')?.[0],
     endedTransaction: code === '2D000',
+    neverBegan: progress === 'not begun',
+    mayFollowCommit: !where && !CALLS_OWN_CLASSES.test(code),
     maybeAltered: maybeAltered(error, routine, progress),
     outageTest: isDatabaseOutage(error) ? outageTestFor(code) : undefined,
   });

@@ -9,6 +9,11 @@ SELECT p.oid::int8::float8 AS id,
        p.prorettype::int8::float8 AS "returnType",
        p.provariadic <> 0 AS "isVariadic",
        p.prokind = 'f' AND p.provolatile <> 'v' AS "onlyReads",
+       -- Only a procedure can commit: by its own COMMIT, or in a CALL or a DO. The text of other languages is not judged.
+       p.prokind = 'p' AND NOT p.prosecdef AND p.proconfig IS NULL AND CASE (SELECT lanname FROM pg_language WHERE oid = p.prolang)
+         WHEN 'sql' THEN false
+         WHEN 'plpgsql' THEN p.prosrc ~* '\m(commit|call|do(?!\s+(nothing|update)\M))\M'
+         ELSE true END AS "mayCommit",
        -- What belongs to an extension, or is made with a range type.
        EXISTS (SELECT FROM pg_depend d WHERE d.classid = 'pg_proc'::regclass AND d.objid = p.oid AND d.deptype IN ('e', 'i')) AS "isOwned",
        obj_description(p.oid, 'pg_proc') AS description,
