@@ -181,14 +181,15 @@ onEachEngine("An identity provider's access tokens", (engine) => {
   test('each required value must be among the words or the items of its claim', async () => {
     const statusWith = async (scp, roles) =>
       (await call('read', sign(claims({ scp, realm_access: { roles } })))).status;
-    expect([await statusWith('Write Read', ['b', 'a']), await statusWith(['Read'], 'a b')]).toEqual([
+    expect([await statusWith('Write Read', ['b', 'a']), await statusWith(['Read'], ['a', 'b'])]).toEqual([
       200, 200,
     ]);
     expect([
       await statusWith('ReadAll', ['a', 'b']),
       await statusWith('Read', ['a']),
       await statusWith({ Read: 1 }, []),
-    ]).toEqual([403, 403, 403]);
+      await statusWith('Read', 'a b'),
+    ]).toEqual([403, 403, 403, 403]);
   });
 
   test('only the listed tenants are admitted, each under its own issuer', async () => {

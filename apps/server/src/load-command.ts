@@ -1,4 +1,5 @@
 import { createRequire } from 'node:module';
+import type * as access from './commands/access.js';
 import type * as admin from './commands/admin.js';
 import type * as apply from './commands/apply.js';
 import type * as backup from './commands/backup.js';
@@ -14,6 +15,7 @@ import type * as serve from './commands/serve.js';
 import type * as sql from './commands/sql.js';
 
 interface Commands {
+  access: typeof access;
   admin: typeof admin;
   apply: typeof apply;
   backup: typeof backup;

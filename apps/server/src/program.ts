@@ -78,6 +78,12 @@ program
   .action(async (options: { strict?: boolean }) => (await loadCommand('check')).check(options));
 
 program
+  .command('access')
+  .description('print who may call each method and start each job')
+  .option('--json', 'print it as JSON')
+  .action(async (options: { json?: boolean }) => (await loadCommand('access')).printAccess(options));
+
+program
   .command('run')
   .description('start a run and follow it; exit 0 only if it succeeds')
   .argument('<job>')

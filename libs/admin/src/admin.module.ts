@@ -6,6 +6,8 @@ import { DatabaseModule } from '#database';
 import { Callers, Requires } from '#domain';
 import { TrialModule } from '#ws-call';
 import { PublishModule } from '#ws-publish';
+import { AccessController } from './access/access.controller.js';
+import { AccessModule } from './access/access.service.js';
 import { describeApi } from './api/openapi.js';
 import { consolePages } from './console/console-pages.js';
 import { ApisController } from './definitions/apis.controller.js';
@@ -58,6 +60,7 @@ const DESCRIBED = [
   LogsController,
   RequestsController,
   ApisController,
+  AccessController,
 ];
 
 /** The build makes the console's types from it too. */
@@ -76,6 +79,7 @@ class OpenApiController {
 
 @Module({
   imports: [
+    AccessModule,
     AuthModule,
     CertificatesModule,
     PublishModule,

@@ -6,7 +6,7 @@ import { type DefinitionDraft, toDraft } from './draft.js';
 import type { HistoryEntry } from './history.js';
 import type { DefinitionKind } from './kind.js';
 import { formatPath, isContainer, valueAt, withValueAt } from './paths.js';
-import { differingPaths, type Heading } from './plan.js';
+import { type Change, differingPaths, type Heading } from './plan.js';
 import { DefinitionError } from './problems.js';
 import { DefinitionStore } from './store.js';
 
@@ -19,6 +19,13 @@ interface Edit {
   /** The revision that the editor saw; null if they saw no such definition. */
   revision: number | null;
   changedBy: string;
+  dryRun?: boolean;
+}
+
+/** What an edit changed, or in a dry run would. */
+export interface EditOutcome {
+  changes: Change[];
+  drafts: DefinitionDraft[];
 }
 
 /** Changes one definition at a time, and never over a change that the editor has not seen. */
@@ -30,7 +37,11 @@ export class DefinitionEditor {
   ) {}
 
   /** With `sealed`, the body is made from stored ones. An undefined body removes the definition. */
-  async save({ kind, name, revision, changedBy }: Edit, body: unknown, sealed?: true): Promise<void> {
+  async save(
+    { kind, name, revision, changedBy, dryRun }: Edit,
+    body: unknown,
+    sealed?: true,
+  ): Promise<EditOutcome> {
     const isEdited = (stored: Heading) => stored.kind === kind && stored.name === name;
     const drafts: DefinitionDraft[] = [];
     if (body !== undefined) {
@@ -38,8 +49,9 @@ export class DefinitionEditor {
       if (Array.isArray(draft)) throw new DefinitionError(draft);
       drafts.push({ ...draft, sealed });
     }
-    await this.store.apply(drafts, {
+    const changes = await this.store.apply(drafts, {
       changedBy,
+      dryRun,
       removes: isEdited,
       inspect(stored) {
         const current = stored.find(isEdited)?.revision ?? null;
@@ -52,14 +64,15 @@ export class DefinitionEditor {
       },
     });
     await this.definitions.refresh();
+    return { changes, drafts };
   }
 
   /** Undoes what one change did, and keeps the changes that were made since. */
   async revert(
     kind: DefinitionKind,
     { name, before, after }: HistoryEntry,
-    changedBy: string,
-  ): Promise<void> {
+    options: Pick<Edit, 'changedBy' | 'dryRun'>,
+  ): Promise<EditOutcome> {
     const current = await this.store.find(kind, name);
     let body = current?.body;
     for (const path of differingPaths(before, after)) {
@@ -73,6 +86,6 @@ export class DefinitionEditor {
     }
     // Through JSON, which drops the keys that were set to undefined.
     const restored: unknown = body === undefined ? undefined : JSON.parse(JSON.stringify(body));
-    await this.save({ kind, name, revision: current?.revision ?? null, changedBy }, restored, true);
+    return this.save({ kind, name, revision: current?.revision ?? null, ...options }, restored, true);
   }
 }

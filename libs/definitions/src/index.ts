@@ -3,7 +3,7 @@ export { DefinitionSet } from './definition-set.js';
 export type { DefinitionDraft } from './draft.js';
 export { Definitions } from './definitions.js';
 export { DefinitionsModule } from './definitions.module.js';
-export { DefinitionEditor, EditConflict } from './editor.js';
+export { DefinitionEditor, EditConflict, type EditOutcome } from './editor.js';
 export { DefinitionHistory, type HistoryEntry } from './history.js';
 export { masked } from './secrets/sealing.js';
 export { DefinitionChange, Installation } from './entities.js';

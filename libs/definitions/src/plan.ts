@@ -109,11 +109,17 @@ function brokenReferences(referrers: DefinitionDraft[], definitions: Named[]): P
     const body = bodies.get(`${section}/${name}`);
     return body === undefined ? undefined : reference.unsuitable?.(body);
   };
-  return referrers.flatMap(({ kind, name, body }) =>
-    (kind.references?.(kind.schema.parse(body)) ?? []).flatMap((reference) => {
+  return referrers.flatMap(({ kind, name, body }) => {
+    const { success, data } = kind.schema.safeParse(body);
+    if (!success)
+      return {
+        path: [kind.section, name],
+        message: 'cannot be read by this version, and may need what would go',
+      };
+    return (kind.references?.(data) ?? []).flatMap((reference) => {
       const problem = problemWith(reference);
       const path = [kind.section, name, ...reference.path];
       return problem ? { path, message: `names ${reference.name}, which ${problem}` } : [];
-    }),
-  );
+    });
+  });
 }

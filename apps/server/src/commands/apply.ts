@@ -1,6 +1,6 @@
 import { hostname, userInfo } from 'node:os';
-import type { INestApplicationContext } from '@nestjs/common';
 import { DataSource } from 'typeorm';
+import { AccessModule, AccessService } from '#admin';
 import { type Config, UserError } from '#config';
 import {
   type Change,
@@ -13,7 +13,7 @@ import {
 } from '#definitions';
 import { existingRights } from '#domain';
 import { Catalog } from '#procedures';
-import { rootModule, withApplication } from '../application.js';
+import { type AppContext, rootModule, withApplication } from '../application.js';
 import { DEFINITION_KINDS } from '../definition-kinds.js';
 import { readConfig, withDatabase } from '../lifetime.js';
 
@@ -39,26 +39,40 @@ function whoAmI(): string {
 export const readDefinitions = (file: string, config: Config): DefinitionsFile =>
   readDefinitionsFile(file, DEFINITION_KINDS, config);
 
-/** Returns what changed, in words. */
-export async function storeDefinitions(
-  application: INestApplicationContext,
+/**
+ * Returns what changed, in words. It works in an application of its own, so that no worker or schedule acts on the
+ * definitions that are about to go, and no procedure is remembered as it was.
+ */
+export function storeDefinitions(
+  context: AppContext,
   { drafts, locate }: DefinitionsFile,
   { dryRun, prune = false }: ApplyOptions = {},
-): Promise<{ changes: string[]; warnings: string[] }> {
-  const store = application.get(DefinitionStore);
-  const changes = await store
-    .apply(drafts, { changedBy: whoAmI(), dryRun, removes: () => prune })
-    .catch((error: unknown) => {
-      throw error instanceof DefinitionError ? new DefinitionError(error.problems, locate) : error;
-    });
-  // Only warnings: definitions may be deployed ahead of their procedures.
-  const outcome = (await store.snapshot()).with(changes);
-  const rights = await existingRights(application.get(DataSource));
-  const findings = await checkDefinitions(outcome, application.get(Catalog), rights, drafts);
-  return {
-    changes: changes.map(describeChange),
-    warnings: findings.map(({ path, message }) => `${locate(path)}: ${formatPath(path)}: ${message}`),
-  };
+): Promise<{ changes: string[]; widens: string[]; warnings: string[] }> {
+  return withApplication(
+    rootModule(context, [AccessModule], { storesNothing: dryRun }),
+    async (application) => {
+      const store = application.get(DefinitionStore);
+      const run = (isDry: boolean) =>
+        store
+          .apply(drafts, { changedBy: whoAmI(), dryRun: isDry, removes: () => prune })
+          .catch((error: unknown) => {
+            throw error instanceof DefinitionError ? new DefinitionError(error.problems, locate) : error;
+          });
+      const planned = await run(true);
+      const widens = await application.get(AccessService).widening({ changes: planned, drafts });
+      const changes = dryRun || planned.length === 0 ? planned : await run(false);
+
+      // Only warnings: definitions may be deployed ahead of their procedures.
+      const outcome = (await store.snapshot()).with(changes);
+      const rights = await existingRights(application.get(DataSource));
+      const findings = await checkDefinitions(outcome, application.get(Catalog), rights, drafts);
+      return {
+        changes: changes.map(describeChange),
+        widens,
+        warnings: findings.map(({ path, message }) => `${locate(path)}: ${formatPath(path)}: ${message}`),
+      };
+    },
+  );
 }
 
 export async function apply(file: string, options: ApplyOptions): Promise<void> {
@@ -68,10 +82,8 @@ export async function apply(file: string, options: ApplyOptions): Promise<void> 
   if (options.prune && definitions.drafts.length === 0) {
     throw new UserError(`${file} has no definitions, so --prune would remove them all. Nothing was changed.`);
   }
-  const { changes, warnings } = await withDatabase(config, (context) =>
-    withApplication(rootModule(context, [], { storesNothing: options.dryRun }), (application) =>
-      storeDefinitions(application, definitions, options),
-    ),
+  const { changes, widens, warnings } = await withDatabase(config, (context) =>
+    storeDefinitions(context, definitions, options),
   );
   for (const warning of warnings) console.error(`Warning: ${warning}`);
   const count = `${changes.length} change${changes.length === 1 ? '' : 's'}`;
@@ -81,5 +93,5 @@ export async function apply(file: string, options: ApplyOptions): Promise<void> 
       : options.dryRun
         ? `Dry run: ${count} not stored.`
         : `Stored ${count}.`;
-  console.log([...changes, outcome].join('\n'));
+  console.log([...changes, ...widens, outcome].join('\n'));
 }

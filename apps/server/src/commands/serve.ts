@@ -5,7 +5,7 @@ import { type Config, log, UserError } from '#config';
 import type { DefinitionsFile } from '#definitions';
 import { CallWebModule, CallWorkerModule, QueueWorker } from '#ws-call';
 import { PublishModule } from '#ws-publish';
-import { type Imports, NEST_OPTIONS, rootModule, withApplication } from '../application.js';
+import { type Imports, NEST_OPTIONS, rootModule } from '../application.js';
 import { HttpListener } from '../http/http-listener.js';
 import { ProbesModule } from '../http/probes.js';
 import { startWebApplication } from '../http/web-application.js';
@@ -139,12 +139,10 @@ function serveAsMember(role: ServeOptions['role'], config: Config): Promise<void
   return withDatabase(config, work, { windsDown: true });
 }
 
-/** In an application of its own, so that no worker or schedule acts on the definitions that are about to go. */
 async function store(context: CommandContext, definitions: DefinitionsFile): Promise<void> {
-  const { changes, warnings } = await withApplication(rootModule(context, []), (application) =>
-    storeDefinitions(application, definitions),
-  );
+  const { changes, widens, warnings } = await storeDefinitions(context, definitions);
   for (const change of changes) log.info(`Definitions: ${change}`);
+  for (const line of widens) log.info(line);
   for (const warning of warnings) log.warn(warning);
 }
 

@@ -1,5 +1,6 @@
 import { Controller, Get, Param, Post, Query } from '@nestjs/common';
 import { type Caller, CurrentCaller, Requires } from '#domain';
+import { changePreview } from '../access/access.dto.js';
 import { change, changeFilter, type ChangeFilter } from '../api/changes.js';
 import { Operation } from '../api/operation.js';
 import { pageOf } from '../api/shapes.js';
@@ -14,6 +15,15 @@ export class ChangesController {
   @Operation({ summary: 'List the changes to definitions, newest first', response: pageOf(change) })
   listChanges(@Query({ schema: changeFilter }) query: ChangeFilter) {
     return this.service.listChanges(query);
+  }
+
+  @Post(':id/revert/previews')
+  @Operation({
+    summary: 'Say how undoing a change would widen access, and store nothing',
+    response: changePreview,
+  })
+  previewRevert(@Param('id') id: string, @CurrentCaller() caller: Caller) {
+    return this.service.previewRevert(id, caller);
   }
 
   @Post(':id/revert')

@@ -8,6 +8,7 @@ import {
   masked,
 } from '#definitions';
 import { type Caller, describeCaller, toPage, whereGiven } from '#domain';
+import { AccessService } from '../access/access.service.js';
 import { type ChangeFilter, describeChange } from '../api/changes.js';
 import { idFrom, notFound } from '../api/shapes.js';
 import { asRefusal, kindOf } from './editing.js';
@@ -18,6 +19,7 @@ export class ChangesService {
     private readonly store: DefinitionStore,
     private readonly history: DefinitionHistory,
     private readonly editor: DefinitionEditor,
+    private readonly access: AccessService,
   ) {}
 
   async listChanges({ section, name, limit, cursor }: ChangeFilter) {
@@ -32,10 +34,19 @@ export class ChangesService {
   }
 
   async revertChange(id: string, caller: Caller) {
+    await this.revert(id, caller, false);
+  }
+
+  async previewRevert(id: string, caller: Caller) {
+    return { widens: await this.access.widening(await this.revert(id, caller, true)) };
+  }
+
+  private async revert(id: string, caller: Caller, dryRun: boolean) {
     const [entry] = await this.history.list({ changeId: idFrom(id, 'change') }, 1);
     if (!entry) throw notFound('change');
-    await this.editor
-      .revert(kindOf(this.store, entry.section), entry, `${describeCaller(caller)} (revert)`)
+    const changedBy = `${describeCaller(caller)} (revert)`;
+    return this.editor
+      .revert(kindOf(this.store, entry.section), entry, { changedBy, dryRun })
       .catch(asRefusal);
   }
 

@@ -1,12 +1,15 @@
-import { Body, Controller, Delete, Get, Param, Put, Query } from '@nestjs/common';
+import { Body, Controller, Delete, Get, Param, Post, Put, Query } from '@nestjs/common';
 import { z } from 'zod';
 import { type Caller, CurrentCaller, Requires } from '#domain';
+import { changePreview } from '../access/access.dto.js';
 import { Operation } from '../api/operation.js';
 import { listOf } from '../api/shapes.js';
 import {
   definition,
   definitionEdit,
   type DefinitionEdit,
+  definitionPreview,
+  type DefinitionPreview,
   definitionRemoval,
   type DefinitionRemoval,
 } from './definitions.dto.js';
@@ -50,6 +53,20 @@ export class DefinitionsController {
     @CurrentCaller() caller: Caller,
   ) {
     return this.service.saveDefinition(section, name, body, caller);
+  }
+
+  @Post('definitions/:section/:name/previews')
+  @Operation({
+    summary: 'Say how a save or a removal would widen access, and store nothing',
+    response: changePreview,
+  })
+  previewDefinition(
+    @Param('section') section: string,
+    @Param('name') name: string,
+    @Body({ schema: definitionPreview }) body: DefinitionPreview,
+    @CurrentCaller() caller: Caller,
+  ) {
+    return this.service.previewDefinition(section, name, body, caller);
   }
 
   @Delete('definitions/:section/:name')

@@ -8,7 +8,11 @@ export const definitionEdit = z.strictObject({
   body: z.unknown().refine((given) => given !== undefined, 'is required'),
   revision: z.int().nullable().describe('The revision that was edited, or null for a new definition.'),
 });
+export const definitionPreview = definitionEdit.extend({
+  body: z.unknown().optional().describe('Left out for a removal.'),
+});
 export const definitionRemoval = z.strictObject({ revision: z.int() });
 
 export type DefinitionEdit = z.output<typeof definitionEdit>;
+export type DefinitionPreview = z.output<typeof definitionPreview>;
 export type DefinitionRemoval = z.output<typeof definitionRemoval>;

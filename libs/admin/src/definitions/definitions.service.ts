@@ -1,10 +1,11 @@
 import { Injectable } from '@nestjs/common';
 import { DefinitionEditor, DefinitionStore, masked, type Stored } from '#definitions';
 import { type Caller, describeCaller } from '#domain';
+import { AccessService } from '../access/access.service.js';
 import { notFound } from '../api/shapes.js';
 import { asRefusal, kindOf } from './editing.js';
 import { schemaOfKind } from './json-schema.js';
-import type { DefinitionEdit, DefinitionRemoval } from './definitions.dto.js';
+import type { DefinitionEdit, DefinitionPreview, DefinitionRemoval } from './definitions.dto.js';
 
 const viewOf = ({ kind, name, revision, body: sealed }: Stored) => ({
   section: kind.section,
@@ -18,6 +19,7 @@ export class DefinitionsService {
   constructor(
     private readonly store: DefinitionStore,
     private readonly editor: DefinitionEditor,
+    private readonly access: AccessService,
   ) {}
 
   getSchemas(): Record<string, object> {
@@ -35,18 +37,23 @@ export class DefinitionsService {
   }
 
   async saveDefinition(section: string, name: string, input: DefinitionEdit, caller: Caller) {
-    const edit = {
-      kind: kindOf(this.store, section),
-      name,
-      revision: input.revision,
-      changedBy: describeCaller(caller),
-    };
-    await this.editor.save(edit, input.body).catch(asRefusal);
+    await this.save(section, name, input, caller);
     return this.getDefinition(section, name);
   }
 
-  async removeDefinition(section: string, name: string, { revision }: DefinitionRemoval, caller: Caller) {
-    const edit = { kind: kindOf(this.store, section), name, revision, changedBy: describeCaller(caller) };
-    await this.editor.save(edit, undefined).catch(asRefusal);
+  async previewDefinition(section: string, name: string, input: DefinitionPreview, caller: Caller) {
+    const outcome = await this.save(section, name, { ...input, dryRun: true }, caller);
+    return { widens: await this.access.widening(outcome) };
+  }
+
+  async removeDefinition(section: string, name: string, input: DefinitionRemoval, caller: Caller) {
+    await this.save(section, name, input, caller);
+  }
+
+  private save(section: string, name: string, input: DefinitionPreview & { dryRun?: true }, caller: Caller) {
+    const { body, ...edit } = input;
+    return this.editor
+      .save({ kind: kindOf(this.store, section), name, changedBy: describeCaller(caller), ...edit }, body)
+      .catch(asRefusal);
   }
 }

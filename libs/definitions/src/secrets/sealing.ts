@@ -27,7 +27,8 @@ export function seal(
   storedBody: unknown,
   vault: Vault,
 ): { body: unknown; problems: Problem[] } {
-  const stored = storedBody === undefined ? undefined : unseal(kind, storedBody, vault);
+  // A body that this version cannot read may be replaced, but has no secret to keep.
+  const stored = kind.schema.safeParse(storedBody).success ? unseal(kind, storedBody, vault) : undefined;
   const problems: Problem[] = [];
   let sealed = body;
   for (const [path, given] of secretsIn(kind.schema.parse(body))) {

@@ -20,6 +20,8 @@ export const mayStart = (caller: Caller, job: Job | undefined): boolean =>
 
 export function jobNamed(definitions: Definitions, name: string): Job {
   const job = definitions.get(jobsKind, name);
+  if (!job && definitions.unreadable(jobsKind).has(name))
+    throw new ApiError('Unavailable', 'This instance cannot read the job, which a later version has stored.');
   if (!job) throw new ApiError('NotFound', `There is no job named ${name.slice(0, 100)}.`);
   return job;
 }

@@ -1,5 +1,5 @@
 import type { CheckContext } from '#definitions';
-import { type Binding, bindingsOf, type Grantee, isCallerSource } from '#domain';
+import { type Binding, bindingsOf, type Grantee, isCallerSource, type TokenRule } from '#domain';
 import { accessOf } from '../apis/access.js';
 import type { ApiDefinition } from '../apis/definition.js';
 import { takes } from '../apis/method.js';
@@ -22,6 +22,8 @@ export interface MethodAccess {
   overloads: string[];
   grantees: Grantee[];
   needs: string[];
+  /** The rules by which a token is recognised, in order. */
+  knownTokens?: TokenRule[];
   /** The lines of `bind` by which its routine learns who the caller is. */
   bindings: Binding[];
 }
@@ -35,6 +37,7 @@ function ofMethod({ endpoint: { name, method, access }, procedures }: LiveMethod
     overloads: procedures.map(({ identity }) => identity),
     grantees: access.grantees,
     needs: access.needs,
+    knownTokens: access.knownTokens,
     bindings: method.bindings.filter(
       (binding) =>
         isCallerSource(binding.source) && procedures.some((procedure) => takes(procedure, binding)),

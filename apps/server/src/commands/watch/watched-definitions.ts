@@ -1,9 +1,9 @@
 import { isDeepStrictEqual } from 'node:util';
 import { log } from '#config';
 import { type DefinitionsFile, filesNamedBy } from '#definitions';
-import { type AppContext, rootModule, withApplication } from '../../application.js';
+import type { AppContext } from '../../application.js';
 import { DEFINITION_KINDS } from '../../definition-kinds.js';
-import { type ApplyOptions, readDefinitions, storeDefinitions } from '../apply.js';
+import { readDefinitions, storeDefinitions } from '../apply.js';
 import { type Stamps, stampsOf } from './watched-files.js';
 
 /** A definitions file, with the files that it names, and what was last stored from it. */
@@ -37,24 +37,19 @@ export class WatchedDefinitions {
     const failedBefore = this.failed;
     this.failed = true;
     const definitions = readDefinitions(this.file, this.context.config);
-    const { changes, warnings } = await this.apply(definitions);
+    const { changes, widens, warnings } = await storeDefinitions(this.context, definitions);
     this.failed = false;
     this.stored = definitions;
     for (const change of changes) log.info(`Definitions: ${change}`);
+    for (const line of widens) log.info(line);
     if (failedBefore && changes.length === 0) log.info('Definitions: no changes');
     this.logWarnings(warnings, { evenIfSame: changes.length > 0 });
   }
 
   /** Holds what was last stored against the procedures as they are now. */
   async check(): Promise<void> {
-    if (this.stored) this.logWarnings((await this.apply(this.stored, { dryRun: true })).warnings);
-  }
-
-  /** In an application of its own, since the serving one remembers procedures for a moment after they change. */
-  private apply(definitions: DefinitionsFile, options?: ApplyOptions) {
-    return withApplication(rootModule(this.context, []), (application) =>
-      storeDefinitions(application, definitions, options),
-    );
+    if (this.stored)
+      this.logWarnings((await storeDefinitions(this.context, this.stored, { dryRun: true })).warnings);
   }
 
   private logWarnings(warnings: string[], { evenIfSame = false } = {}): void {

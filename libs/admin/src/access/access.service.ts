@@ -1,0 +1,86 @@
+import { isDeepStrictEqual } from 'node:util';
+import { Injectable, Module } from '@nestjs/common';
+import { identityProvidersKind } from '#auth';
+import {
+  type Change,
+  type DefinitionDraft,
+  DefinitionHistory,
+  type DefinitionSet,
+  DefinitionStore,
+  type EditOutcome,
+  Vault,
+} from '#definitions';
+import { Catalog } from '#procedures';
+import { clientsKind } from '#ws-publish';
+import { accessTable } from './access-table.js';
+import { type AccessFilter, viewOfAccess } from './access.dto.js';
+import { newCallers } from './new-callers.js';
+import { providerChanges } from './provider-changes.js';
+import { revivedCredentials } from './revived-credentials.js';
+
+/** How far back a client's history is searched for a secret. */
+const MOST_CHANGES = 1000;
+
+/** Who may call what: as it is, and as a change would make it. */
+@Injectable()
+export class AccessService {
+  constructor(
+    private readonly store: DefinitionStore,
+    private readonly history: DefinitionHistory,
+    private readonly catalog: Catalog,
+    private readonly vault: Vault,
+  ) {}
+
+  async table(filter: AccessFilter = {}) {
+    await this.catalog.forgetIfChanged();
+    const wants = (section: string, name: string) =>
+      (filter.section ?? section) === section && (filter.name ?? name) === name;
+    return viewOfAccess(await accessTable((await this.store.snapshot()).against(this.catalog), wants));
+  }
+
+  /** The lines that begin `Access widens:`, for the changes of a dry run and the drafts that they came from. */
+  async widening({ changes, drafts }: EditOutcome): Promise<string[]> {
+    if (changes.length === 0) return [];
+    await this.catalog.forgetIfChanged();
+    const before = await this.store.snapshot();
+    const after = before.with(changes);
+    const sentences = await this.newCallers(before, after, changes);
+
+    const isChanged = (draft: DefinitionDraft) =>
+      changes.some(({ kind, name }) => kind === draft.kind && name === draft.name);
+    for (const draft of drafts.filter((one) => one.kind === clientsKind && isChanged(one)))
+      sentences.push(...(await this.revived(draft, before)));
+    for (const [name, provider] of after.all(identityProvidersKind))
+      sentences.push(...providerChanges(name, before.all(identityProvidersKind).get(name), provider));
+    return sentences.map((sentence) => `Access widens: ${sentence}`);
+  }
+
+  private async newCallers(before: DefinitionSet, after: DefinitionSet, changes: Change[]) {
+    // Enabling a client, or removing a job, can open an API that has not changed.
+    const concernsAll =
+      changes.some(({ kind }) => kind === clientsKind) ||
+      !isDeepStrictEqual(new Set(before.privateProcedures), new Set(after.privateProcedures));
+    const wants = (section: string, name: string) =>
+      concernsAll || changes.some((change) => change.kind.section === section && change.name === name);
+    return newCallers(
+      await accessTable(before.against(this.catalog), wants),
+      await accessTable(after.against(this.catalog), wants),
+    );
+  }
+
+  private async revived(draft: DefinitionDraft, before: DefinitionSet): Promise<string[]> {
+    const { kind, name } = draft;
+    const current = before.entries.find((entry) => entry.kind === kind && entry.name === name)?.body;
+    const earlier = await this.history.list({ section: kind.section, name }, MOST_CHANGES);
+    return revivedCredentials(
+      draft,
+      current,
+      earlier.map(({ after }) => after),
+      this.vault,
+    );
+  }
+}
+
+/** Commands use it without the rest of the admin API. */
+@Module({ providers: [AccessService], exports: [AccessService] })
+export class AccessModule {}

@@ -1,0 +1,100 @@
+import { covers, describeGrantee, type Grantee } from '#domain';
+import type { MethodAccess } from '#ws-publish';
+import type { AccessTable, JobAccess } from './access-table.js';
+
+type Row = Omit<JobAccess, 'job'>;
+
+const MOST_NAMED = 10;
+
+/** One way in which one method or job is more open. Those with the same words share a sentence. */
+interface Opening {
+  name: string;
+  sentence(names: string): string;
+}
+
+const listOf = (grantees: Grantee[]) => grantees.map(describeGrantee).join(', ');
+
+/** Compares a row with those that led to the same routine before. */
+function openings(row: Row, before: Row[], name: string, action: string): Opening[] {
+  const isKnown = (inner: Grantee, among: Row[]) =>
+    among.some(({ grantees }) => grantees.some((outer) => covers(outer, inner)));
+  const asLenient = before.filter(({ needs }) => needs.every((source) => row.needs.includes(source)));
+  const strangers = row.grantees.filter((grantee) => !isKnown(grantee, before));
+  const unneeded =
+    asLenient.length > 0 ? [] : (before[0]?.needs.filter((one) => !row.needs.includes(one)) ?? []);
+  const isAsBound = (other: Row) =>
+    other.bindings.every(({ key, source }) =>
+      row.bindings.some((own) => own.key === key && own.source === source),
+    );
+  const unbound = before.some(isAsBound)
+    ? []
+    : (before[0]?.bindings.filter((binding) => !isAsBound({ ...row, bindings: [binding] })) ?? []);
+  // A caller whom only a stricter method let in is new to this one.
+  const eased =
+    unneeded.length > 0 ? [] : row.grantees.filter((one) => isKnown(one, before) && !isKnown(one, asLenient));
+  const added = [...strangers, ...eased];
+  return [
+    ...(added.length > 0 ? [(names: string) => `${listOf(added)} may now ${action} ${names}.`] : []),
+    ...unneeded.map((source) => (names: string) => `callers with no ${source} may now ${action} ${names}.`),
+    ...unbound.map(
+      (binding) => (names: string) => `${binding.name} is no longer bound to ${binding.source} in ${names}.`,
+    ),
+  ].map((sentence) => ({ name, sentence }));
+}
+
+/** A method that waits for its routine is known by the name that it has for it. */
+const routinesOf = ({ overloads, routine }: MethodAccess) => (overloads.length > 0 ? overloads : [routine]);
+
+function methodOpenings(before: MethodAccess[], after: MethodAccess[]): Opening[] {
+  const earlier = new Map<string, MethodAccess[]>();
+  for (const row of before) {
+    for (const key of routinesOf(row).map((routine) => `${row.api} ${routine}`))
+      earlier.set(key, [...(earlier.get(key) ?? []), row]);
+  }
+  return after.flatMap((row) =>
+    routinesOf(row).flatMap((routine): Opening[] => {
+      const place = `${row.api}/${row.version}`;
+      const name = row.overloads.length > 1 ? routine : row.routine;
+      const known = earlier.get(`${row.api} ${routine}`) ?? [];
+      if (known.length === 0) {
+        const named = row.grantees.filter(({ kind }) => kind !== 'administrators');
+        const callers = listOf(named.length > 0 ? named : row.grantees) || 'nobody yet';
+        return [{ name, sentence: (names) => `${place} publishes ${names} to ${callers}.` }];
+      }
+      // A new version or address of a routine is held against all its old ones.
+      const same = known.filter(
+        (old) => old.version === row.version && old.verb === row.verb && old.path === row.path,
+      );
+      return openings(row, same.length > 0 ? same : known, name, 'call').map((opening) => ({
+        name,
+        sentence: (names) => opening.sentence(`${names} in ${place}`),
+      }));
+    }),
+  );
+}
+
+/** Operators may start any job, so a new one lets in only those whom it lists. */
+const NEW_JOB: Row = { routine: '', grantees: [{ kind: 'operators' }], needs: [], bindings: [] };
+
+const jobOpenings = (before: JobAccess[], after: JobAccess[]): Opening[] =>
+  after.flatMap((row) => {
+    const old = before.find(({ job, routine }) => job === row.job && routine === row.routine);
+    return openings(row, [old ?? NEW_JOB], `the job ${row.job}`, 'start');
+  });
+
+/** A sentence for each way in which the second table lets in more than the first. */
+export function newCallers(before: AccessTable, after: AccessTable): string[] {
+  const groups = new Map<string, { opening: Opening; names: Set<string> }>();
+  for (const opening of [
+    ...methodOpenings(before.methods, after.methods),
+    ...jobOpenings(before.jobs, after.jobs),
+  ]) {
+    const group = groups.get(opening.sentence('')) ?? { opening, names: new Set<string>() };
+    groups.set(opening.sentence(''), group);
+    group.names.add(opening.name);
+  }
+  return [...groups.values()].map(({ opening, names }) => {
+    const more = names.size > MOST_NAMED ? ` and ${names.size - MOST_NAMED} more` : '';
+    return opening.sentence([...names].slice(0, MOST_NAMED).join(', ') + more);
+  });
+}
