@@ -31,12 +31,14 @@ import { CertificatesModule } from './overview/certificates.js';
 import { MethodSample, MethodTraffic } from './overview/method-traffic.js';
 import { OverviewController } from './overview/overview.controller.js';
 import { OverviewService } from './overview/overview.service.js';
+import { ProviderChecks } from './overview/provider-checks.js';
 import { Search } from './overview/search.js';
 import { TrafficHistory, TrafficSample } from './overview/traffic-history.js';
 import { AccessChangesController } from './people/access-changes.controller.js';
 import { AccessChangesService } from './people/access-changes.service.js';
 import { FunctionsController } from './people/functions.controller.js';
 import { FunctionsService } from './people/functions.service.js';
+import { RightUses } from './people/right-uses.js';
 import { Rights } from './people/rights.js';
 import { RolesController } from './people/roles.controller.js';
 import { RolesService } from './people/roles.service.js';
@@ -103,7 +105,9 @@ class OpenApiController {
     UsersService,
     CertificateMetric,
     MethodTraffic,
+    ProviderChecks,
     Rights,
+    RightUses,
     Search,
     TrafficHistory,
   ],

@@ -45,7 +45,7 @@ export { invalidBody, invalidQuery, ValidationPipe } from './api/validation.pipe
 export { DomainModule } from './domain.module.js';
 export { AccessFunction, Language, Role, RoleFunction, User, UserFunction } from './users/entities.js';
 export { LocalAdministrators } from './users/local-administrators.js';
-export { shortName } from './users/names.js';
+export { foldName, shortName } from './users/names.js';
 export { type UserProfile, Users } from './users/users.js';
 export { html, type Html } from './html.js';
 export { MARGIN, Masker, secretNames } from './masking/masker.js';

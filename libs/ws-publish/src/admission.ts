@@ -52,10 +52,11 @@ export class Admission {
 
     if (!isCounted) return;
     const { rateLimit } = api.definition;
-    if (rateLimit) await this.count(`api ${api.name} ${this.senderOf(context)}`, rateLimit, "This API's");
+    if (rateLimit)
+      await this.count(`api ${api.name} ${this.senderOf(context, rateLimit)}`, rateLimit, "This API's");
     const clientLimit =
       caller?.kind === 'client' && this.definitions.get(clientsKind, caller.clientId)?.rateLimit;
-    if (clientLimit) await this.count(this.senderOf(context), clientLimit, "This client's");
+    if (clientLimit) await this.count(this.senderOf(context, clientLimit), clientLimit, "This client's");
   }
 
   private identify(context: RequestContext, { definition: { cors }, apiKey }: PublishedApi, access: Access) {
@@ -98,8 +99,9 @@ export class Admission {
     }
   }
 
-  private senderOf({ caller, request }: RequestContext): string {
-    return caller ? keyOfCaller(caller) : `address ${networkOf(this.callers.addressOf(request))}`;
+  private senderOf({ caller, request }: RequestContext, { per }: RateLimit): string {
+    if (caller) return keyOfCaller(caller);
+    return this.limiter.addresses.nameOf(networkOf(this.callers.addressOf(request)), per);
   }
 }
 

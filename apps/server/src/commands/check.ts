@@ -17,9 +17,9 @@ import { rootModule, withApplication } from '../application.js';
 import { type CommandContext, readConfig, withDatabase } from '../lifetime.js';
 
 function warnOf(findings: DatabaseFinding[]): number {
-  for (const { problem, mend } of findings)
-    console.log([`Warning: database: ${problem}`, ...mend].join('\n  '));
-  return findings.length;
+  for (const { problem, mend, isNote } of findings)
+    console.log([`${isNote ? 'Note' : 'Warning'}: database: ${problem}`, ...mend].join('\n  '));
+  return findings.filter(({ isNote }) => !isNote).length;
 }
 
 async function missingGrants(

@@ -1,3 +1,4 @@
+import { UserError } from '#config';
 import type { DefinitionDraft } from '../draft.js';
 import type { DefinitionKind } from '../kind.js';
 import { findValues, valueAt, withValueAt } from '../paths.js';
@@ -18,8 +19,13 @@ export function unseal<Definition>(
   return definition;
 }
 
-export const masked = (kind: DefinitionKind, body: unknown): unknown =>
-  secretsIn(kind.schema.parse(body)).reduce((result, [path]) => withValueAt(result, path, MASK), body);
+/** Only the schema knows where the secrets are, so a body that it cannot read is not shown. */
+export function masked(kind: DefinitionKind, body: unknown): unknown {
+  const { success, data } = kind.schema.safeParse(body);
+  if (!success)
+    throw new UserError(`This version of Procgate cannot read one of the ${kind.section}. procgate check names it.`);
+  return secretsIn(data).reduce((result, [path]) => withValueAt(result, path, MASK), body);
+}
 
 /** A draft's body as it is stored. A secret that has not changed keeps its sealed form, so that bodies compare. */
 export function seal(
