@@ -34,7 +34,7 @@ const holdsCertificates = (value: unknown): value is X509Certificate | string =>
   value instanceof X509Certificate || (typeof value === 'string' && value.includes('-----BEGIN CERTIFICATE'));
 
 const inDefinition = ({ kind, name, body }: Stored): Expiry[] =>
-  findValues(kind.schema.parse(body), holdsCertificates)
+  findValues(kind.schema.safeParse(body).data, holdsCertificates)
     .flatMap(([, found]) => certificatesIn(found.toString()))
     .map((certificate) => expiryOf(kind.section, name, certificate));
 
