@@ -76,6 +76,27 @@ const definitions = {
       schemas: { Order: ORDER },
       versions: { v1: { deprecated: true, methods }, v2: { inherits: 'v1', methods: { photo: null } } },
     },
+    keyed: {
+      anonymous: true,
+      versions: {
+        v1: {
+          methods: {
+            save: {
+              ...methods.save,
+              idempotencyKey: true,
+              bind: { Price: { from: 'header.X-Price', required: true } },
+            },
+            change: {
+              verb: 'PATCH',
+              path: '/change',
+              procedure: 'save_photo',
+              contract: 'plain',
+              bind: { RequestBodyBinary: 'request' },
+            },
+          },
+        },
+      },
+    },
     empty: { anonymous: true, versions: { v1: {} } },
   },
 };
@@ -139,6 +160,18 @@ onEachEngine('OpenAPI', (engine) => {
     ]);
     expect(Object.keys(responses)).toEqual(['201', '400', '401', '403', '404', '409', '429', 'default']);
     expect(responses[201].content['application/json'].schema.properties).toHaveProperty('Total');
+  });
+
+  test('Idempotency-Key is shown wherever it is honoured, and a header that must be bound is required', async () => {
+    const { paths } = await documentOf('keyed/v1');
+    expect(paths['/change'].patch).toMatchObject({
+      parameters: [{ name: 'Idempotency-Key' }],
+      responses: { 422: {} },
+    });
+    expect(paths['/orders/{OrderId}'].put).toMatchObject({
+      parameters: [{ name: 'OrderId' }, { name: 'Idempotency-Key' }, { name: 'X-Price', required: true }],
+      responses: { 403: {}, 422: {} },
+    });
   });
 
   test('rows have the columns that a signature declares, less those of the contract', () => {

@@ -249,8 +249,10 @@ onEngine('postgres', 'plain methods over PostgreSQL types', (engine) => {
       description: 'Somebody.',
       properties: {
         fullName: { description: 'As on the passport.' },
-        ratings: { items: { enum: ['G', 'PG 13', null] } },
-        homes: { items: { anyOf: [{ $ref: '#/components/schemas/s.address' }, { type: 'null' }] } },
+        ratings: { items: { anyOf: [{ enum: ['G', 'PG 13', null] }, { type: 'array' }] } },
+        homes: {
+          items: { anyOf: [{ $ref: '#/components/schemas/s.address' }, { type: 'null' }, { type: 'array' }] },
+        },
       },
     });
   });
@@ -261,7 +263,8 @@ onEngine('postgres', 'plain methods over PostgreSQL types', (engine) => {
       import type { paths } from './shop.js';
       const api = createClient<paths>({ baseUrl: '${site.server.url}/ws/pg/v1' });
       const people = await api.POST('/s/people', { body: { people: [{ homes: [{ isHome: true }], ratings: ['G'] }] } });
-      const isHome: boolean | null | undefined = people.data?.[0]?.homes?.[0]?.isHome;
+      const flat = <Item,>(item: Item | unknown[]) => item as Exclude<Item, unknown[]>;
+      const isHome: boolean | null | undefined = flat(flat(people.data?.[0])?.homes?.[0])?.isHome;
       const films = await api.GET('/s/films');
       const rating: 'G' | 'PG 13' | null | undefined = films.data?.[0]?.rating;
       const glued = await api.GET('/s/glued', { params: { query: { parts: ['a', 'b'] } } });

@@ -12,6 +12,13 @@ import { describeResponses, errorResponses } from './responses.js';
 import { Components, Schemas } from './schemas.js';
 import { Security } from './security.js';
 
+const IDEMPOTENCY_KEY = {
+  name: 'Idempotency-Key',
+  in: 'header',
+  description: 'A repeat with the same key gets the first answer, and runs nothing.',
+  schema: { type: 'string', maxLength: 255 },
+};
+
 /** The OpenAPI 3.1 document of a version. It names no client, and no procedure that a path does not name. */
 export function describeVersion(version: PublishedVersion, operations: Operation[], config: Config): object {
   const { api } = version;
@@ -90,7 +97,13 @@ function describeOperation(
     deprecated: version.definition.deprecated ? true : undefined,
     parameters: [
       ...outline.parameters,
-      ...[...new Set(headers)].map((header) => ({ name: header, in: 'header', schema: { type: 'string' } })),
+      ...(endpoint.takesIdempotencyKey ? [IDEMPOTENCY_KEY] : []),
+      ...[...new Set(headers)].map((header) => ({
+        name: header,
+        in: 'header',
+        required: endpoint.access.needs.includes(`header.${header}`) || undefined,
+        schema: { type: 'string' },
+      })),
     ],
     requestBody: outline.requestBody,
     responses: describeResponses(version.api.definition, endpoint, outline),

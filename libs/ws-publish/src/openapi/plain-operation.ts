@@ -17,7 +17,9 @@ const ANSWERS: Record<
   value({ procedure: { outputs, isVoid, selects }, firstSet }, schemas) {
     const [column] = firstSet ?? (selects.length === 0 ? outputs : []);
     if (isVoid) return { type: 'integer' };
-    return column ? schemas.column({ ...column, isNotNull: false }) : {};
+    if (!column) return {};
+    // A procedure that selects nothing on some path gives its OUTPUT value there.
+    return anyOf([column, ...outputs].map((one) => schemas.column({ ...one, isNotNull: false })));
   },
 
   row({ procedure: { outputs, rowType, returns }, firstSet }, schemas) {
@@ -58,12 +60,6 @@ const IF_NONE_MATCH = {
   in: 'header',
   description: 'The ETag of an answer that the caller has. If it still holds, the answer is 304.',
   schema: { type: 'string' },
-};
-const IDEMPOTENCY_KEY = {
-  name: 'Idempotency-Key',
-  in: 'header',
-  description: 'A repeat with the same key gets the first answer, and runs nothing.',
-  schema: { type: 'string', maxLength: 255 },
 };
 
 function argumentSchema({ parameter }: Slot, method: PlainMethod, schemas: Schemas): JsonSchema {
@@ -117,7 +113,7 @@ export function outlinePlain(
       })),
       ...query.map(({ key, name }) => ({ name: key, in: 'query', ...inUrl(slotsNamed(name)) })),
       ...queryNames.map((name) => ({ name, in: 'query', ...inUrl(slotsNamed(name)) })),
-      ...(method.verb === 'GET' ? [IF_NONE_MATCH] : method.verb === 'POST' ? [IDEMPOTENCY_KEY] : []),
+      ...(method.verb === 'GET' ? [IF_NONE_MATCH] : []),
     ],
     requestBody:
       hasBody && rest.some((slots) => slots.length > 0) ? describeBody(method, rest, schemas) : undefined,

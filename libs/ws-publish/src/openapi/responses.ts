@@ -34,7 +34,7 @@ export function errorResponses({ errorSchema, errorProcedure }: ApiDefinition) {
 
 export function describeResponses(
   api: ApiDefinition,
-  { method, access, cacheMs }: Endpoint,
+  { method, access, cacheMs, takesIdempotencyKey }: Endpoint,
   outline: Outline,
 ) {
   const error = (name: keyof typeof ERRORS) => ({ $ref: `#/components/responses/${name}` });
@@ -49,19 +49,19 @@ export function describeResponses(
     ...Object.fromEntries(mapped),
     ...(mayBeRefused && { 400: error('BadRequest') }),
     ...(!access.anonymous && { 401: error('Unauthorized'), 403: error('Forbidden') }),
+    ...(access.needs.length > 0 && { 403: error('Forbidden') }),
     ...(outline.mayFindNothing && { 404: error('NotFound') }),
     ...(outline.mayConflict && { 409: error('Conflict') }),
     ...(isPlain &&
       outline.result && { 406: { ...error('Error'), description: 'Accept allows none of the formats.' } }),
     ...(hasEtag && { 304: { description: 'The answer that If-None-Match names still holds.' } }),
-    ...(isPlain &&
-      method.verb === 'POST' && {
-        409: {
-          ...error('Conflict'),
-          description: `${ERRORS.Conflict} Or its Idempotency-Key has no answer to repeat.`,
-        },
-        422: { ...error('Error'), description: 'The Idempotency-Key was used for another request.' },
-      }),
+    ...(takesIdempotencyKey && {
+      409: {
+        ...error('Conflict'),
+        description: `${ERRORS.Conflict} Or its Idempotency-Key has no answer to repeat.`,
+      },
+      422: { ...error('Error'), description: 'The Idempotency-Key was used for another request.' },
+    }),
     ...(api.rateLimit && { 429: error('TooManyRequests') }),
     default: error('Error'),
   };

@@ -31,6 +31,27 @@ const SCALARS: Record<ValueKind, JsonSchema> = {
   datetime: { type: 'string', format: 'date-time-local', examples: ['2024-01-31T13:45:00'] },
 };
 
+const NOT_FINITE = '^(NaN|-?Infinity)$';
+/** Infinity, a year before 1 or after 9999, and a zone whose offset has seconds. */
+const ODD_DATE = String.raw`^-?infinity$| BC$|^\d{5}|[+-]\d\d:\d\d:\d\d$`;
+
+/** The texts that PostgreSQL gives for the values that a kind's usual schema has no room for. */
+const SPECIAL_VALUES: Partial<Record<ValueKind, string>> = {
+  decimal: NOT_FINITE,
+  float: NOT_FINITE,
+  date: ODD_DATE,
+  datetime: ODD_DATE,
+  datetimeoffset: ODD_DATE,
+  time: '^24:00:00$',
+};
+
+/** The type of an array does not say how many dimensions its values have. */
+const FURTHER_DIMENSION = {
+  type: 'array',
+  items: {},
+  description: 'A further dimension, if the array has one.',
+};
+
 function limitsOf({ kind, min, max, maxLength, choices }: ScalarType): JsonSchema {
   if (choices) return { enum: choices };
   if (kind === 'text') return { maxLength };
@@ -44,6 +65,7 @@ function limitsOf({ kind, min, max, maxLength, choices }: ScalarType): JsonSchem
 /** SQL seldom has a way of saying that a value cannot be NULL. */
 export function orNull(schema: JsonSchema): JsonSchema {
   if (schema.$ref) return { anyOf: [schema, { type: 'null' }] };
+  if (schema.anyOf) return { ...schema, anyOf: [...(schema.anyOf as JsonSchema[]), { type: 'null' }] };
   if (schema.type === undefined) return schema;
   const choices = schema.enum as string[] | undefined;
   return { ...schema, type: [schema.type, 'null'].flat(), enum: choices && [...choices, null] };
@@ -87,7 +109,11 @@ export class Components {
   refer(typeName: string, schema: JsonSchema): JsonSchema {
     const base = typeName.replaceAll('"', '').replace(/[^\w.-]/g, '_');
     let name = base;
-    for (let suffix = 2; name in this.schemas && !isDeepStrictEqual(this.schemas[name], schema); suffix++)
+    for (
+      let suffix = 2;
+      Object.hasOwn(this.schemas, name) && !isDeepStrictEqual(this.schemas[name], schema);
+      suffix++
+    )
       name = `${base}${suffix}`;
     this.schemas[name] = schema;
     return { $ref: `#/components/schemas/${name}` };
@@ -129,9 +155,20 @@ export class Schemas {
     const { structure } = type;
     if (structure?.kind === 'composite' && this.isPlain)
       return this.components.refer(type.name, described(this.row(structure.fields), type.description));
-    if (structure?.kind === 'array' && (this.isPlain || structure.isAlwaysJson))
-      return arrayOf(orNull(this.output(structure.element)));
-    return this.scalar(type);
+    if (structure?.kind === 'array' && (this.isPlain || structure.isAlwaysJson)) {
+      const item = orNull(this.output(structure.element));
+      if (structure.element.kind === 'json') return arrayOf(item);
+      return arrayOf({ anyOf: [...((item.anyOf as JsonSchema[] | undefined) ?? [item]), FURTHER_DIMENSION] });
+    }
+    const pattern = type.hasSpecialValues ? SPECIAL_VALUES[type.kind] : undefined;
+    if (pattern === undefined) return this.scalar(type);
+    const usual = SCALARS[type.kind];
+    return described(
+      usual.type === 'number'
+        ? { ...usual, type: ['number', 'string'], pattern }
+        : { anyOf: [usual, { type: 'string', pattern }] },
+      type.description,
+    );
   }
 
   /** A column of a result, which `json` may name. */
