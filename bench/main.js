@@ -5,6 +5,7 @@ import { largeCsv, waitingWork } from './flow.js';
 import { cleanUp, stopServers } from './harness.js';
 import { largeResults } from './large-results.js';
 import { logPaging } from './log-paging.js';
+import { mcpBatch } from './mcp.js';
 import { peer } from './peer.js';
 import { accessToken, aggregate } from './providers.js';
 import { cacheHit, largeResponse, manyMethods, plainGet, smallGet, tracing, tsqlGet } from './publishing.js';
@@ -22,6 +23,7 @@ const CASES = {
   'cache-hit': cacheHit,
   tracing,
   'many-routines': manyRoutines,
+  'mcp-batch': mcpBatch,
   batches,
   'run-size': runSize,
   'large-csv': largeCsv,

@@ -3,14 +3,13 @@ import {
   discoverOAuthProtectedResourceMetadata,
   extractWWWAuthenticateParams,
 } from '@modelcontextprotocol/sdk/client/auth.js';
-import { Client } from '@modelcontextprotocol/sdk/client/index.js';
-import { StreamableHTTPClientTransport } from '@modelcontextprotocol/sdk/client/streamableHttp.js';
-import { afterAll, expect, onTestFinished, test } from 'vitest';
+import { afterAll, expect, test } from 'vitest';
 import { now, sign, startHandmadeOidc } from '../sign-in/support/handmade-oidc.js';
 import { onEachEngine, onEngine } from '../support/engines.js';
 import { start } from '../support/processes.js';
 import { scratchFolder } from '../support/scratch.js';
 import { ANN, BO, clients, SECRETS, TICK, useConsumers } from './consumers.js';
+import { connectMcp, MCP_CLIENTS, MCP_HEADERS, postMcp, toolCall } from './mcp-support.js';
 import { apiOf } from './support.js';
 
 const SQL = {
@@ -36,7 +35,6 @@ const SQL = {
     GO
     CREATE PROCEDURE sales.broken AS SELECT x FROM secret_table`,
 };
-const HEADERS = { 'content-type': 'application/json', accept: 'application/json, text/event-stream' };
 
 onEachEngine('MCP', (engine) => {
   let idp;
@@ -76,18 +74,9 @@ onEachEngine('MCP', (engine) => {
     },
   });
   afterAll(() => peers.forEach((peer) => peer.stop()));
-  async function connect(headers = ANN, api = 'shop') {
-    const client = new Client({ name: 'test', version: '1' });
-    await client.connect(
-      new StreamableHTTPClientTransport(new URL(`${site.server.url}/ws/${api}/v1/mcp`), {
-        requestInit: { headers },
-      }),
-    );
-    onTestFinished(() => client.close());
-    return client;
-  }
-  const post = (body, headers = ANN, api = 'shop') =>
-    site.send(`/ws/${api}/v1/mcp`, { method: 'POST', body, headers: { ...HEADERS, ...headers } });
+  const connect = (headers = ANN, api = 'shop', kind?) =>
+    connectMcp(`${site.server.url}/ws/${api}/v1/mcp`, headers, kind);
+  const post = (body, headers = ANN, api = 'shop') => postMcp(site, api, body, headers);
 
   test('each plain method that the caller may use is a tool, with its description and schemas', async () => {
     const { tools } = await (await connect()).listTools();
@@ -134,6 +123,61 @@ onEachEngine('MCP', (engine) => {
     await expect.poll(() => site.server.output()).toMatch(/sales\.total.*client ann/);
   });
 
+  test.each(Object.keys(MCP_CLIENTS))(
+    'the client of %s lists tools, calls them and is refused',
+    async (kind) => {
+      const client = await connect(ANN, 'shop', kind);
+      if (kind !== 'SDK 1')
+        expect(client.getNegotiatedProtocolVersion()).toBe(
+          kind.includes('2025') ? '2025-11-25' : '2026-07-28',
+        );
+      expect((await client.listTools()).tools).toEqual((await (await connect()).listTools()).tools);
+      const call = (n, name = 'sales_twice') => client.callTool({ name, arguments: { n } });
+      expect(await call(2)).toMatchObject({ content: [{ text: '4' }], structuredContent: { result: 4 } });
+      expect(await call('x')).toMatchObject({ isError: true });
+      await expect(call(2, 'nothing')).rejects.toThrow('no tool named nothing');
+      await expect(connect({}, 'shop', kind)).rejects.toThrow();
+    },
+  );
+
+  test.each(['2024-10-07', '2024-11-05', '2025-03-26', '2025-06-18', '2025-11-25'])(
+    'the revision %s is answered with JSON',
+    async (protocolVersion) => {
+      const params = { protocolVersion, capabilities: {}, clientInfo: { name: 'test', version: '1' } };
+      const opened = await post({ jsonrpc: '2.0', id: 0, method: 'initialize', params });
+      expect(opened.json.result.protocolVersion).toBe(protocolVersion);
+      const headers = { ...ANN, 'mcp-protocol-version': protocolVersion };
+      expect((await post(toolCall(1, 'sales_twice', { n: 2 }), headers)).json).toEqual({
+        jsonrpc: '2.0',
+        id: 1,
+        result: { content: [{ type: 'text', text: '4' }], structuredContent: { result: 4 } },
+      });
+    },
+  );
+
+  test('the revision 2026-07-28 keeps every digit, shares no list, and holds no stream open', async () => {
+    const send = (method, params = {}, { revision = '2026-07-28', name = params.name } = {}) => {
+      const _meta = {
+        'io.modelcontextprotocol/protocolVersion': revision,
+        'io.modelcontextprotocol/clientCapabilities': {},
+      };
+      const body = JSON.stringify({ jsonrpc: '2.0', id: 1, method, params: { ...params, _meta } });
+      const headers = { 'mcp-protocol-version': revision, 'mcp-method': method, 'mcp-name': name ?? '' };
+      return post(body.replace('"large"', '9007199254740993'), { ...ANN, ...headers });
+    };
+    const total = { name: 'sales_total', arguments: { id: 'large', lines: [] } };
+    expect((await send('tools/call', total)).text).toContain('"result":[{"id_was":9007199254740993,');
+    expect((await send('tools/call', total, { name: 'tick' })).status).toBe(400);
+    expect((await send('tools/list')).json.result).toMatchObject({ cacheScope: 'private', ttlMs: 0 });
+    expect(
+      (await send('subscriptions/listen', { notifications: { toolsListChanged: true } })).text,
+    ).toContain('"resultType":"complete"');
+    expect(await send('tools/list', {}, { revision: '2099-01-01' })).toMatchObject({
+      status: 400,
+      json: { error: { data: { supported: ['2026-07-28'] } } },
+    });
+  });
+
   test('numbers keep every digit, both ways', async () => {
     const params = '{"name":"sales_total","arguments":{"id":9007199254740993,"lines":[]}}';
     expect(
@@ -167,7 +211,7 @@ onEachEngine('MCP', (engine) => {
 
   test('a stranger is told where to get a token, and that token opens the tools', async () => {
     const url = `${site.server.url}/ws/shop/v1/mcp`;
-    const refused = await fetch(url, { method: 'POST', headers: HEADERS, body: '{}' });
+    const refused = await fetch(url, { method: 'POST', headers: MCP_HEADERS, body: '{}' });
     const { resourceMetadataUrl } = extractWWWAuthenticateParams(refused);
     const metadata = { resource: url, authorization_servers: [idp.url], scopes_supported: ['Read'] };
     expect(refused.status).toBe(401);

@@ -19,6 +19,8 @@ import { IdempotencyKey, IdempotencyKeys } from './idempotency/keys.js';
 import { COUNTERS, DatabaseCounters, RateWindow, RedisCounters } from './limits/counters.js';
 import { RateLimiter } from './limits/rate-limiter.js';
 import { Mcp } from './mcp/mcp.js';
+import { ToolNameList, ToolNameStore } from './mcp/tool-name-store.js';
+import { Toolbox } from './mcp/toolbox.js';
 import { MethodRunner } from './method-runner.js';
 import { AssetsController } from './openapi/assets.controller.js';
 import { Documentation } from './openapi/documentation.js';
@@ -40,7 +42,7 @@ const counters: Provider = {
 
 @Module({
   imports: [
-    DatabaseModule.forFeature([RateWindow, IdempotencyKey]),
+    DatabaseModule.forFeature([RateWindow, IdempotencyKey, ToolNameList]),
     CacheGenerationsModule,
     RequestLogModule,
   ],
@@ -56,6 +58,8 @@ const counters: Provider = {
     Documentation,
     Operations,
     Mcp,
+    Toolbox,
+    ToolNameStore,
     ResponseCache,
     Idempotency,
     IdempotencyKeys,

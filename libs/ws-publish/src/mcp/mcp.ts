@@ -1,27 +1,26 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { CONFIG, type Config, log } from '#config';
+import { isDatabaseOutage } from '#database';
 import { ApiError, Callers } from '#domain';
+import { UnavailableError } from '#procedures';
 import { Admission } from '../admission.js';
-import { admits } from '../apis/access.js';
+import { type Access, admits } from '../apis/access.js';
 import { MCP_PATH } from '../apis/rules.js';
 import { charsetOf, decodeBody } from '../charsets.js';
-import { RequestContext } from '../request-context.js';
+import { BodyBudget } from '../limits/body-budget.js';
+import { ValueBudget } from '../limits/value-budget.js';
+import type { RequestContext } from '../request-context.js';
 import { MethodRunner } from '../method-runner.js';
-import { countArrival } from '../monitoring/metrics.js';
-import { record } from '../monitoring/traffic.js';
-import { Operations } from '../openapi/operations.js';
-import { invalidBody, readBytes, tooLarge } from '../request/body.js';
+import { invalidBody, readBytes } from '../request/body.js';
 import { checkLimits } from '../request/json-text.js';
-import { RequestLog } from '../request-log/request-log.js';
-import { Refusals } from '../response/refusals.js';
 import { jsonResponse, type PublishedResponse } from '../response/response.js';
-import { Routines } from '../routines/routines.js';
-import type { Endpoint } from '../routing/endpoint.js';
 import type { PublishedVersion } from '../routing/published-api.js';
 import { PREFIX } from '../routing/routes.js';
 import { answerUnmatched, nothingHere } from '../routing/unmatched.js';
-import type { Toolbox } from './protocol.js';
-import { describeTool, toolsAmong } from './tools.js';
+import { Batch } from './batch.js';
+import { InvalidMessages, readMessages } from './messages.js';
+import type { Service } from './protocol.js';
+import { Toolbox } from './toolbox.js';
 
 const WELL_KNOWN = '/.well-known/oauth-protected-resource';
 /** Below the endpoint, where it is reached even if only `/ws` is passed on to Procgate. */
@@ -30,19 +29,32 @@ const METADATA_PATH = MCP_PATH + WELL_KNOWN;
 export const isMcp = (path: string): boolean =>
   path === MCP_PATH || path === `${MCP_PATH}/` || path === METADATA_PATH;
 
-/** A version's plain methods as MCP tools. Each call is admitted, run, refused and logged as a request is. */
+/** The SDK passes on whatever an error says. */
+function discreet(error: unknown, { traceId }: RequestContext): Error {
+  if (error instanceof ApiError) return new Error(error.message);
+  log.error({ traceId, err: error }, 'The MCP tools could not be described');
+  return new Error(
+    error instanceof UnavailableError || isDatabaseOutage(error)
+      ? 'The database is busy or not available. Try again soon.'
+      : 'An internal error occurred.',
+  );
+}
+
+/** A version's MCP endpoint: who may reach it, what one POST may take, and where a token is to be had. */
 @Injectable()
 export class Mcp {
+  /** The answers that wait for the rest of their batch. */
+  private readonly heldAnswers: BodyBudget;
+
   constructor(
     @Inject(CONFIG) private readonly config: Config,
     private readonly admission: Admission,
     private readonly callers: Callers,
-    private readonly routines: Routines,
-    private readonly operations: Operations,
     private readonly methods: MethodRunner,
-    private readonly refusals: Refusals,
-    private readonly requestLog: RequestLog,
-  ) {}
+    private readonly toolbox: Toolbox,
+  ) {
+    this.heldAnswers = new BodyBudget(config.publishing.maxPendingResponseBytes);
+  }
 
   /** Our own address for what RFC 9728 puts at the root of the site. */
   metadataAddress(url: string): string | undefined {
@@ -61,15 +73,26 @@ export class Mcp {
     await this.admit(context, version, false);
 
     const claim = this.methods.bodies.claim();
+    const answersClaim = this.heldAnswers.claim();
     try {
-      const { maxRequestBytes, maxArrayLength } = this.config.publishing;
+      const { maxRequestBytes, maxResponseBytes, maxArrayLength, maxRequestValues } = this.config.publishing;
       const bytes = await readBytes(request, version.api.definition.maxRequestSize ?? maxRequestBytes, claim);
       const body = decodeBody(bytes, charsetOf(request.headers['content-type']));
+      context.values = new ValueBudget(maxRequestValues);
+      context.values.countJson(body);
       checkLimits(body, maxArrayLength, invalidBody);
+      const messages = readMessages(body);
+      const batch = new Batch(messages.count, maxResponseBytes, answersClaim);
       const { speakMcp } = await import('./protocol.js');
-      return await speakMcp(context, body, version, this.toolboxFor(context, version));
+      return await speakMcp(request, messages, this.serviceFor(context, version, batch));
+    } catch (error) {
+      if (!(error instanceof InvalidMessages)) throw error;
+      const { code, message } = error;
+      context.failure = invalidBody(message);
+      return jsonResponse(JSON.stringify({ jsonrpc: '2.0', error: { code, message }, id: null }), 400);
     } finally {
       claim.release();
+      answersClaim.release();
     }
   }
 
@@ -88,7 +111,10 @@ export class Mcp {
       ({ anonymous }) => anonymous,
     );
     const hasCredentials = (headers.authorization ?? headers[api.apiKey?.header ?? '']) !== undefined;
-    const access = { ...callers, anonymous: callers.anonymous ?? (isOpen && !hasCredentials) };
+    const access: Access =
+      (callers.anonymous ?? (isOpen && !hasCredentials))
+        ? { ...callers, anonymous: true, grantees: [{ kind: 'everyone' }] }
+        : callers;
     try {
       await this.admission.admit(context, api, access, isCounted);
     } catch (error) {
@@ -102,63 +128,36 @@ export class Mcp {
     }
   }
 
-  private toolboxFor(context: RequestContext, version: PublishedVersion): Toolbox {
-    // Named before they are filtered, so that a tool has one name for all callers.
-    const tools = async () => {
-      const all = toolsAmong([...version.endpoints, ...(await this.routines.endpointsOf(version))]);
-      return [...all].filter(([, { access }]) => admits(access, context.caller));
-    };
-    // The SDK would pass on whatever an error says.
-    const discreetly = (error: unknown): never => {
-      if (error instanceof ApiError) throw new Error(error.message);
-      log.error({ traceId: context.traceId, err: error }, 'The MCP tools could not be described');
-      throw new Error('An internal error occurred.');
-    };
-    const list = async () => {
-      await this.admit(context, version, true);
-      const names = new Map((await tools()).map(([name, endpoint]) => [endpoint, name]));
-      const operations = await this.operations.describe([...names.keys()]);
-      return operations.map((one) =>
-        describeTool(names.get(one.endpoint) ?? '', one, version.api.definition),
-      );
-    };
+  private serviceFor(context: RequestContext, version: PublishedVersion, batch: Batch): Service {
+    const { api } = version;
+    const inTurn = <Result>(work: () => Promise<Result>) =>
+      batch.inTurn(async () => {
+        if (context.callerHasLeft) throw new Error('The caller has left.');
+        try {
+          return await work();
+        } catch (error) {
+          throw discreet(error, context);
+        }
+      });
+    let listing: ReturnType<Service['list']> | undefined;
     return {
-      list: () => list().catch(discreetly),
-      call: async (name, json) => {
-        const [, endpoint] = (await tools().catch(discreetly)).find(([known]) => known === name) ?? [];
-        return endpoint && this.call(context, version, endpoint, json);
-      },
+      info: { name: api.name, title: api.definition.title, version: version.name },
+      // The description is part of the documentation, which the caller of a single method may not read.
+      instructions: admits(version.readers, context.caller) ? api.definition.description : undefined,
+      list: () =>
+        inTurn(async () => {
+          batch.refuseIfFull();
+          await this.admit(context, version, true);
+          const tools = await (listing ??= this.toolbox.list(context, version));
+          batch.add(Buffer.byteLength(JSON.stringify(tools)));
+          return tools;
+        }),
+      call: (name, given) =>
+        inTurn(async () => {
+          const endpoint = await this.toolbox.find(context, version, name);
+          return endpoint && this.toolbox.call(context, api, endpoint, given, batch);
+        }),
     };
-  }
-
-  private async call(
-    carrier: RequestContext,
-    { api }: PublishedVersion,
-    endpoint: Endpoint,
-    json: string,
-  ): Promise<PublishedResponse> {
-    const context = new RequestContext(
-      carrier.request,
-      carrier.response,
-      { ...carrier.address, query: '' },
-      carrier,
-    );
-    context.endpoint = endpoint;
-    countArrival();
-    let response: PublishedResponse;
-    try {
-      await this.admission.admit(context, api, endpoint.access);
-      const maxBytes = endpoint.maxRequestBytes ?? Infinity;
-      if (Buffer.byteLength(json) > maxBytes) throw tooLarge(maxBytes);
-      context.body = json;
-      response = await this.methods.run(context, { endpoint, pathValues: [] });
-    } catch (error) {
-      context.failure = error;
-      response = await this.refusals.response(context, error);
-    }
-    record(context, response.status, this.requestLog);
-    // An error procedure may choose any status.
-    return context.failure === undefined ? response : { ...response, status: Math.max(400, response.status) };
   }
 
   /** RFC 9728: where a client gets a token for this endpoint. */

@@ -1,86 +1,101 @@
 import { randomUUID } from 'node:crypto';
-import { McpServer } from '@modelcontextprotocol/sdk/server/mcp.js';
-import { WebStandardStreamableHTTPServerTransport } from '@modelcontextprotocol/sdk/server/webStandardStreamableHttp.js';
+import type { IncomingMessage } from 'node:http';
 import {
-  CallToolRequestSchema,
-  type CallToolResult,
-  ErrorCode,
-  ListToolsRequestSchema,
-  McpError,
+  createMcpHandler,
+  type Implementation,
+  isLegacyRequest,
+  McpServer,
+  ProtocolError,
+  ProtocolErrorCode,
   type Tool,
-} from '@modelcontextprotocol/sdk/types.js';
-import { AjvJsonSchemaValidator } from '@modelcontextprotocol/sdk/validation/ajv';
-import { isJsonObject, parseJson, shownName, toJson } from '#procedures';
-import type { RequestContext } from '../request-context.js';
+  WebStandardStreamableHTTPServerTransport,
+} from '@modelcontextprotocol/server';
+import { AjvJsonSchemaValidator } from '@modelcontextprotocol/server/validators/ajv';
+import { type JsonObject, shownName } from '#procedures';
+import { joined, type Pieces, whole } from '../response/pieces.js';
 import type { PublishedResponse } from '../response/response.js';
-import type { PublishedVersion } from '../routing/published-api.js';
+import type { Messages } from './messages.js';
+import type { ToolResult } from './result.js';
 
-export interface Toolbox {
+/** What one caller is served. */
+export interface Service {
+  info: Implementation;
+  instructions: string | undefined;
   list(): Promise<Tool[]>;
   /** Undefined if the caller has no such tool. */
-  call(name: string, json: string): Promise<PublishedResponse | undefined>;
+  call(name: string, given: JsonObject): Promise<ToolResult | undefined>;
 }
 
 /** Made once, since the SDK would otherwise make one for each request. */
 const jsonSchemaValidator = new AjvJsonSchemaValidator();
 
-/** The SDK's own reading of them has rounded their numbers. */
-function exactArguments(body: string, id: string | number): string {
-  const message = [parseJson(body)]
-    .flat()
-    .find((one) => isJsonObject(one) && toJson(one.id ?? null) === JSON.stringify(id));
-  const params = isJsonObject(message) ? message.params : undefined;
-  return toJson((isJsonObject(params) ? params.arguments : undefined) ?? {});
+/** Stand in for results while the SDK writes its JSON, which would round their numbers and copy them several times. */
+class Placeholders {
+  private readonly prefix = randomUUID();
+  private readonly values: Pieces[] = [];
+
+  for(json: Pieces): string {
+    return `${this.prefix}:${this.values.push(json) - 1}`;
+  }
+
+  fill(text: string): Pieces {
+    const parts = text.split(new RegExp(`"${this.prefix}:(\\d+)"`));
+    return joined(...parts.map((part, at) => (at % 2 === 0 ? part : (this.values[Number(part)] as Pieces))));
+  }
+}
+
+function serverFor(service: Service, messages: Messages, placeholders: Placeholders): McpServer {
+  const mcp = new McpServer(service.info, {
+    capabilities: { tools: { listChanged: false } },
+    instructions: service.instructions,
+    jsonSchemaValidator,
+  });
+  const { server } = mcp;
+  // The SDK never answers a cancelled request, so a batch that cancels one of its own would wait for ever.
+  server.removeNotificationHandler('notifications/cancelled');
+  server.setRequestHandler('tools/list', async () => ({ tools: await service.list() }));
+  server.setRequestHandler('tools/call', async ({ params: { name } }, { mcpReq }) => {
+    const result = await service.call(name, messages.arguments.get(mcpReq.id) ?? {});
+    if (!result)
+      throw new ProtocolError(ProtocolErrorCode.InvalidParams, `There is no tool named ${shownName(name)}.`);
+    const { text, structured, isError } = result;
+    return {
+      content: [{ type: 'text', text: placeholders.for(text) }],
+      ...(structured !== undefined && { structuredContent: { result: placeholders.for([structured]) } }),
+      ...(isError && { isError }),
+    };
+  });
+  return mcp;
+}
+
+/** The revisions up to 2025-11-25. The SDK's own handler would answer them with an event stream, and not with JSON. */
+async function answerLegacy(server: McpServer, request: Request, parsedBody: unknown): Promise<Response> {
+  const transport = new WebStandardStreamableHTTPServerTransport({ enableJsonResponse: true });
+  await server.connect(transport);
+  return transport.handleRequest(request, { parsedBody });
 }
 
 /** Answers one POST of Streamable HTTP. No session is kept, so any instance can take the next. */
 export async function speakMcp(
-  { request }: RequestContext,
-  body: string,
-  version: PublishedVersion,
-  tools: Toolbox,
+  { headers }: IncomingMessage,
+  messages: Messages,
+  service: Service,
 ): Promise<PublishedResponse> {
-  const { name, definition } = version.api;
-  const { server } = new McpServer(
-    { name, title: definition.title, version: version.name },
-    { capabilities: { tools: {} }, instructions: definition.description, jsonSchemaValidator },
-  );
-  // A mark stands in for each result until the SDK has written its JSON, which would round those numbers too.
-  const results = new Map<string, string>();
-  server.setRequestHandler(ListToolsRequestSchema, async () => ({ tools: await tools.list() }));
-  server.setRequestHandler(
-    CallToolRequestSchema,
-    async ({ params }, { requestId }): Promise<CallToolResult> => {
-      const response = await tools.call(params.name, exactArguments(body, requestId));
-      if (!response)
-        throw new McpError(ErrorCode.InvalidParams, `There is no tool named ${shownName(params.name)}.`);
-      const text = response.body?.toString();
-      if (text === undefined) return { content: [{ type: 'text', text: 'Done.' }] };
-      if (response.status >= 400) return { content: [{ type: 'text', text }], isError: true };
-      const mark = randomUUID();
-      results.set(JSON.stringify(mark), text);
-      return { content: [{ type: 'text', text }], structuredContent: { result: mark } };
-    },
-  );
-
-  const transport = new WebStandardStreamableHTTPServerTransport({ enableJsonResponse: true });
-  await server.connect(transport);
+  const passed = Object.entries(headers).filter(([key]) => /^(content-type|accept|mcp-.*)$/.test(key));
+  const request = new Request('http://localhost', { method: 'POST', headers: passed as [string, string][] });
+  const parsedBody = messages.withoutArguments;
+  const placeholders = new Placeholders();
+  const server = serverFor(service, messages, placeholders);
   try {
-    const headers = Object.entries(request.headers).filter(([key]) =>
-      /^(content-type|accept|mcp-.*)$/.test(key),
-    );
-    const sent = new Request('http://localhost', {
-      method: 'POST',
-      headers: headers as [string, string][],
-      body,
-    });
-    const handled = await transport.handleRequest(sent);
-    const answer = (await handled.text()).replace(/"[\da-f-]{36}"/g, (mark) => results.get(mark) ?? mark);
-    return {
+    const handled = (await isLegacyRequest(request, parsedBody))
+      ? await answerLegacy(server, request, parsedBody)
+      : await createMcpHandler(() => server, { legacy: 'reject' }).fetch(request, { parsedBody });
+    const text = await handled.text();
+    return await whole({
       status: handled.status,
       headers: Object.fromEntries(handled.headers),
-      body: answer || undefined,
-    };
+      body: text ? placeholders.fill(text) : undefined,
+    });
   } finally {
     await server.close();
   }

@@ -1,44 +1,22 @@
-import type { Tool } from '@modelcontextprotocol/sdk/types.js';
+import type { Tool } from '@modelcontextprotocol/server';
 import type { ApiDefinition, JsonSchema } from '../apis/definition.js';
 import type { PlainMethod } from '../apis/method.js';
 import { descriptionOf, type Operation } from '../openapi/operations.js';
 import { objectOf, resultOf } from '../openapi/plain-operation.js';
 import { anyOf, Components, Schemas } from '../openapi/schemas.js';
-import type { Endpoint } from '../routing/endpoint.js';
-
-/** The protocol allows more, but the models' own APIs do not. */
-const LONGEST_NAME = 64;
-
-/** The plain methods, by the names of their tools. A routine that takes two verbs is one tool. */
-export function toolsAmong(endpoints: Endpoint[]): Map<string, Endpoint> {
-  const tools = new Map<string, Endpoint>();
-  const seen = new Set<string>();
-  for (const endpoint of endpoints) {
-    if (endpoint.method.contract !== 'plain' || seen.has(endpoint.name)) continue;
-    seen.add(endpoint.name);
-    const base = endpoint.name
-      .normalize('NFKD')
-      .replace(/\p{M}/gu, '')
-      .replace(/[^\w-]+/g, '_');
-    let name = base.slice(0, LONGEST_NAME);
-    for (let count = 2; tools.has(name); count++) name = `${base.slice(0, LONGEST_NAME - 8)}_${count}`;
-    tools.set(name, endpoint);
-  }
-  return tools;
-}
+import { withAliases } from './argument-names.js';
+import { slotsOfTool } from './arguments.js';
 
 /** Models take no choice of schemas at the top, so overloads share one object. */
 function inputOf({ overloads }: Operation, method: PlainMethod, schemas: Schemas): JsonSchema {
-  const objects = overloads.map(({ slots }) =>
-    objectOf(
-      slots.filter(({ source }) => !source),
-      method,
-      schemas,
-    ),
-  );
+  const objects = overloads.map((overload) => objectOf(slotsOfTool(overload, method), method, schemas));
   const names = [...new Set(objects.flatMap(({ properties }) => Object.keys(properties)))];
   const choicesFor = (name: string) =>
-    anyOf(objects.flatMap(({ properties }) => (name in properties ? [properties[name] as JsonSchema] : [])));
+    anyOf(
+      objects.flatMap(({ properties }) =>
+        Object.hasOwn(properties, name) ? [properties[name] as JsonSchema] : [],
+      ),
+    );
   return {
     type: 'object',
     properties: Object.fromEntries(names.map((name) => [name, choicesFor(name)])),
@@ -47,22 +25,34 @@ function inputOf({ overloads }: Operation, method: PlainMethod, schemas: Schemas
   };
 }
 
-/** A tool's schema stands alone. Its formats are left out where a client would refuse an answer for them. */
+const SCHEMA_PREFIX = '#/components/schemas/';
+
+/**
+ * A tool's schema stands alone, with those of the API's schemas that it refers to and no others. Its formats are left
+ * out where a client would refuse an answer for them.
+ */
 function standalone(
   api: ApiDefinition,
   method: PlainMethod,
   isOutput: boolean,
   make: (schemas: Schemas) => JsonSchema,
-) {
+): JsonSchema {
   const components = new Components(isOutput && method.responseSchema ? api.schemas : {});
-  const schema = make(new Schemas(method, components));
-  const $defs = Object.keys(components.schemas).length > 0 ? components.schemas : undefined;
-  const text = JSON.stringify({ ...schema, $defs }, (key, value: unknown) => {
+  const referred = new Set<string>();
+  const rewrite = (key: string, value: unknown) => {
     if (typeof value !== 'string') return value;
     if (key === 'format' && isOutput) return undefined;
-    return key === '$ref' ? value.replace('#/components/schemas/', '#/$defs/') : value;
-  });
-  return JSON.parse(text) as Tool['inputSchema'];
+    if (key !== '$ref' || !value.startsWith(SCHEMA_PREFIX)) return value;
+    const pointer = value.slice(SCHEMA_PREFIX.length);
+    referred.add(pointer.replace(/\/.*/, ''));
+    return `#/$defs/${pointer}`;
+  };
+  const rewritten = (schema: JsonSchema = {}) => JSON.parse(JSON.stringify(schema, rewrite)) as JsonSchema;
+
+  const schema = rewritten(make(new Schemas(method, components)));
+  const $defs = new Map<string, JsonSchema>();
+  for (const name of referred) $defs.set(name, rewritten(components.schemas[name]));
+  return $defs.size > 0 ? { ...schema, $defs: Object.fromEntries($defs) } : schema;
 }
 
 export function describeTool(name: string, operation: Operation, api: ApiDefinition): Tool {
@@ -70,6 +60,7 @@ export function describeTool(name: string, operation: Operation, api: ApiDefinit
   const method = endpoint.method as PlainMethod;
   const described = overloads.map((overload, at) => ({ ...overload, firstSet: firstSets[at] }));
   const hasResult = overloads.length > 0 && overloads.every(({ response }) => response !== 'none');
+  const input = standalone(api, method, false, (schemas) => inputOf(operation, method, schemas));
   const output = (schemas: Schemas) => ({
     type: 'object',
     properties: { result: method.responseSchema ?? resultOf(described, schemas) },
@@ -79,7 +70,7 @@ export function describeTool(name: string, operation: Operation, api: ApiDefinit
     name,
     title: method.summary ?? endpoint.name,
     description: method.description ?? (descriptionOf(operation) || (method.summary ?? endpoint.name)),
-    inputSchema: standalone(api, method, false, (schemas) => inputOf(operation, method, schemas)),
+    inputSchema: withAliases(input) as Tool['inputSchema'],
     outputSchema: hasResult ? standalone(api, method, true, output) : undefined,
     annotations: {
       readOnlyHint:

@@ -1,6 +1,6 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { CONFIG, type Config } from '#config';
-import { ApiError, type Caller } from '#domain';
+import { ApiError } from '#domain';
 import { Admission } from '../admission.js';
 import { admits } from '../apis/access.js';
 import { OWN_PATHS } from '../apis/rules.js';
@@ -10,6 +10,7 @@ import { Routines } from '../routines/routines.js';
 import type { Endpoint } from '../routing/endpoint.js';
 import type { PublishedVersion } from '../routing/published-api.js';
 import { PREFIX } from '../routing/routes.js';
+import { callableAmong } from './callable.js';
 import { describeVersion } from './document.js';
 import { Operations } from './operations.js';
 import { signInPage, tryItPage } from './try-it.js';
@@ -44,15 +45,16 @@ export class Documentation {
     }
     return wantsPage
       ? tryItPage(version, basePath, root + OWN_PATHS.description)
-      : jsonResponse(JSON.stringify(await this.describe(version, context.caller)));
+      : jsonResponse(JSON.stringify(await this.describe(context, version)));
   }
 
   /** Made anew each time, from the signatures as they are now. What a pattern publishes is shown only to its callers. */
-  private async describe(version: PublishedVersion, caller: Caller | undefined): Promise<object> {
-    const mayCall = ({ access }: Endpoint) => admits(access, caller);
+  private async describe(context: RequestContext, version: PublishedVersion): Promise<object> {
+    const { api } = version;
+    const callable = (some: Endpoint[]) => callableAmong(some, this.admission, context, api);
     const endpoints = [
-      ...(admits(version.api.access, caller) ? version.endpoints : version.endpoints.filter(mayCall)),
-      ...(await this.routines.endpointsOf(version)).filter(mayCall),
+      ...(admits(api.access, context.caller) ? version.endpoints : await callable(version.endpoints)),
+      ...(await callable(await this.routines.endpointsOf(version))),
     ];
     return describeVersion(version, await this.operations.describe(endpoints), this.config);
   }

@@ -27,7 +27,7 @@ export const refusal = ({ texts, parts }: Sent, message: string) =>
 
 /** The arguments in the path, the query and a JSON body. A tool's call has no path. */
 export function readSent(
-  { address, body }: RequestContext,
+  { address, body, parsedBody }: RequestContext,
   { endpoint, pathValues }: Match,
   maxItems: number,
 ): Sent[] {
@@ -51,8 +51,8 @@ export function readSent(
     }
   }
   if (typeof body === 'string' && /\S/.test(body)) {
-    checkLimits(body, maxItems, invalidBody);
-    for (const [name, value] of Object.entries(parseObject(body)))
+    if (!parsedBody) checkLimits(body, maxItems, invalidBody);
+    for (const [name, value] of Object.entries(parsedBody ?? parseObject(body)))
       sent.push({ name, key: shownName(name), value });
   }
   return sent;
