@@ -14,18 +14,13 @@ export class LaterRows {
   constructor(private readonly pages: Iterable<Page>) {}
 
   /** Yields to the event loop after each page, since a whole table may take seconds. */
-  async encode(encodePage?: (rows: Page) => EncodedPage): Promise<void> {
-    if (!encodePage) return;
+  async encode(encodePage: (rows: Page) => EncodedPage): Promise<void> {
     const encoded: EncodedPage[] = [];
     for (const page of this.pages) {
       encoded.push(encodePage(page));
       await setImmediate();
     }
     this.done = encoded;
-  }
-
-  [Symbol.iterator](): Iterator<Page> {
-    return this.pages[Symbol.iterator]();
   }
 
   get encoded(): EncodedPage[] {

@@ -45,12 +45,12 @@ export class Masker {
   }
 
   /** Masked, and cut to about `maxLength` characters with a note that says so. `length` is of the whole, if this is its start. */
-  text(whole: string, maxLength = Infinity, length = whole.length): string {
+  text(whole: string, maxLength = Infinity, length = whole.length, unit = 'characters'): string {
     let text = whole.slice(0, maxLength + MARGIN);
     for (const secret of this.secrets) text = text.replaceAll(secret, MASK);
     text = maskFields(text, (name) => this.isSecretName(name));
     const isCut = text.length > maxLength || length > maxLength + MARGIN;
-    return storable(isCut ? `${text.slice(0, maxLength)}… (cut from ${length} characters)` : text);
+    return storable(isCut ? `${text.slice(0, maxLength)}… (cut from ${length} ${unit})` : text);
   }
 
   headers(headers: Record<string, string>): Record<string, string> {

@@ -9,6 +9,7 @@ import {
   type Reference,
 } from '#definitions';
 import { headerName, headers, logSettings, method, retry, sign } from './methods.js';
+import { unfilledPlaceholders } from './unfilled-placeholders.js';
 
 /** Undefined unless the text is an HTTP URL with no login in it. A login belongs in `credentials`. */
 export function toHttpUrl(text: string, base?: URL): URL | undefined {
@@ -201,5 +202,5 @@ export const servicesKind: DefinitionKind<Service> = {
   name: freeName,
   fileKeys: ['wsdl', 'ca'],
   references,
-  examine: (service) => Promise.resolve(serviceWarnings(service)),
+  examine: (service) => Promise.resolve([...serviceWarnings(service), ...unfilledPlaceholders(service)]),
 };

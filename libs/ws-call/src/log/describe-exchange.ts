@@ -1,10 +1,13 @@
 import { MARGIN, type Masker } from '#domain';
+import { archiveKindOf } from '../messages/archives.js';
 import type { Run } from '../runs/entities.js';
 import type { Exchange } from '../services/exchange.js';
 import type { Reply } from '../services/reply.js';
 import type { ServiceMethod } from '../services/service-method.js';
 
 const LONGEST_LABEL = 4000;
+/** To count the characters of a larger body would hold the event loop. */
+const LARGEST_COUNTED = 2 ** 22;
 
 /** The request that an exchange was made for. */
 export interface About {
@@ -18,15 +21,18 @@ export interface About {
 export const describeBytes = (bytes: Buffer): string => `(${bytes.length} bytes, not shown)`;
 
 function replyText(reply: Reply, { response, log }: ServiceMethod, masker: Masker): string {
-  if (response === 'binary' && reply.status < 400) return describeBytes(reply.body);
+  const { body } = reply;
+  if ((response === 'binary' && reply.status < 400) || archiveKindOf(body)) return describeBytes(body);
   let [start, length] = ['', 0];
   try {
-    for (const slice of reply.slices()) {
+    for (const slice of reply.encodedText().slices()) {
       if (length <= log.maxBodySize + MARGIN) start += slice;
+      else if (body.length > LARGEST_COUNTED)
+        return masker.text(start, log.maxBodySize, body.length, 'bytes');
       length += slice.length;
     }
   } catch {
-    return describeBytes(reply.body);
+    return describeBytes(body);
   }
   return masker.text(start, log.maxBodySize, length);
 }

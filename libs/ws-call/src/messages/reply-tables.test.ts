@@ -4,7 +4,9 @@ import { expectToSurvive, textOf } from '../../../../test/support/parsers.js';
 import { method } from '../definitions/methods.js';
 import { CallFailure } from '../failures.js';
 import { Reply } from '../services/reply.js';
-import { partsOf, withAttachments } from './mtom.js';
+import { partsOf } from './reading/mtom.js';
+import { readTables } from './reading/read-tables.js';
+import { offerRows } from './reading/row-store.js';
 import { tablesOf } from './reply-tables.js';
 
 const ITEM = { Item: { columns: { Id: 'id', Name: 'name' } } };
@@ -15,10 +17,10 @@ async function rowsOf(
   body,
   { type = 'text/csv', status = 200, isSoap = false, tables = ITEM, format = undefined } = {},
 ) {
-  const reply = withAttachments(await replyOf(body, type, status));
-  const [{ rows, later }] = await tablesOf(method.parse({ tables }).tables, { reply, format, isSoap });
-  return [rows(), ...(later?.pages() ?? [])].flat();
+  const reply = await replyOf(body, type, status);
+  return allOf((await tablesOf(method.parse({ tables }).tables, { reply, format, isSoap })).tables[0]);
 }
+const allOf = ({ rows, later }) => [rows(), ...(later?.pages() ?? [])].flat();
 const PEOPLE = [
   ['1', 'Åsa'],
   ['2', 'Bo'],
@@ -88,10 +90,23 @@ test('any text is read as CSV or NDJSON, or refused', async () => {
 test.for(['utf8', 'utf16le'])('a reply of many slices and pages is read whole, in %s', async (encoding) => {
   const rows = Array.from({ length: 30_000 }, (_, id) => [String(id), `🙂Å\n${id}`]);
   const bytesOf = (lines) => Buffer.from(`\uFEFF${lines.join('\r\n')}`, encoding);
-  expect(await rowsOf(bytesOf(['id,name', ...rows.map(([id, name]) => `${id},"${name}"`)]))).toEqual(rows);
-  expect(
-    await rowsOf(bytesOf(rows.map(([id, name]) => JSON.stringify({ id, name }))), { format: 'ndjson' }),
-  ).toEqual(rows);
+  const objects = rows.map(([id, name]) => JSON.stringify({ id, name }));
+  for (const [format, path, lines] of [
+    ['csv', '.', ['id,name', ...rows.map(([id, name]) => `${id},"${name}"`)]],
+    ['ndjson', '.', objects],
+    ['json', '.', [`[${objects}]`]],
+    ['xml', 'a/b', ['<a>', ...rows.map(([id, name]) => `<b><id>${id}</id><name>${name}</name></b>`), '</a>']],
+  ]) {
+    const mappings = method.parse({ tables: { Item: { ...ITEM.Item, rows: path } } }).tables;
+    const { tables } = await readTables({
+      status: 200,
+      contentType: '',
+      body: bytesOf(lines),
+      mappings,
+      format,
+    });
+    expect(allOf(offerRows(tables[0]))).toEqual(rows);
+  }
 });
 
 test('NDJSON is a row for each line, and format says what the content type does not', async () => {

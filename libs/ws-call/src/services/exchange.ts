@@ -1,6 +1,7 @@
 import type { Dispatcher } from 'undici';
 import { codeOf, formatDuration, formatSize, messageOf } from '#config';
 import { CallFailure, Interrupted } from '../failures.js';
+import { BodyBuffer } from '../messages/reading/body-buffer.js';
 import { Reply, tooLarge } from './reply.js';
 
 export interface Outgoing {
@@ -67,8 +68,7 @@ export function exchange(dispatcher: Dispatcher, request: Outgoing, bounds: Boun
     let failure: Error | undefined;
     let status: number | undefined;
     const replyHeaders: Record<string, string> = {};
-    const chunks: Buffer[] = [];
-    let size = 0;
+    let received = new BodyBuffer(maxBytes);
 
     const fate = () => (connected ? 'unknown' : 'unsent');
     const interrupt = () => fail(new Interrupted());
@@ -108,24 +108,24 @@ export function exchange(dispatcher: Dispatcher, request: Outgoing, bounds: Boun
           status = statusCode;
           for (const [name, value = ''] of Object.entries(given))
             replyHeaders[name] = typeof value === 'string' ? value : value.join(', ');
-          if (verb !== 'HEAD' && Number(given['content-length']) > maxBytes) fail(tooLarge(maxBytes, status));
+          const length = Number(given['content-length']);
+          if (verb !== 'HEAD' && length > maxBytes) fail(tooLarge(maxBytes, status));
+          else if (length > 0) received = new BodyBuffer(length);
         },
         onResponseData(_, chunk) {
-          size += chunk.length;
-          if (size > maxBytes) fail(tooLarge(maxBytes, status ?? 0));
-          else chunks.push(chunk);
+          if (received.length + chunk.length > maxBytes) fail(tooLarge(maxBytes, status ?? 0));
+          else received.add(chunk);
         },
         onResponseEnd() {
           stopWatching();
-          if (!failure)
-            resolve(Reply.of(status ?? 0, replyHeaders, Buffer.concat(chunks.splice(0)), maxBytes));
+          if (!failure) resolve(Reply.of(status ?? 0, replyHeaders, received.bytes(), maxBytes));
         },
         onResponseError(_, error) {
           const what = !connected
             ? `Cannot connect to ${url.origin}`
             : status === undefined
               ? `${url.origin} gave no reply`
-              : `The reply from ${url.origin} was cut off after ${size} bytes`;
+              : `The reply from ${url.origin} was cut off after ${received.length} bytes`;
           fail(new CallFailure(`${what}: ${reasonOf(error)}.`, fate(), status));
         },
       },

@@ -1,33 +1,19 @@
-import { isUtf8 } from 'node:buffer';
-import { promisify } from 'node:util';
-import zlib from 'node:zlib';
-import { parse as parseContentType } from 'content-type';
-import iconv from 'iconv-lite';
-import { codeOf, formatSize, messageOf } from '#config';
+import type { Readable, Transform } from 'node:stream';
+import { createBrotliDecompress, createGunzip, createInflate, createInflateRaw } from 'node:zlib';
+import { formatSize, messageOf } from '#config';
 import { CallFailure } from '../failures.js';
+import { BodyBuffer } from '../messages/reading/body-buffer.js';
+import { EncodedText } from '../messages/reading/encoded-text.js';
 
-const gunzip = promisify(zlib.gunzip);
-const inflate = promisify(zlib.inflate);
-const inflateRaw = promisify(zlib.inflateRaw);
-
-type Decompress = (bytes: Buffer, options: { maxOutputLength: number }) => Promise<Buffer>;
 const hasZlibHeader = (bytes: Buffer) =>
   bytes.length > 1 && (bytes.readUInt8(0) & 0x0f) === 8 && bytes.readUInt16BE(0) % 31 === 0;
-const DECOMPRESSORS = new Map<string, Decompress>([
-  ['gzip', gunzip],
-  ['x-gzip', gunzip],
+const DECOMPRESSORS = new Map<string, (bytes: Buffer) => Transform>([
+  ['gzip', () => createGunzip()],
+  ['x-gzip', () => createGunzip()],
   // Some servers leave out the zlib wrapper that the standard asks for.
-  ['deflate', (bytes, options) => (hasZlibHeader(bytes) ? inflate : inflateRaw)(bytes, options)],
-  ['br', promisify(zlib.brotliDecompress)],
+  ['deflate', (bytes) => (hasZlibHeader(bytes) ? createInflate() : createInflateRaw())],
+  ['br', () => createBrotliDecompress()],
 ]);
-
-const SLICE_BYTES = 2 ** 18;
-
-const BYTE_ORDER_MARKS = [
-  ['efbbbf', 'utf-8'],
-  ['fffe', 'utf-16le'],
-  ['feff', 'utf-16be'],
-] as const;
 
 export const tooLarge = (maxBytes: number, status: number): CallFailure =>
   new CallFailure(
@@ -36,29 +22,25 @@ export const tooLarge = (maxBytes: number, status: number): CallFailure =>
     status,
   );
 
-function charsetOf(body: Buffer, contentType: string): string {
-  const start = body.toString('hex', 0, 3);
-  return (
-    BYTE_ORDER_MARKS.find(([mark]) => start.startsWith(mark))?.[1] ??
-    (parseContentType(contentType).parameters.charset || undefined) ??
-    // A declaration that can be read as ASCII is not in UTF-16, whatever it says.
-    /^<\?xml[^>]*encoding=["'](?!utf-16)([\w-]+)/i.exec(body.toString('latin1', 0, 200))?.[1] ??
-    (isUtf8(body) ? 'utf-8' : 'windows-1252')
-  );
+/** All that a decompressing stream gives. It is stopped at the limit. */
+export async function gathered(
+  stream: Readable,
+  maxBytes: number,
+  status: number,
+  onChunk?: (chunk: Buffer) => void,
+): Promise<Buffer> {
+  const body = new BodyBuffer(maxBytes);
+  for await (const chunk of stream as AsyncIterable<Buffer>) {
+    if (body.length + chunk.length > maxBytes) throw tooLarge(maxBytes, status);
+    onChunk?.(chunk);
+    body.add(chunk);
+  }
+  return body.bytes();
 }
-
-function knownCharsetOf(body: Buffer, contentType: string, status: number): string {
-  const charset = charsetOf(body, contentType);
-  if (!iconv.encodingExists(charset))
-    throw new CallFailure(`The reply's charset, ${String(charset)}, is not known.`, 'final', status);
-  return charset;
-}
-
-export const decodeReply = (body: Buffer, contentType: string, status: number): string =>
-  iconv.decode(body, knownCharsetOf(body, contentType, status)).toWellFormed();
 
 /** A whole reply, decompressed. */
 export class Reply {
+  private known: EncodedText | undefined;
   private decoded: string | undefined;
 
   private constructor(
@@ -66,6 +48,8 @@ export class Reply {
     /** By lower-case name, with repeated ones joined. */
     readonly headers: Record<string, string>,
     readonly body: Buffer,
+    /** It holds for a file that is packed in the body too. */
+    readonly maxBytes: number,
   ) {}
 
   static async of(
@@ -80,46 +64,38 @@ export class Reply {
     if (encodings.length > 5) throw failure('The reply has too many layers of Content-Encoding.');
     for (const encoding of encodings.toReversed()) {
       if (/^(identity|none|utf-?8)$/.test(encoding)) continue;
-      const decompress = DECOMPRESSORS.get(encoding);
-      if (!decompress)
+      const decompressor = DECOMPRESSORS.get(encoding);
+      if (!decompressor)
         throw failure(`The reply's Content-Encoding, ${encoding}, is not gzip, deflate or br.`);
-      body = await decompress(body, { maxOutputLength: maxBytes }).catch((error: unknown) => {
-        if (codeOf(error) === 'ERR_BUFFER_TOO_LARGE') throw tooLarge(maxBytes, status);
+      body = await gathered(decompressor(body).end(body), maxBytes, status).catch((error: unknown) => {
+        if (error instanceof CallFailure) throw error;
         throw failure(
           `The reply says that it is ${encoding}, but cannot be decompressed: ${messageOf(error)}.`,
         );
       });
     }
-    return new Reply(status, headers, body);
+    return new Reply(status, headers, body, maxBytes);
   }
 
-  withText(text: string): Reply {
-    return new Reply(
-      this.status,
-      { ...this.headers, 'content-type': 'text/plain; charset=utf-8' },
-      Buffer.from(text),
-    );
+  withBody(body: Buffer, contentType: string): Reply {
+    return new Reply(this.status, { ...this.headers, 'content-type': contentType }, body, this.maxBytes);
   }
 
   header(name: string): string | undefined {
     return this.headers[name];
   }
 
-  /** The text in slices, for one who need not hold it whole. */
-  *slices(): Generator<string, undefined> {
-    const { body } = this;
-    if (body.length <= SLICE_BYTES) {
-      yield this.text();
-      return;
+  /** Decodes nothing yet. Throws a `CallFailure` if the charset is not known. */
+  encodedText(): EncodedText {
+    try {
+      return (this.known ??= new EncodedText(this.body, this.header('content-type') ?? ''));
+    } catch (error) {
+      throw new CallFailure(messageOf(error), 'final', this.status);
     }
-    const decoder = iconv.getDecoder(knownCharsetOf(body, this.header('content-type') ?? '', this.status));
-    for (let at = 0; at < body.length; at += SLICE_BYTES)
-      yield decoder.write(body.subarray(at, at + SLICE_BYTES));
-    yield decoder.end() ?? '';
   }
 
-  /** Without its byte order mark. */
+  /** Without its byte order mark. It is decoded in one go, so ask only if the whole is needed. */
   text(): string {
-    return (this.decoded ??= decodeReply(this.body, this.header('content-type') ?? '', this.status));
+    return (this.decoded ??= this.encodedText().whole());
   }
 }

@@ -1,6 +1,6 @@
 import { parse as parseContentType } from 'content-type';
-import { CallFailure } from '../failures.js';
-import { decodeReply, type Reply } from '../services/reply.js';
+import { EncodedText } from './encoded-text.js';
+import { UnreadableReply } from './unreadable-reply.js';
 
 const INCLUDE = /<((?:[\w.-]+:)?Include)\s[^<>]*?href=["']cid:([^"'<>]*)["'][^<>]*?(?:\/>|>\s*<\/\1>)/g;
 
@@ -52,23 +52,23 @@ function unescaped(id: string): string {
   }
 }
 
-/** The XML of an MTOM reply, with each attachment in its place as base64. Any other reply is left as it is. */
-export function withAttachments(reply: Reply): Reply {
-  const { type, parameters } = parseContentType(reply.header('content-type') ?? '');
-  if (type !== 'multipart/related') return reply;
+/** The XML of an MTOM reply in UTF-8, with each attachment in its place as base64. Undefined for any other reply. */
+export function withAttachments(body: Buffer, contentType: string, status: number): Buffer | undefined {
+  const { type, parameters } = parseContentType(contentType);
+  if (type !== 'multipart/related') return undefined;
   const failure = (why: string) =>
-    new CallFailure(`The reply (status ${reply.status}) is multipart, but ${why}.`, 'final', reply.status);
-  const parts = partsOf(reply.body, parameters.boundary ?? '');
+    new UnreadableReply(`The reply (status ${status}) is multipart, but ${why}.`);
+  const parts = partsOf(body, parameters.boundary ?? '');
   const root = parts?.find(({ id }) => id === withoutBrackets(parameters.start)) ?? parts?.[0];
   if (!parts || !root) throw failure('is cut off or lacks its boundary');
 
   const byId = new Map(parts.map((part) => [part.id, part]));
-  const xml = decodeReply(root.body, root.contentType, reply.status).replace(INCLUDE, (_, __, id: string) => {
+  const xml = new EncodedText(root.body, root.contentType).whole().replace(INCLUDE, (_, __, id: string) => {
     const part = byId.get(unescaped(id)) ?? byId.get(id);
     if (!part) throw failure(`lacks the attachment ${id.slice(0, 200)}`);
     // Each is filled in once, or a small reply could be made to grow without end.
     byId.delete(part.id);
     return part.body.toString('base64');
   });
-  return reply.withText(xml);
+  return Buffer.from(xml);
 }

@@ -1,7 +1,8 @@
+// Reply paths over a whole tree from xmldom or lossless-json: slow and plain, for the real readers to be held against.
 import { XMLSerializer } from '@xmldom/xmldom';
 import { LosslessNumber } from 'lossless-json';
 import { isJsonObject, toJson } from '#procedures';
-import { elementsIn, isElement, readXml } from './xml.js';
+import { elementsIn, isElement, readXml } from '../../libs/ws-call/src/messages/xml.js';
 
 /** A place in a JSON or an XML document, so that one kind of path serves both. */
 export interface ReplyNode {
@@ -99,8 +100,6 @@ export function parseXml(text: string): ReplyNode {
   const document = readXml(text);
   return new XmlNode(document, references(document));
 }
-
-export const isXml = (text: string): boolean => /^\s*</.test(text);
 
 /** Follows a path such as `data/items`, `../id` or `/page/next`. */
 export function select(from: ReplyNode, root: ReplyNode, path: string): ReplyNode[] {

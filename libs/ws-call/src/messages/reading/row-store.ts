@@ -7,7 +7,14 @@ const PAGE_ROWS = 2000;
 /** So that a page of wide rows is not large too. */
 const PAGE_CHARACTERS = 2 ** 18;
 
-/** A table's rows. As arrays they take ten times their size, so all but the first page are kept packed. */
+/** A table's rows, in a form that can pass between threads. */
+export interface StoredRows {
+  count: number;
+  first: Cells[];
+  packed: Uint8Array[];
+}
+
+/** Gathers a table's rows. As arrays they take ten times their size, so all but the first page are kept packed. */
 export class RowStore {
   count = 0;
   private readonly first: Cells[] = [];
@@ -24,16 +31,9 @@ export class RowStore {
     if (this.open.push(row) === PAGE_ROWS || this.characters > PAGE_CHARACTERS) this.pack();
   }
 
-  offer(): Pick<OfferedTable, 'rows' | 'later'> {
+  stored(): StoredRows {
     if (this.open.length > 0) this.pack();
-    const { first, packed } = this;
-    function* pages() {
-      for (const page of packed) yield JSON.parse(inflateRawSync(page).toString()) as Cells[];
-    }
-    return {
-      rows: () => first,
-      later: packed.length > 0 ? { count: this.count - first.length, pages } : undefined,
-    };
+    return { count: this.count, first: this.first, packed: this.packed };
   }
 
   private pack(): void {
@@ -41,4 +41,11 @@ export class RowStore {
     this.open = [];
     this.characters = 0;
   }
+}
+
+export function offerRows({ count, first, packed }: StoredRows): Pick<OfferedTable, 'rows' | 'later'> {
+  function* pages() {
+    for (const page of packed) yield JSON.parse(inflateRawSync(page).toString()) as Cells[];
+  }
+  return { rows: () => first, later: packed.length > 0 ? { count: count - first.length, pages } : undefined };
 }

@@ -1,0 +1,72 @@
+import type { TableFiller } from './table-filler.js';
+
+const MOST_NAMES_SHOWN = 10;
+const LONGEST_NAME = 60;
+const ADVICE = 'or give the table optional: true';
+
+const listed = (names: string[]) =>
+  names
+    .slice(0, MOST_NAMES_SHOWN)
+    .map((name) => name.slice(0, LONGEST_NAME))
+    .join(', ') + (names.length > MOST_NAMES_SHOWN ? ' and more' : '');
+
+const isRequired = ({ mapping }: TableFiller) => !mapping.optional;
+const lacksEveryColumn = (table: TableFiller) =>
+  table.rows.count > 0 && !table.hasFoundColumn && isRequired(table);
+const pathsOf = ({ columns }: TableFiller) => columns.map(({ path }) => path).join(', ');
+
+/** A table of one row, such as for the next page's address, may well be missing while another table is there. */
+export function rowsWithoutColumns(tables: TableFiller[]): string | undefined {
+  const isAlone = tables.every(lacksEveryColumn);
+  const table = tables.find(
+    (one) => lacksEveryColumn(one) && (isAlone || (one.mapping.rows !== '.' && one.rows.count > 1)),
+  );
+  return (
+    table &&
+    `The reply has data, but none of the columns of the table ${table.name} (${pathsOf(table)}). Correct their paths, ${ADVICE}.`
+  );
+}
+
+/** For JSON or XML that has nothing for any table, and shows that it is something other than an empty list. */
+export function anotherDocument(tables: TableFiller[]): string | undefined {
+  if (tables.some(({ hasFound }) => hasFound)) return undefined;
+  const table = tables.find((one) => isRequired(one) && one.missingRows?.evidence);
+  return (
+    table &&
+    `The reply has nothing at ${table.mapping.rows}, where the table ${table.name} has its rows, and is not an empty list: it ${table.missingRows?.evidence ?? ''}. If the reply is right, correct the path, ${ADVICE}.`
+  );
+}
+
+/** For CSV whose one line is not its header. A line that has only some of the mapped positions is none either. */
+export function anotherText(tables: TableFiller[]): string | undefined {
+  const fits = ({ rows, columns, hasFoundColumn }: TableFiller) =>
+    rows.count > 0 ||
+    (hasFoundColumn && columns.every(({ isFound, path }) => isFound || !/^\d+$/.test(path)));
+  const table = tables.some(fits) ? undefined : tables.find(isRequired);
+  return (
+    table &&
+    `The reply has no rows, and its only line is not a header with the columns of the table ${table.name} (${pathsOf(table)}). If the reply is right, correct their paths, ${ADVICE}.`
+  );
+}
+
+/** What the mapping names and the reply lacks, for the run's log. */
+export function warningsOf(table: TableFiller): string[] {
+  const { name, mapping, rows, columns, missingRows } = table;
+  if (mapping.optional && !table.hasFoundColumn) return [];
+  if (missingRows) {
+    const instead = missingRows.evidence
+      ? ` It ${missingRows.evidence}.`
+      : missingRows.names.length > 0
+        ? ` Where the path ends, it has ${listed(missingRows.names)}.`
+        : '';
+    return [
+      `The reply has nothing at ${mapping.rows}, so the table ${name} is empty.${instead} Correct the path, ${ADVICE}.`,
+    ];
+  }
+  if (rows.count === 0) return [];
+  return columns
+    .filter(({ isFound }) => !isFound)
+    .map(
+      (column) => `No row of the reply has ${column.path}, so ${name}.${column.name} is NULL in them all.`,
+    );
+}

@@ -1,0 +1,157 @@
+import type { REPLY_FORMATS, TableMappings } from '../../definitions/methods.js';
+import { headingKey, readCsv } from './csv.js';
+import { EncodedText } from './encoded-text.js';
+import { JsonReader } from './json-nodes.js';
+import { anotherDocument, anotherText, rowsWithoutColumns, warningsOf } from './mismatches.js';
+import { withAttachments } from './mtom.js';
+import type { ReplyNode } from './reply-nodes.js';
+import type { StoredRows } from './row-store.js';
+import { soapContentOf } from './soap-content.js';
+import { TableFiller } from './table-filler.js';
+import { UnreadableReply } from './unreadable-reply.js';
+import { XmlDocumentNode } from './xml-nodes.js';
+
+type Format = (typeof REPLY_FORMATS)[number];
+
+/** A reply with all that says how to read it. This and `ReadReply` can pass between threads. */
+export interface ReplyToRead {
+  status: number;
+  contentType: string;
+  body: Uint8Array;
+  mappings: TableMappings;
+  format: Format | undefined;
+  isSoap: boolean;
+}
+
+export interface ReadReply {
+  /** In the order of the mappings. */
+  tables: StoredRows[];
+  warnings: string[];
+  /** What was read: the reply's own body, or the XML that its MTOM parts make. */
+  content: Pick<ReplyToRead, 'body' | 'contentType'>;
+}
+
+const ACCEPTED = 202;
+const OK = 200;
+const LINE_FEED = 0x0a;
+
+export const asBuffer = ({ buffer, byteOffset, length }: Uint8Array): Buffer =>
+  Buffer.from(buffer, byteOffset, length);
+
+const isXml = (start: string) => /^\s*</.test(start);
+const startOf = (text: EncodedText) => text.slices().next().value ?? '';
+
+function isBlank(text: EncodedText): boolean {
+  for (const slice of text.slices()) if (/\S/.test(slice)) return false;
+  return true;
+}
+
+function fillAll(tables: TableFiller[], top: ReplyNode): string[] {
+  for (const table of tables) table.addDocument(top);
+  return [];
+}
+
+function readLines(bytes: Buffer, tables: TableFiller[]): string[] {
+  const reader = new JsonReader();
+  for (let [start, line] = [0, 1]; start < bytes.length; line++) {
+    const feed = bytes.indexOf(LINE_FEED, start);
+    const text = bytes.subarray(start, feed < 0 ? bytes.length : feed);
+    start += text.length + 1;
+    if (text.length === 0) continue;
+    try {
+      fillAll(tables, reader.read(text));
+    } catch (error) {
+      if (/\S/.test(text.toString()))
+        throw new Error(`line ${line}: ${(error as Error).message}`, { cause: error });
+    }
+  }
+  return [];
+}
+
+const isAnyRequired = (tables: TableFiller[]) => tables.some(({ mapping }) => !mapping.optional);
+
+const warningsOfEmptyReply = (tables: TableFiller[], status: number) =>
+  status === OK && isAnyRequired(tables) ? ['The reply is empty, and so are its tables.'] : [];
+
+function readSoap(text: EncodedText, tables: TableFiller[], status: number): string[] {
+  const content = soapContentOf(new XmlDocumentNode(text.utf8()), status);
+  return content ? fillAll(tables, content) : warningsOfEmptyReply(tables, status);
+}
+
+/** Each gives its warnings, and throws if the text is not in its format. */
+const READERS: Record<Format, (text: EncodedText, tables: TableFiller[]) => string[] | Promise<string[]>> = {
+  json: (text, tables) => fillAll(tables, new JsonReader().read(text.utf8())),
+  xml: (text, tables) => fillAll(tables, new XmlDocumentNode(text.utf8())),
+  ndjson: (text, tables) => readLines(text.utf8(), tables),
+  csv(text, tables) {
+    const wanted = new Set(tables.flatMap(({ columns }) => columns.map(({ path }) => headingKey(path))));
+    return readCsv(startOf(text), text.slices(), wanted, (names, delimiter) => {
+      const readers = tables.map((table) => table.readerFor(names, delimiter));
+      return (cells) => readers.forEach((read) => read(cells));
+    });
+  },
+};
+
+/** JSON and XML are told by their first character, since services label them carelessly. */
+function formatOf(contentType: string, start: string): Format {
+  if (isXml(start)) return 'xml';
+  if (/nd-?json|jsonl|json-?lines/i.test(contentType) && !/^\s*\[/.test(start)) return 'ndjson';
+  return /csv|-separated-values/i.test(contentType) && !/^\s*(\{|\[\s*[{["\]\d])/.test(start)
+    ? 'csv'
+    : 'json';
+}
+
+/** Nearly any text is valid CSV, so a page or a document has to be told by how it begins. */
+function documentInsteadOfCsv(start: string): string | undefined {
+  if (/^\s*<(!doctype html|html|head|body)\b/i.test(start)) return 'an HTML page';
+  if (/^\s*<\?xml\s/.test(start)) return 'XML';
+  return /^\s*(\[\s*)?\{\s*"[^"]*"\s*:/.test(start) ? 'JSON' : undefined;
+}
+
+async function filled(reply: ReplyToRead): Promise<{ tables: TableFiller[]; warnings: string[] }> {
+  const { status, contentType, mappings, isSoap } = reply;
+  const text = new EncodedText(asBuffer(reply.body), contentType);
+  const start = startOf(text);
+  const empty = () => Object.entries(mappings).map(([name, mapping]) => new TableFiller(name, mapping));
+  const succeeded = status >= 200 && status < 300;
+  // A 202 says itself that its result is not ready, and the procedure may ask again.
+  const isResult = succeeded && status !== ACCEPTED;
+  const tables = empty();
+  if (isBlank(text) && (succeeded || !isSoap))
+    return { tables, warnings: warningsOfEmptyReply(tables, status) };
+
+  // An error page need not be in the service's format; its status tells the procedure enough.
+  const format = isSoap ? 'xml' : ((succeeded ? reply.format : undefined) ?? formatOf(contentType, start));
+  const instead = isResult && format === 'csv' && isAnyRequired(tables) && documentInsteadOfCsv(start);
+  if (instead) throw new UnreadableReply(`The reply (status ${status}) is ${instead}, not CSV.`);
+
+  let warnings: string[];
+  try {
+    warnings = await (isSoap ? readSoap(text, tables, status) : READERS[format](text, tables));
+  } catch (error) {
+    if (error instanceof UnreadableReply) throw error;
+    if (!succeeded && !isSoap) return { tables: empty(), warnings: [] };
+    const hint =
+      format === 'json' && !/^\s*[[{]/.test(start) ? ' If it is CSV, give the method format: csv.' : '';
+    throw new UnreadableReply(
+      `The reply (status ${status}) is not valid ${format.toUpperCase()}: ${(error as Error).message.slice(0, 200)}.${hint}`,
+    );
+  }
+  if (succeeded && !/^\s*\{\s*\}\s*$/.test(start)) {
+    const anotherKind = format === 'csv' ? anotherText : anotherDocument;
+    const refusal = rowsWithoutColumns(tables) ?? (isResult ? anotherKind(tables) : undefined);
+    if (refusal) throw new UnreadableReply(refusal);
+  }
+  return { tables, warnings: isResult ? [...warnings, ...tables.flatMap(warningsOf)] : [] };
+}
+
+/**
+ * Reads a reply in one go, however long that takes. Throws an `UnreadableReply` for a SOAP fault too. This folder is all
+ * that the reading thread loads, so it imports no other library of Procgate's.
+ */
+export async function readTables(reply: ReplyToRead): Promise<ReadReply> {
+  const xml = withAttachments(asBuffer(reply.body), reply.contentType, reply.status);
+  const { body, contentType } = xml ? { body: xml, contentType: 'text/plain; charset=utf-8' } : reply;
+  const { tables, warnings } = await filled({ ...reply, body, contentType });
+  return { tables: tables.map(({ rows }) => rows.stored()), warnings, content: { body, contentType } };
+}
