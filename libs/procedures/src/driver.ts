@@ -50,6 +50,8 @@ export interface Driver<Described extends Procedure = Procedure> {
   firstResultSet(procedure: Described): Promise<Field[] | undefined>;
   /** A cheap value that changes whenever a routine, or a type or comment of one, does. */
   schemaStamp(): Promise<string>;
+  /** Changes whenever a table does. Left out where no `firstResultSet` depends on one. */
+  tableStamp?: () => Promise<string>;
   /** For `LaterRows`. */
   readonly encodePage?: (rows: TableRow[]) => EncodedPage;
   connect(login: DatabaseLogin): Promise<Session<Described>>;
