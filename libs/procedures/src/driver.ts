@@ -53,7 +53,7 @@ export interface Driver<Described extends Procedure = Procedure> {
   /** Changes whenever a table does. Left out where no `firstResultSet` depends on one. */
   tableStamp?: () => Promise<string>;
   /** For `LaterRows`. */
-  readonly encodePage?: (rows: TableRow[]) => EncodedPage;
+  readonly encodePage: (rows: TableRow[]) => EncodedPage;
   connect(login: DatabaseLogin): Promise<Session<Described>>;
   /** What the login must be granted to run these. */
   missingGrants(login: DatabaseLogin, procedures: Described[]): Promise<DatabaseFinding[]>;

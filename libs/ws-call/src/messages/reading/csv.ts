@@ -27,7 +27,11 @@ const isBlank = (cells: string[]) => cells.every((cell) => cell.trim() === '');
 
 /** The keys of the cells that are wanted names. A number that can be a position is none, or a row with the ID 1 would pass for the header. */
 const namesAmong = (cells: string[], wanted: Set<string>) =>
-  new Set(cells.map(headingKey).filter((key) => wanted.has(key) && !(/^\d+$/.test(key) && Number(key) < cells.length)));
+  new Set(
+    cells
+      .map(headingKey)
+      .filter((key) => wanted.has(key) && !(/^\d+$/.test(key) && Number(key) < cells.length)),
+  );
 
 interface Layout {
   delimiter: string;
