@@ -82,6 +82,25 @@ onEngine('postgres', 'Several processes', (engine) => {
     expect(childrenOf(server)).toHaveLength(2);
   });
 
+  test('a connection that was on its way to one that dies is closed', async () => {
+    const server = await serve();
+    const [victim] = childrenOf(server);
+    process.kill(victim, 'SIGSTOP');
+    const endings = [];
+    const send = () =>
+      exchange(server.url, '/health/live').then(
+        ({ status }) => endings.push(status),
+        ({ code }) => endings.push(code),
+      );
+    for (let sent = 0; sent < 4; sent++) void send();
+    try {
+      await expect.poll(() => endings).toEqual([200, 200, 200]);
+    } finally {
+      process.kill(victim, 'SIGKILL');
+    }
+    await expect.poll(() => endings).toEqual([200, 200, 200, 'ECONNRESET']);
+  });
+
   test('a stop lets the requests of each finish', async () => {
     await serve();
     const server = await site.serve({ args: ['--role', 'web'], env: { PROCGATE_PROCESSES: '2' } });

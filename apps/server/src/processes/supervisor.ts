@@ -3,6 +3,7 @@ import { fileURLToPath } from 'node:url';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { AggregatorRegistry } from 'prom-client';
 import { log, UserError } from '#config';
+import { closeLostHandoffs } from './handoffs.js';
 import { type Message, NUMBER_VARIABLE } from './member.js';
 
 const MAIN = fileURLToPath(new URL('../main.js', import.meta.url));
@@ -56,6 +57,7 @@ export class Supervisor {
     const role = number === 1 && !this.onlyWeb ? [] : ['--role', 'web'];
     cluster.setupPrimary({ exec: MAIN, args: ['serve', ...role] });
     const worker = cluster.fork({ [NUMBER_VARIABLE]: number });
+    closeLostHandoffs(worker);
     // A message to one that is ending may find its channel closed.
     worker.on('error', () => undefined);
     const ended = new Promise<string>((resolve) =>
