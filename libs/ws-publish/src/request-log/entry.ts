@@ -11,6 +11,8 @@ export type Entry = Omit<FailedRequest, 'id'>;
 
 const LONGEST_ERROR = 4000;
 const LONGEST_ARGUMENT = 1000;
+/** Of one entry's arguments together, so that the bound on rows is one on bytes too. */
+const LONGEST_ARGUMENTS = 8000;
 const MOST_ARGUMENTS = 100;
 const MOST_ITEMS = 50;
 
@@ -54,6 +56,13 @@ function argumentsOf({ call, endpoint }: RequestContext, masker: Masker): [strin
   });
 }
 
+function textsOf(given: [string, Argument['value']][], masker: Masker): Record<string, string> {
+  const texts = given.map(([name, value]) => [name, masker.text(asText(value), LONGEST_ARGUMENT)] as const);
+  const total = texts.reduce((sum, [, text]) => sum + text.length, 0);
+  const longest = total > LONGEST_ARGUMENTS ? Math.floor(LONGEST_ARGUMENTS / texts.length) : Infinity;
+  return Object.fromEntries(texts.map(([name, text]) => [name, text.slice(0, longest).toWellFormed()]));
+}
+
 export function entryOf(context: RequestContext, statusCode: number, droppedBefore: number): Entry {
   const { request, address, endpoint, caller, failure, call } = context;
   const masker = new Masker();
@@ -71,7 +80,6 @@ export function entryOf(context: RequestContext, statusCode: number, droppedBefo
       ? 'The procedure chose this status.'
       : messageOf(cause);
   const durationMs = Math.round(performance.now() - context.startedAt);
-  const texts = () => given.map(([name, value]) => [name, masker.text(asText(value), LONGEST_ARGUMENT)]);
   return {
     traceId: context.traceId,
     startedAt: new Date(Date.now() - durationMs),
@@ -86,7 +94,7 @@ export function entryOf(context: RequestContext, statusCode: number, droppedBefo
     sqlCode: clipped(sql?.code, 20),
     routine: clipped(routine, 400),
     line: line === undefined ? null : Number(line),
-    arguments: endpoint?.logsArguments && call ? JSON.stringify(Object.fromEntries(texts())) : null,
+    arguments: endpoint?.logsArguments && call ? JSON.stringify(textsOf(given, masker)) : null,
     droppedBefore,
   };
 }

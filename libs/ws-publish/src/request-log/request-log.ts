@@ -1,6 +1,6 @@
 import { Inject, Injectable, Module } from '@nestjs/common';
 import { Counter } from 'prom-client';
-import { DataSource, LessThan, LessThanOrEqual } from 'typeorm';
+import { DataSource, type FindOptionsWhere, LessThan, LessThanOrEqual, MoreThanOrEqual } from 'typeorm';
 import { CONFIG, type Config, log, repeat, type Repeater } from '#config';
 import { DatabaseModule, deleteInBatches, insertRows, isDatabaseOutage } from '#database';
 import type { RequestContext } from '../request-context.js';
@@ -88,14 +88,38 @@ export class RequestLog {
       { startedAt: LessThan(new Date(Date.now() - keepMs)) },
       stopping,
     );
-    const [newestSpare] = await dataSource.manager.find(FailedRequest, {
-      select: { id: true },
-      order: { id: 'DESC' },
-      skip: maxRows,
-      take: 1,
-    });
-    if (newestSpare)
-      await deleteInBatches(dataSource, FailedRequest, { id: LessThanOrEqual(newestSpare.id) }, stopping);
+    if (!(await this.newestBeyond(maxRows, {}))) return;
+    // Refusals go first, down to half the room, so that a stranger cannot flush the faults out.
+    const faults = await dataSource.manager.countBy(FailedRequest, { statusCode: MoreThanOrEqual(500) });
+    await this.trim(
+      Math.max(maxRows - faults, Math.floor(maxRows / 2)),
+      { statusCode: LessThan(500) },
+      stopping,
+    );
+    await this.trim(maxRows, {}, stopping);
+  }
+
+  private async trim(
+    most: number,
+    where: FindOptionsWhere<FailedRequest>,
+    stopping: AbortSignal,
+  ): Promise<void> {
+    const spare = await this.newestBeyond(most, where);
+    if (spare)
+      await deleteInBatches(
+        this.dataSource,
+        FailedRequest,
+        { ...where, id: LessThanOrEqual(spare.id) },
+        stopping,
+      );
+  }
+
+  private async newestBeyond(
+    count: number,
+    where: FindOptionsWhere<FailedRequest>,
+  ): Promise<FailedRequest | undefined> {
+    const options = { select: { id: true }, where, order: { id: 'DESC' }, skip: count, take: 1 } as const;
+    return (await this.dataSource.manager.find(FailedRequest, options))[0];
   }
 }
 
