@@ -3,23 +3,29 @@ import { CONFIG, type Config } from '#config';
 import { claimsOf } from '#domain';
 import {
   type Call,
+  CancelledError,
   Catalog,
   MissingProcedureError,
+  type Procedure,
   PublishRunner,
   ResultTooLargeError,
   type RowSink,
+  streamsShareOf,
 } from '#procedures';
+import type { Method } from './apis/method.js';
 import { ResponseCache } from './cache/response-cache.js';
 import { charsetOf, decodeBody } from './charsets.js';
-import type { ContractReading } from './contract.js';
+import type { BoundCall, ContractReading } from './contract.js';
 import type { RequestContext } from './request-context.js';
 import { Idempotency } from './idempotency/idempotency.js';
 import { BodyBudget, type BodyClaim } from './limits/body-budget.js';
+import { StreamStalls } from './limits/stream-stalls.js';
 import { ValueBudget } from './limits/value-budget.js';
 import { plainContract } from './plain/contract.js';
-import { hasBody, readBytes } from './request/body.js';
+import { hasBody, invalidBody, readBytes } from './request/body.js';
 import { isForm, readForm } from './request/form.js';
 import { HangUp } from './request/hang-up.js';
+import { checkLimits } from './request/json-text.js';
 import { reservedContract } from './reserved-contract.js';
 import { addEtag } from './response/etag.js';
 import { whole } from './response/pieces.js';
@@ -36,6 +42,7 @@ const STREAM_ADVICE = ' A plain method with stream: true sends any number of row
 @Injectable()
 export class MethodRunner {
   readonly bodies: BodyBudget;
+  private readonly stalls: StreamStalls;
   private readonly limits: Config['publishing'];
 
   constructor(
@@ -47,6 +54,7 @@ export class MethodRunner {
   ) {
     this.limits = config.publishing;
     this.bodies = new BodyBudget(this.limits.maxPendingRequestBytes);
+    this.stalls = new StreamStalls(streamsShareOf(config.pool.size), this.limits.streamStallMs);
   }
 
   async run(context: RequestContext, match: Match): Promise<PublishedResponse> {
@@ -59,7 +67,7 @@ export class MethodRunner {
       // Others may be waiting for the same answer, so it is made whether or not this caller stays.
       if (endpoint.cacheMs && onlyReads && !claim)
         return await this.cache.answer(context, endpoint, () => this.call(context, match, {}));
-      if (request.headers['idempotency-key'] !== undefined && isPlainPost(endpoint) && !carrier)
+      if (endpoint.takesIdempotencyKey && request.headers['idempotency-key'] !== undefined && !carrier)
         return await this.callOnce(context, match);
       if (endpoint.method.stream && canStream(context)) return await this.stream(context, match);
       // A change that was asked for is carried through, whether or not anyone waits to hear of it.
@@ -75,7 +83,7 @@ export class MethodRunner {
   private async call(
     context: RequestContext,
     match: Match,
-    { signal, onStart, sink }: Pick<Call, 'signal' | 'onStart' | 'sink'>,
+    { signal, onStart, onUnchanged, sink }: Pick<Call, 'signal' | 'onStart' | 'onUnchanged' | 'sink'>,
     contract = this.contractFor(context, match),
   ): Promise<PublishedResponse> {
     const { method, timeoutMs, boundHeaders } = match.endpoint;
@@ -87,7 +95,8 @@ export class MethodRunner {
           : this.keeping(contract, method.procedure);
       const isRepeatable = method.contract === 'plain' && context.onlyReads && !method.stream;
       const maxResultBytes = resultLimitFor(maxResponseBytes);
-      const call = { timeoutMs, signal, onStart, sink, maxResultBytes, isRepeatable };
+      const isStream = context.stream !== undefined;
+      const call = { timeoutMs, signal, onStart, onUnchanged, sink, maxResultBytes, isRepeatable, isStream };
       const result = await this.runner.callOverload(
         method.procedure,
         call,
@@ -118,28 +127,44 @@ export class MethodRunner {
     };
   }
 
-  private stream(context: RequestContext, match: Match): Promise<PublishedResponse> {
+  private async stream(context: RequestContext, match: Match): Promise<PublishedResponse> {
     const contract = this.contractFor(context, match);
     const describe = () => {
       const rows = contract.streamed?.();
       if (rows) for (const header of match.endpoint.boundHeaders) varyBy(rows.headers, header);
       return rows;
     };
-    const sink = (context.stream = new RowStream(context, describe, this.limits.requestTimeoutMs));
-    return this.call(context, match, { sink, signal: new HangUp(context.request.socket) }, contract);
+    const sink = (context.stream = new RowStream(
+      context,
+      describe,
+      this.stalls,
+      this.limits.requestTimeoutMs,
+    ));
+    const signal = new HangUp(context.request.socket);
+    try {
+      return await this.stalls.during(() => this.call(context, match, { sink, signal }, contract));
+    } catch (error) {
+      // A HEAD has its answer with the first rows, and cancels the rest.
+      if (context.verb === 'HEAD' && sink.hasBegun && error instanceof CancelledError)
+        return { status: 200, headers: {} };
+      throw error;
+    }
   }
 
   /** The arguments are checked first, so that a request which is refused for them does not use up its key. */
   private async callOnce(context: RequestContext, match: Match): Promise<PublishedResponse> {
     const contract = this.contractFor(context, match);
-    const chosen = await this.catalog
-      .overloads(match.endpoint.method.procedure)
-      .then(contract.bind)
-      .catch((error: unknown) => {
-        throw contract.blame(error);
-      });
-    return this.idempotency.once(context, match.endpoint, chosen, (onStart) =>
-      this.call(context, match, { onStart }, contract),
+    const overloads = await this.catalog.overloads(match.endpoint.method.procedure);
+    let chosen: BoundCall;
+    try {
+      chosen = contract.bind(overloads);
+    } catch (error) {
+      throw contract.blame(error);
+    }
+    // The arguments are converted anew only for a signature that has changed meanwhile.
+    const bind = (current: Procedure[]) => (current === overloads ? chosen : contract.bind(current));
+    return this.idempotency.once(context, match.endpoint, chosen, (progress) =>
+      this.call(context, match, progress, { ...contract, bind }),
     );
   }
 
@@ -147,10 +172,21 @@ export class MethodRunner {
     const { method } = match.endpoint;
     const shared = context.carrier?.values;
     const budget = shared ?? new ValueBudget(this.limits.maxRequestValues);
-    if (!shared && method.body === 'json' && typeof context.body === 'string') budget.countJson(context.body);
+    if (!shared && method.body === 'json' && typeof context.body === 'string')
+      this.countBody(context.body, method, budget);
     return method.contract === 'plain'
       ? plainContract(context, match, method, this.limits.maxArrayLength, budget)
       : reservedContract(context, match, method, budget);
+  }
+
+  private countBody(body: string, { contract }: Method, budget: ValueBudget): void {
+    try {
+      budget.countJson(body);
+    } catch (error) {
+      // An argument that is too long or too deep by itself is the better thing to name.
+      if (contract === 'plain') checkLimits(body, this.limits.maxArrayLength, invalidBody);
+      throw error;
+    }
   }
 
   private async readBody(
@@ -167,8 +203,6 @@ export class MethodRunner {
     else context.body = method.body === 'binary' ? bytes : decodeBody(bytes, charsetOf(type));
   }
 }
-
-const isPlainPost = ({ method }: Endpoint) => method.contract === 'plain' && method.verb === 'POST';
 
 /** A result holds the status and the headers too. */
 export const resultLimitFor = (maxResponseBytes: number): number => maxResponseBytes + 65_536;

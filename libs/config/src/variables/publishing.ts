@@ -13,9 +13,12 @@ export const publishingVariables = z
     PROCGATE_MAX_FORM_PARTS: wholeNumber(1, 1_000_000).default(1000),
     PROCGATE_CACHE_SIZE: size.prefault('64MiB'),
     PROCGATE_IDEMPOTENCY_KEEP: duration.prefault('24h'),
+    PROCGATE_MAX_ANONYMOUS_KEYS: wholeNumber(1, 1_000_000_000).default(100_000),
+    PROCGATE_MAX_ANONYMOUS_KEYS_SIZE: size.prefault('64MiB'),
     PROCGATE_REQUEST_LOG_KEEP: duration.prefault('14d'),
     PROCGATE_REQUEST_LOG_ROWS: wholeNumber(1, 1_000_000_000).default(200_000),
     PROCGATE_REQUEST_TIMEOUT: timeout.prefault('5m'),
+    PROCGATE_STREAM_STALL_TIMEOUT: timeout.prefault('20s'),
     PROCGATE_CLIENT_TOKEN_LIFETIME: duration.refine((ms) => ms >= 1000, 'must be 1s or more').prefault('1h'),
     PROCGATE_MAX_CLIENT_FAILURES: wholeNumber(1, 1_000_000).default(10),
     PROCGATE_TLS_CERTIFICATE_FILE: z.string().optional(),
@@ -50,9 +53,16 @@ export const publishingVariables = z
       maxFormParts: env.PROCGATE_MAX_FORM_PARTS,
       cacheBytes: env.PROCGATE_CACHE_SIZE,
       idempotencyKeepMs: env.PROCGATE_IDEMPOTENCY_KEEP,
+      /** The Idempotency-Keys of all strangers together. */
+      anonymousKeys: {
+        maxKeys: env.PROCGATE_MAX_ANONYMOUS_KEYS,
+        maxBytes: env.PROCGATE_MAX_ANONYMOUS_KEYS_SIZE,
+      },
       requestLog: { keepMs: env.PROCGATE_REQUEST_LOG_KEEP, maxRows: env.PROCGATE_REQUEST_LOG_ROWS },
       /** For a request to arrive in full, and for a caller to go on reading its response. */
       requestTimeoutMs: env.PROCGATE_REQUEST_TIMEOUT,
+      /** For the reader of a stream, who holds a connection. */
+      streamStallMs: Math.min(env.PROCGATE_STREAM_STALL_TIMEOUT, env.PROCGATE_REQUEST_TIMEOUT),
       tokenLifetimeMs: env.PROCGATE_CLIENT_TOKEN_LIFETIME,
       maxClientFailures: env.PROCGATE_MAX_CLIENT_FAILURES,
       tls:

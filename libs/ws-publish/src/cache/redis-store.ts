@@ -42,6 +42,15 @@ const PUT = `
   redis.call('HSET', sizes, key, size)
   redis.call('ZADD', order, now + ARGV[2], key)`;
 
+/** Undefined for what a newer Node wrote, whose format an older one refuses. */
+function readEntry(bytes: Buffer): Kept | undefined {
+  try {
+    return deserialize(bytes) as Kept;
+  } catch {
+    return undefined;
+  }
+}
+
 /** The part of the cache that instances share. It never fails: while Redis is down, it has nothing. */
 export class RedisStore {
   private readonly redis: Redis;
@@ -67,7 +76,8 @@ export class RedisStore {
     const [lock, owner] = [`${name}:lock`, randomUUID()];
     for (const deadline = Date.now() + LOCK_MS; Date.now() < deadline;) {
       const found = await this.run(GET_OR_LOCK, [name, lock], [owner, LOCK_MS]);
-      if (Buffer.isBuffer(found)) return deserialize(found) as Kept;
+      const kept = Buffer.isBuffer(found) ? readEntry(found) : undefined;
+      if (kept) return kept;
       if (found !== 0) break;
       await sleep(POLL_MS);
     }

@@ -4,10 +4,11 @@ import { CONFIG, type Config, repeat, type Repeater } from '#config';
 import { Definitions, Vault } from '#definitions';
 import { Catalog } from '#procedures';
 import type { RequestContext } from '../request-context.js';
+import { requestKey, seesHeaders } from '../request/request-key.js';
 import type { PublishedResponse, ResponseHeaders } from '../response/response.js';
+import { mayBeShared } from '../response/sharing.js';
 import type { Endpoint } from '../routing/endpoint.js';
 import { CacheGenerations } from './generations.js';
-import { keyOf, seesHeaders } from './key.js';
 import { type Kept, RedisStore } from './redis-store.js';
 
 const WATCH_INTERVAL_MS = 500;
@@ -32,20 +33,20 @@ interface Plan {
   withHeaders: boolean;
 }
 
+/** A call that later requests with the same key wait for. */
+interface Flight {
+  making: Promise<Kept>;
+  first: RequestContext;
+}
+
 const sizeOf = ({ body = '' }: PublishedResponse) =>
   typeof body === 'string' ? 2 * body.length : body.length;
-
-const mayBeKept = ({ status, headers }: PublishedResponse) =>
-  status >= 200 &&
-  status < 300 &&
-  !headers['set-cookie'] &&
-  !/no-store|no-cache/i.test(String(headers['cache-control']));
 
 /** Keeps the successful answers of methods that say `cache`. It does nothing until one of those is asked for. */
 @Injectable()
 export class ResponseCache {
   private readonly memory: LRUCache<string, Kept>;
-  private readonly underWay = new Map<string, Promise<Kept>>();
+  private readonly underWay = new Map<string, Flight>();
   private readonly plans = new WeakMap<Endpoint, Plan>();
   private planCount = 0;
   private epoch: Epoch | undefined;
@@ -62,7 +63,8 @@ export class ResponseCache {
   ) {
     this.memory = new LRUCache({
       maxSize: Math.max(1, config.publishing.cacheBytes),
-      sizeCalculation: ({ response }, key) => 500 + 2 * key.length + sizeOf(response),
+      sizeCalculation: ({ response }, key) =>
+        500 + 2 * (key.length + JSON.stringify(response.headers).length) + sizeOf(response),
     });
     this.watcher = repeat('Deleting old clearings of the cache', IDLE_INTERVAL_MS, () => generations.read());
     generations.onClear = async () => {
@@ -80,22 +82,19 @@ export class ResponseCache {
     if (!plan || plan.epoch !== this.epoch || plan.revision !== this.definitions.revision)
       return this.plan(context, endpoint).then(() => this.answer(context, endpoint, call));
 
-    const request = keyOf(context, endpoint, plan.withHeaders);
+    const options = { withHeaders: plan.withHeaders, format: context.accept, forRetries: false };
+    const request = `${context.request.url ?? ''}\n${requestKey(context, endpoint, options)}`;
     const key = `${plan.local}\n${request}`;
     const kept = this.memory.get(key);
     if (kept && kept.expiresAt > Date.now()) return copyOf(kept);
 
     const earlier = this.underWay.get(key);
-    // What may not be kept, such as a new cookie, is not shared with those who wait either.
-    if (earlier)
-      return earlier.then((made) =>
-        made.expiresAt > 0 || made.response.status >= 400 ? copyOf(made) : call(),
-      );
-    const make = () => this.make(endpoint, call);
+    if (earlier) return join(earlier, context, call);
+    const make = () => this.make(context, endpoint, call);
     const making = (this.redis?.share(`${plan.shared}\n${request}`, make) ?? make()).finally(() =>
       this.underWay.delete(key),
     );
-    this.underWay.set(key, making);
+    this.underWay.set(key, { making, first: context });
     return making.then((made) => {
       if (made.expiresAt > Date.now()) this.memory.set(key, made);
       return copyOf(made);
@@ -107,12 +106,20 @@ export class ResponseCache {
     await this.watcher.stop();
   }
 
-  private async make({ cacheMs = 0 }: Endpoint, call: () => Promise<PublishedResponse>): Promise<Kept> {
+  /** What is only for those who wait expires as it is made, and what is for nobody else at 0. */
+  private async make(
+    context: RequestContext,
+    { cacheMs = 0 }: Endpoint,
+    call: () => Promise<PublishedResponse>,
+  ): Promise<Kept> {
     const response = await call();
     const madeAt = Date.now();
-    const isKept =
-      mayBeKept(response) && sizeOf(response) <= this.config.publishing.cacheBytes * LARGEST_SHARE;
-    return { response, madeAt, expiresAt: isKept ? madeAt + cacheMs : mayBeKept(response) ? madeAt : 0 };
+    const { status } = response;
+    // A redirect or a 304 may answer a header that is not in the key.
+    if (!mayBeShared(response, context) || (status >= 300 && status < 400))
+      return { response, madeAt, expiresAt: 0 };
+    const isKept = status < 300 && sizeOf(response) <= this.config.publishing.cacheBytes * LARGEST_SHARE;
+    return { response, madeAt, expiresAt: isKept ? madeAt + cacheMs : madeAt };
   }
 
   private async plan({ address: { api } }: RequestContext, endpoint: Endpoint): Promise<void> {
@@ -122,7 +129,8 @@ export class ResponseCache {
     const withHeaders =
       method.contract === 'reserved' && (await this.catalog.overloads(method.procedure)).some(seesHeaders);
     const cleared = ['', api?.name.toLowerCase() ?? ''].map((name) => epoch.generations.get(name));
-    const shared = JSON.stringify([revision, epoch.stamp, cleared]);
+    // The method too, since this request may have been routed just before the revision changed.
+    const shared = JSON.stringify([revision, epoch.stamp, cleared, method]);
     const earlier = this.plans.get(endpoint);
     const local = earlier?.shared === shared ? earlier.local : ++this.planCount;
     this.plans.set(endpoint, { epoch, revision, shared, local, withHeaders });
@@ -155,10 +163,21 @@ export class ResponseCache {
   }
 }
 
+async function join(
+  { making, first }: Flight,
+  context: RequestContext,
+  call: () => Promise<PublishedResponse>,
+): Promise<PublishedResponse> {
+  // The log of failures finds among the arguments the secrets that an error may quote.
+  const made = await making.finally(() => (context.call = first.call));
+  return made.expiresAt > 0 ? copyOf(made) : call();
+}
+
 /** Sending adds to a response's headers. */
 function copyOf({ response: { status, headers, body }, madeAt, expiresAt }: Kept): PublishedResponse {
   // Adding to an object that a spread made is several times slower.
   const copy = { status, headers: Object.assign<ResponseHeaders, ResponseHeaders>({}, headers), body };
-  if (expiresAt > 0) copy.headers.age = String(Math.max(0, Math.floor((Date.now() - madeAt) / 1000)));
+  if (expiresAt > 0 && status < 300)
+    copy.headers.age = String(Math.max(0, Math.floor((Date.now() - madeAt) / 1000)));
   return copy;
 }

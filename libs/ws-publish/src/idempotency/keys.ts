@@ -2,14 +2,20 @@ import { randomUUID } from 'node:crypto';
 import { Inject, Injectable } from '@nestjs/common';
 import { Column, DataSource, Entity, type FindOperator, PrimaryColumn, Raw, type Repository } from 'typeorm';
 import { CONFIG, type Config, repeat, type Repeater } from '#config';
-import { Database, deleteInBatches, isUniqueViolation } from '#database';
+import { Database, deleteInBatches, hinted, isUniqueViolation, UNCOMMITTED } from '#database';
 import { Vault } from '#definitions';
+import type { Usage } from './anonymous-quota.js';
+import type { Hashes } from './hashes.js';
 
 /** It is stored before the routine is called, so that no crash can lead to a second call. */
 @Entity()
 export class IdempotencyKey {
   @PrimaryColumn() keyHash!: string;
   @Column() requestHash!: string;
+  /** Null in a key that version 0.2 stored. */
+  @Column({ type: String, nullable: true }) contextHash!: string | null;
+  /** The size of the outcome before it is sealed, if the key is a stranger's. */
+  @Column({ type: Number, nullable: true }) anonymousBytes!: number | null;
   /** Tells the request that holds the key from a later one, once the key has expired. */
   @Column() attempt!: string;
   @Column({ type: String, nullable: true }) sealedOutcome!: string | null;
@@ -20,12 +26,13 @@ export class IdempotencyKey {
 
 export interface Claim {
   finish(outcome: string): Promise<void>;
-  /** Nothing was run, so the key may be used again. */
+  /** Nothing was changed, so the key may be used again. */
   release(): Promise<void>;
 }
 
 export interface Earlier {
   requestHash: string;
+  contextHash: string | null;
   outcome: string | undefined;
   isAlive: boolean;
 }
@@ -33,10 +40,13 @@ export interface Earlier {
 const HEARTBEAT_MS = 2000;
 const ALIVE_MS = 4 * HEARTBEAT_MS;
 const SWEEP_INTERVAL_MS = 60_000;
+/** Bounds the writes that wait for an outage to end. */
+const RETRIES = { most: 1000, forMs: 10 * 60_000 };
 
 @Injectable()
 export class IdempotencyKeys {
   private readonly rows: Repository<IdempotencyKey>;
+  private readonly retries = new Set<Repeater>();
   private sweeper: Repeater | undefined;
 
   constructor(
@@ -49,27 +59,26 @@ export class IdempotencyKeys {
   }
 
   /** Undefined if another request has the key. */
-  async claim(keyHash: string, requestHash: string): Promise<Claim | undefined> {
-    this.sweeper ??= repeat('Deleting expired idempotency keys', SWEEP_INTERVAL_MS, (stopping) =>
-      deleteInBatches(
-        this.dataSource,
-        IdempotencyKey,
-        { expiresAt: this.passed(), aliveUntil: this.passed() },
-        stopping,
-      ),
-    );
-    const ours = { keyHash, attempt: randomUUID() };
+  async claim(hashes: Hashes, isAnonymous: boolean): Promise<Claim | undefined> {
+    this.startSweeper();
+    const ours = { keyHash: hashes.keyHash, attempt: randomUUID() };
     const aliveUntil = () => this.database.dialect.fromNow(ALIVE_MS);
     const expiresAt = () => this.database.dialect.fromNow(this.config.publishing.idempotencyKeepMs);
-    const release = async () => {
-      await this.rows.delete(ours);
-    };
+    const release = () => this.persist(() => this.rows.delete(ours));
+    const sizeOf = (outcome: string) => (isAnonymous ? Buffer.byteLength(outcome) : null);
     try {
-      await this.rows.insert({ ...ours, requestHash, sealedOutcome: null, aliveUntil, expiresAt });
+      await this.rows.insert({
+        ...hashes,
+        ...ours,
+        sealedOutcome: null,
+        anonymousBytes: sizeOf(''),
+        aliveUntil,
+        expiresAt,
+      });
     } catch (error) {
       if (isUniqueViolation(error)) return undefined;
       // The row may have been stored all the same.
-      void release().catch(() => undefined);
+      void this.rows.delete(ours).catch(() => undefined);
       throw error;
     }
 
@@ -79,12 +88,13 @@ export class IdempotencyKeys {
     return {
       finish: async (outcome) => {
         await heartbeat.stop();
-        const sealedOutcome = this.vault.seal(outcome);
-        await this.rows.update(ours, {
-          sealedOutcome,
+        const ended = {
+          sealedOutcome: this.vault.seal(outcome),
+          anonymousBytes: sizeOf(outcome),
           expiresAt,
           aliveUntil: () => this.database.dialect.now,
-        });
+        };
+        await this.persist(() => this.rows.update(ours, ended));
       },
       release: () => heartbeat.stop().then(release),
     };
@@ -98,11 +108,54 @@ export class IdempotencyKeys {
     const row = await this.rows.findOneBy({ keyHash });
     if (!row) return undefined;
     const outcome = row.sealedOutcome === null ? undefined : this.vault.unseal(row.sealedOutcome);
-    return { requestHash: row.requestHash, outcome, isAlive };
+    return { requestHash: row.requestHash, contextHash: row.contextHash, outcome, isAlive };
+  }
+
+  async anonymousUsage(): Promise<Usage> {
+    // With the quota full nothing is claimed, and only the sweeper makes room.
+    this.startSweeper();
+    const query = this.rows
+      .createQueryBuilder('k')
+      .select('COUNT(*)', 'keys')
+      .addSelect('SUM(CAST(k.anonymousBytes AS bigint))', 'bytes')
+      .where('k.anonymousBytes IS NOT NULL');
+    const usage = await hinted(UNCOMMITTED, query).getRawOne<Record<keyof Usage, string | number | null>>();
+    return { keys: Number(usage?.keys), bytes: Number(usage?.bytes) };
   }
 
   async beforeApplicationShutdown(): Promise<void> {
-    await this.sweeper?.stop();
+    await Promise.all([this.sweeper?.stop(), ...[...this.retries].map((retry) => retry.stop())]);
+  }
+
+  private startSweeper(): void {
+    this.sweeper ??= repeat('Deleting expired idempotency keys', SWEEP_INTERVAL_MS, (stopping) =>
+      deleteInBatches(
+        this.dataSource,
+        IdempotencyKey,
+        { expiresAt: this.passed(), aliveUntil: this.passed() },
+        stopping,
+      ),
+    );
+  }
+
+  /** Fails as the first try does, but goes on trying: a brief outage must not leave a known outcome unknown. */
+  private async persist(write: () => Promise<unknown>): Promise<void> {
+    try {
+      await write();
+    } catch (error) {
+      if (this.retries.size < RETRIES.most) this.retry(write);
+      throw error;
+    }
+  }
+
+  private retry(write: () => Promise<unknown>): void {
+    const until = Date.now() + RETRIES.forMs;
+    const retry = repeat('Settling an idempotency key', HEARTBEAT_MS, async () => {
+      if (Date.now() < until) await write();
+      this.retries.delete(retry);
+      void retry.stop();
+    });
+    this.retries.add(retry);
   }
 
   private passed() {

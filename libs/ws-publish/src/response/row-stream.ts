@@ -1,5 +1,7 @@
 import type { Writable } from 'node:stream';
+import { log } from '#config';
 import { CancelledError, ContractError, type RowSink, type RowTaker } from '#procedures';
+import type { StreamStalls } from '../limits/stream-stalls.js';
 import type { RequestContext } from '../request-context.js';
 import { compressorFor } from './compression.js';
 import type { ResponseHeaders } from './response.js';
@@ -20,7 +22,9 @@ export class RowStream implements RowSink {
     private readonly context: RequestContext,
     /** Undefined unless the overload that is called gives rows. */
     private readonly describe: () => StreamedRows | undefined,
-    private readonly stallMs: number,
+    private readonly stalls: StreamStalls,
+    /** For the reader to take the last rows, when no connection is held any more. */
+    private readonly lastRowsMs: number,
   ) {}
 
   get hasBegun(): boolean {
@@ -39,7 +43,7 @@ export class RowStream implements RowSink {
   }
 
   end(rest: string | Buffer = ''): void {
-    this.context.response.setTimeout(this.stallMs);
+    this.context.response.setTimeout(this.lastRowsMs);
     this.out?.end(rest);
   }
 
@@ -47,6 +51,15 @@ export class RowStream implements RowSink {
   cut(): void {
     this.context.request.socket.destroy();
     this.out?.destroy();
+  }
+
+  private drop(stalledMs: number): void {
+    const seconds = Math.round(stalledMs / 1000);
+    log.warn(
+      { traceId: this.context.traceId },
+      `A stream is cut, since its reader took nothing for ${seconds} s. See PROCGATE_STREAM_STALL_TIMEOUT`,
+    );
+    this.cut();
   }
 
   private begin(headers: ResponseHeaders): Writable {
@@ -61,12 +74,14 @@ export class RowStream implements RowSink {
   private async send(bytes: Buffer, { procedure, headers }: StreamedRows): Promise<void> {
     const { socket } = this.context.request;
     const out = (this.out ??= this.begin(headers));
+    // The head is all that was asked for.
+    if (this.context.verb === 'HEAD') throw new CancelledError(procedure);
     if (!socket.destroyed && !out.write(bytes)) {
       this.waitingSince = Infinity;
       await new Promise<void>((resolve) => {
-        const stalled = setTimeout(() => this.cut(), this.stallMs);
+        const stalled = this.stalls.watch((stalledMs) => this.drop(stalledMs));
         const go = () => {
-          clearTimeout(stalled);
+          clearInterval(stalled);
           out.off('drain', go);
           socket.off('close', go);
           resolve();
