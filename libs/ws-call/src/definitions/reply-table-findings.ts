@@ -1,59 +1,61 @@
-import { type CheckContext, didYouMean, type Finding } from '#definitions';
+import type { CheckContext, Finding } from '#definitions';
 import { findParameter, type InputTable, MissingProcedureError, type Procedure } from '#procedures';
 import { inputTablesOf } from '../messages/reply-tables.js';
 import { ownedByCalling } from './contract-names.js';
-import { type Service, servicesKind } from './services.js';
+import { type Job, jobsKind } from './jobs.js';
+import type { Method } from './methods.js';
 import { misfitsOf, takesTable } from './table-fit.js';
 
-/** Of a job. */
-interface TableTaker {
-  service: string;
-  procedure: string;
-  parameters: Record<string, unknown>;
+interface MappedTable {
+  path: string[];
+  table: InputTable;
 }
 
-/** A parameter for rows that nothing fills, as when a table is misspelt or renamed. */
-function unfilledParameters(job: TableTaker, procedure: Procedure, tables: InputTable[]): Finding[] {
-  const filling = [...tables.map(({ name }) => name), ...Object.keys(job.parameters)];
+/** A parameter for rows that nothing fills, beside a table that fills nothing: one of them is misspelt or renamed. */
+function unfilledParameters(job: Job, procedure: Procedure, mapped: MappedTable[]): Finding[] {
+  const filling = [...mapped.map(({ table }) => table.name), ...Object.keys(job.parameters)];
   const filled = new Set(filling.map((name) => findParameter(procedure, name)));
-  const untaken = tables.filter((table) => !takesTable(procedure, table)).map(({ name }) => name);
+  const untaken = mapped.filter(({ table }) => !takesTable(procedure, table)).map(({ table }) => table.name);
   if (untaken.length === 0) return [];
   return procedure.parameters
     .filter((one) => one.type.kind === 'table' && one.direction !== 'out')
     .filter((one) => !filled.has(one) && !ownedByCalling(one.name))
     .map(({ name }) => ({
-      path: ['procedure'],
-      message: `No table of ${job.service} fills the parameter ${name} of ${procedure.name}.${didYouMean(name.replace(/^p_/, ''), untaken)}`,
+      path: ['methods'],
+      message: `No table fills the parameter ${name} of ${procedure.name}, and nothing there takes ${[...new Set(untaken)].slice(0, 10).join(', ')}.`,
       isWarning: true,
     }));
 }
 
-function findingsOf(job: TableTaker, service: Service, procedure: Procedure): Finding[] {
-  const mapped = Object.entries(service.methods).flatMap(([method, { tables = {} }]) =>
-    inputTablesOf(tables).map((table) => ({ method, table })),
-  );
-  const misfits = mapped.flatMap(({ method, table }) =>
-    misfitsOf(table, procedure).map(({ message, isWarning }) => ({
-      path: ['procedure'],
-      message: `For the method ${method} of ${job.service}: ${message}`,
-      isWarning,
+const findingsOf = (job: Job, procedure: Procedure, mapped: MappedTable[]): Finding[] => [
+  ...mapped.flatMap(({ path, table }) =>
+    misfitsOf(table, procedure).map(({ column, ...finding }) => ({
+      ...finding,
+      path: column ? [...path, 'columns', column] : path,
     })),
-  );
-  const tables = mapped.map(({ table }) => table);
-  return [...misfits, ...unfilledParameters(job, procedure, tables)];
-}
+  ),
+  ...unfilledParameters(job, procedure, mapped),
+];
 
-/** Holds the reply tables of a job's service against its procedure. A procedure that is missing is reported by itself. */
+/** Holds a service's reply tables against the procedure of each job that calls it. */
 export async function examineReplyTables(
-  job: TableTaker,
+  service: string,
+  methods: Record<string, Method>,
   { catalog, all }: CheckContext,
 ): Promise<Finding[]> {
-  const service = all(servicesKind).get(job.service);
-  if (!service) return [];
-  try {
-    return findingsOf(job, service, await catalog.describe(job.procedure));
-  } catch (error) {
-    if (error instanceof MissingProcedureError) return [];
-    throw error;
+  const mapped = Object.entries(methods).flatMap(([method, { tables = {} }]) =>
+    inputTablesOf(tables).map((table) => ({ path: ['methods', method, 'tables', table.name], table })),
+  );
+  const jobs = mapped.length > 0 ? [...all(jobsKind).values()].filter((job) => job.service === service) : [];
+  // Jobs may share a procedure or a type, and so find the same.
+  const findings = new Map<string, Finding>();
+  for (const job of jobs) {
+    const procedure = await catalog.describe(job.procedure).catch((error: unknown) => {
+      // The job's own check names that.
+      if (!(error instanceof MissingProcedureError)) throw error;
+    });
+    for (const finding of procedure ? findingsOf(job, procedure, mapped) : [])
+      findings.set(JSON.stringify(finding), finding);
   }
+  return [...findings.values()];
 }

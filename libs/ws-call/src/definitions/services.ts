@@ -9,6 +9,7 @@ import {
   type Reference,
 } from '#definitions';
 import { headerName, headers, logSettings, method, retry, sign } from './methods.js';
+import { examineReplyTables } from './reply-table-findings.js';
 import { unfilledPlaceholders } from './unfilled-placeholders.js';
 
 /** Undefined unless the text is an HTTP URL with no login in it. A login belongs in `credentials`. */
@@ -202,5 +203,12 @@ export const servicesKind: DefinitionKind<Service> = {
   name: freeName,
   fileKeys: ['wsdl', 'ca'],
   references,
-  examine: (service) => Promise.resolve([...serviceWarnings(service), ...unfilledPlaceholders(service)]),
+  async examine(service, context) {
+    const [name = ''] = [...context.all(servicesKind)].find(([, one]) => one === service) ?? [];
+    return [
+      ...serviceWarnings(service),
+      ...unfilledPlaceholders(service),
+      ...(await examineReplyTables(name, service.methods, context)),
+    ];
+  },
 };

@@ -1,7 +1,7 @@
 import { didYouMean, type Finding } from '#definitions';
 import { type Field, findParameter, type InputTable, type Procedure, type ValueKind } from '#procedures';
 
-export type Misfit = Omit<Finding, 'path'>;
+export type Misfit = Omit<Finding, 'path'> & { column?: string };
 
 /** A value of one family is no value of another. A kind that has none takes any text. */
 const FAMILIES: Partial<Record<ValueKind, string>> = {
@@ -37,16 +37,16 @@ function misfitsOfType(
       const left = unfilled.length > 0 ? ` No column fills its ${namesOf(unfilled).join(', ')}.` : '';
       const message = `The column ${place} is dropped, since the type ${type.name} has no such field.${left}${didYouMean(name, namesOf(unfilled))}`;
       // A type may take only some columns, as when jobs share a method. With a field left over, it is a slip.
-      return [{ message, isWarning: unfilled.length === 0 }];
+      return [{ column: name, message, isWarning: unfilled.length === 0 }];
     }
     if (table.columns.findLast(isNamed(name))?.name !== name) {
       const message = `The column ${place} is dropped, since a later one fills ${field.name} of the type ${type.name} too.`;
-      return [{ message, isWarning: true }];
+      return [{ column: name, message, isWarning: true }];
     }
     const [given, taken] = [FAMILIES[kind], FAMILIES[field.type.kind]];
     if (!given || !taken || given === taken) return [];
     const message = `The column ${place} is mapped as ${kind}, but ${field.name} is ${field.type.name} in the type ${type.name}.`;
-    return [{ message, isWarning: true }];
+    return [{ column: name, message, isWarning: true }];
   });
   const required = unfilled.filter(({ isNotNull, hasDefault }) => isNotNull && !hasDefault);
   return [
@@ -61,11 +61,17 @@ function misfitsOfType(
 /** How a reply table does not suit the parameter or the temp table by which a procedure takes it. */
 export function misfitsOf(table: InputTable, procedure: Procedure): Misfit[] {
   const parameter = findParameter(procedure, table.name);
-  if (parameter?.type.kind === 'table') return misfitsOfType(table, parameter.type, procedure);
+  if (parameter?.type.kind === 'table')
+    return misfitsOfType(
+      table,
+      { ...parameter.type, name: parameter.type.name.replace(/\[\]$/, '') },
+      procedure,
+    );
   if (procedure.tempTableTypes(table)) {
     return table.columns
       .filter(({ name }) => procedure.neverReadsColumn?.(name))
       .map(({ name }) => ({
+        column: name,
         message: `The column ${table.name}.${name} is dropped, since ${procedure.name} never names it.`,
         isWarning: true,
       }));
