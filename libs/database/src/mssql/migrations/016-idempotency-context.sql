@@ -1,5 +1,6 @@
 -- The columns are explained in libs/ws-publish/src/idempotency/keys.ts.
-ALTER TABLE Procgate.IdempotencyKey ADD ContextHash nvarchar(64) NULL, AnonymousBytes int NULL;
+ALTER TABLE Procgate.IdempotencyKey ADD ContextHash nvarchar(64) NULL;
+ALTER TABLE Procgate.IdempotencyKey ADD AnonymousBytes int NULL;
 GO
 
 CREATE INDEX IX_IdempotencyKey_AnonymousBytes ON Procgate.IdempotencyKey (AnonymousBytes);
