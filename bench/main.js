@@ -1,8 +1,9 @@
 // Usage: npm run bench [-- CASE...]. docs/performance.md has the method.
 import { cpus } from 'node:os';
 import { batches, runSize } from './calling.js';
-import { largeCsv, waitingWork } from './flow.js';
+import { waitingWork } from './flow.js';
 import { cleanUp, stopServers } from './harness.js';
+import { largeReplies } from './large-replies.js';
 import { largeResults } from './large-results.js';
 import { logPaging } from './log-paging.js';
 import { mcpBatch } from './mcp.js';
@@ -26,7 +27,7 @@ const CASES = {
   'mcp-batch': mcpBatch,
   batches,
   'run-size': runSize,
-  'large-csv': largeCsv,
+  'large-replies': largeReplies,
   'waiting-work': waitingWork,
   'log-paging': logPaging,
   'sign-ins': signIns,
