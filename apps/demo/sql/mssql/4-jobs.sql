@@ -26,7 +26,8 @@ BEGIN
   IF @Action = 'StoreRawResponse'
   BEGIN
     DECLARE @Reply nvarchar(max) = (SELECT TextContent FROM #Content);
-    IF @HttpStatusCode <> 200
+    -- A reply that is no page must not pass for the last one.
+    IF @HttpStatusCode <> 200 OR JSON_VALUE(IIF(ISJSON(@Reply) = 1, @Reply, '{}'), '$.pages') IS NULL
     BEGIN
       RAISERROR('The city answered %d for page %d: %s', 16, 1, @HttpStatusCode, @RequestId, @Reply);
       RETURN;
@@ -89,7 +90,10 @@ BEGIN
     SELECT JSON_VALUE(TextContent, '$.name') AS StationName, CAST(JSON_VALUE(TextContent, '$.bikes') AS int) AS Bikes
     FROM #Content;
 
-  IF @Action = 'StoreRawResponse' AND @HttpStatusCode <> 200
+  IF @Action = 'StoreRawResponse' AND @HttpStatusCode = 404
     SELECT CONCAT('The city knows no station ', @StationId, '.') AS ADMIN_ErrorMessage;
+
+  IF @Action = 'StoreRawResponse' AND @HttpStatusCode NOT IN (200, 404)
+    SELECT CONCAT('The city answered ', @HttpStatusCode, '.') AS ADMIN_ErrorMessage;
 END;
 GO

@@ -23,10 +23,13 @@ BEGIN
       OPEN result FOR SELECT p_request_id AS page, p_page_size AS page_size;
 
     WHEN 'StoreRawResponse' THEN
-      IF p_http_status_code <> 200 THEN
+      IF p_http_status_code = 200 THEN
+        reply := p_content[1].text_content;
+      END IF;
+      -- A reply that is no page must not pass for the last one.
+      IF reply ->> 'pages' IS NULL THEN
         RAISE EXCEPTION 'The city answered % for page %: %', p_http_status_code, p_request_id, p_content[1].text_content;
       END IF;
-      reply := p_content[1].text_content;
 
       INSERT INTO spokes.station (station_id, name, district, docks, batch_id)
       SELECT id, name, district, docks, p_batch_id
@@ -75,8 +78,10 @@ BEGIN
     OPEN result FOR
       SELECT name AS "StationName", bikes AS "Bikes"
       FROM json_to_record(p_content[1].text_content::json) AS reply (name text, bikes integer);
-  ELSIF p_action = 'StoreRawResponse' THEN
+  ELSIF p_action = 'StoreRawResponse' AND p_http_status_code = 404 THEN
     OPEN result FOR SELECT format('The city knows no station %s.', p_station_id) AS admin_error_message;
+  ELSIF p_action = 'StoreRawResponse' THEN
+    OPEN result FOR SELECT format('The city answered %s.', p_http_status_code) AS admin_error_message;
   ELSE
     RETURN;
   END IF;
