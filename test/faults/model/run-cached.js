@@ -1,0 +1,17 @@
+// Runs a CommonJS bundle. On SIGUSR2 it leaves the code that it has compiled so far for the processes to come.
+import { existsSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { dirname } from 'node:path';
+import { Script } from 'node:vm';
+
+const [filename] = process.argv.slice(2);
+const cache = `${filename}.cache`;
+const cachedData = existsSync(cache) ? readFileSync(cache) : undefined;
+const source = `(function (exports, require, __filename, __dirname) {${readFileSync(filename, 'utf8')}\n})`;
+const script = new Script(source, { filename, cachedData });
+script.runInThisContext()({}, createRequire(import.meta.url), filename, dirname(filename));
+
+process.on('SIGUSR2', () => {
+  writeFileSync(`${cache}.new`, script.createCachedData());
+  renameSync(`${cache}.new`, cache);
+});
