@@ -165,7 +165,8 @@ onEachEngine('bind, naming and errors', (engine) => {
     const [checked, applied] = [await site.run(['check']), await site.run(['apply', 'procgate.yaml'])];
     expect([checked.code, applied.code]).toEqual([0, 0]);
     for (const output of [checked.stdout, applied.stderr]) {
-      expect(output.split('\n').filter((line) => line.startsWith('Warning'))).toEqual([
+      // The other APIs have binds that miss some of their routines.
+      expect(output.split('\n').filter((line) => /^Warning(?!.*\.bind\.)/.test(line))).toEqual([
         expect.stringMatching(/careless.*book is given nothing of a request's body\. .* add body: json\.$/),
         expect.stringMatching(/careless.*orders_of returns rows that are not sent\. .* add response: rows/),
       ]);
