@@ -19,7 +19,7 @@ IF OBJECT_ID('sso.Account') IS NULL
 IF OBJECT_ID('sso.GroupRole') IS NULL
   CREATE TABLE sso.GroupRole (
     Provider  nvarchar(100) NOT NULL,
-    GroupName nvarchar(200) NOT NULL,
+    GroupName nvarchar(200) COLLATE Latin1_General_BIN2 NOT NULL,
     RoleName  nvarchar(120) NOT NULL,
     Priority  int NOT NULL DEFAULT 100,
     PRIMARY KEY (Provider, GroupName)
@@ -29,7 +29,7 @@ IF OBJECT_ID('sso.GroupRole') IS NULL
 IF OBJECT_ID('sso.GroupFunction') IS NULL
   CREATE TABLE sso.GroupFunction (
     Provider     nvarchar(100) NOT NULL,
-    GroupName    nvarchar(200) NOT NULL,
+    GroupName    nvarchar(200) COLLATE Latin1_General_BIN2 NOT NULL,
     FunctionName nvarchar(120) NOT NULL,
     PRIMARY KEY (Provider, GroupName, FunctionName)
   );
@@ -46,7 +46,7 @@ BEGIN
     SELECT N'[' + STRING_AGG(CAST(N'"' + STRING_ESCAPE(one.[value], 'json') + N'"' AS nvarchar(max)), N',') + N']'
     FROM OPENJSON(@Claims) claim
     CROSS APPLY OPENJSON(IIF(claim.[type] = 4, claim.[value], N'["' + STRING_ESCAPE(claim.[value], 'json') + N'"]')) one
-    WHERE claim.[key] COLLATE DATABASE_DEFAULT IN (SELECT [value] FROM OPENJSON(@Names)));
+    WHERE (claim.[key] + N'.') COLLATE Latin1_General_BIN2 IN (SELECT ([value] + N'.') COLLATE Latin1_General_BIN2 FROM OPENJSON(@Names)));
 END;
 GO
 
@@ -69,9 +69,14 @@ BEGIN
   DECLARE @AccountKey binary(32) = HASHBYTES('SHA2_256', @Provider + N':' + @Subject);
   DECLARE @UserId int, @RoleId int, @Username nvarchar(120);
 
+  -- Groups are compared exactly. The default collation ignores emoji, so whoever can name a group could otherwise make
+  -- one that equals Admins. Even a binary collation ignores spaces at the end, hence the dot.
+  DECLARE @Held TABLE (Dotted nvarchar(max) COLLATE Latin1_General_BIN2);
+  INSERT @Held (Dotted) SELECT [value] + N'.' FROM OPENJSON(@Groups);
+
   DECLARE @Role nvarchar(120) = (
     SELECT TOP (1) RoleName FROM sso.GroupRole
-    WHERE Provider = @Provider AND GroupName IN (SELECT [value] FROM OPENJSON(@Groups))
+    WHERE Provider = @Provider AND (GroupName + N'.') COLLATE Latin1_General_BIN2 IN (SELECT Dotted FROM @Held)
     ORDER BY Priority, RoleName);
 
   IF @Role IS NULL
@@ -88,7 +93,7 @@ BEGIN
   DECLARE @Functions nvarchar(max) = (
     SELECT N'[' + STRING_AGG(CAST(N'"' + STRING_ESCAPE(FunctionName, 'json') + N'"' AS nvarchar(max)), N',') + N']'
     FROM sso.GroupFunction
-    WHERE Provider = @Provider AND GroupName IN (SELECT [value] FROM OPENJSON(@Groups)));
+    WHERE Provider = @Provider AND (GroupName + N'.') COLLATE Latin1_General_BIN2 IN (SELECT Dotted FROM @Held));
 
   BEGIN TRANSACTION;
     -- Two tabs may sign a new person in at the same moment.

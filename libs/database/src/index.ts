@@ -21,6 +21,7 @@ export { whenUnreadable } from './mssql/token-handling.js';
 export { maskTsql } from './mssql/batches.js';
 export type { MssqlEngine } from './mssql/mssql-engine.js';
 export type { PostgresEngine } from './postgres/postgres-engine.js';
+export { RowLimit } from './row-limit.js';
 export { runScripts } from './scripts/run-scripts.js';
 export type { Script } from './scripts/script.js';
 export { decodeScript, readScript } from './scripts/script-file.js';

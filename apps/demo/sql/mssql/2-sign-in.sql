@@ -10,11 +10,13 @@ AS
 BEGIN
   SET NOCOUNT, XACT_ABORT ON;
 
+  -- Groups and subjects are compared exactly: the default collation ignores case and emoji, and every one a space at the end.
   DECLARE @Role nvarchar(120) = (
     SELECT TOP (1) Known.RoleName
     FROM (VALUES (1, N'managers', N'Manager'), (2, N'operators', N'Operator'), (3, N'riders', N'Rider'))
       AS Known (Priority, GroupName, RoleName)
-    WHERE Known.GroupName IN (SELECT [value] FROM OPENJSON(@ExtraUserInfo, '$.groups'))
+    WHERE (Known.GroupName + N'.') COLLATE Latin1_General_BIN2 IN (
+      SELECT ([value] + N'.') COLLATE Latin1_General_BIN2 FROM OPENJSON(@ExtraUserInfo, '$.groups'))
     ORDER BY Known.Priority);
 
   IF @Role IS NULL
@@ -26,7 +28,9 @@ BEGIN
   -- A subject is unique only within its provider.
   DECLARE @Username nvarchar(4000) = @Provider + N':' + JSON_VALUE(@IdToken, '$.sub');
   DECLARE
-    @UserId int = (SELECT UserId FROM SoftadminApi.[User] WHERE Username = @Username),
+    @UserId int = (
+      SELECT UserId FROM SoftadminApi.[User]
+      WHERE Username = @Username AND (Username + N'.') COLLATE Latin1_General_BIN2 = @Username + N'.'),
     @RoleId int = (SELECT RoleId FROM SoftadminApi.Role WHERE RoleName = @Role),
     @First  nvarchar(4000) = JSON_VALUE(@ExtraUserInfo, '$.given_name'),
     @Last   nvarchar(4000) = JSON_VALUE(@ExtraUserInfo, '$.family_name'),

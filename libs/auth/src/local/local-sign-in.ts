@@ -41,15 +41,20 @@ export class LocalSignIn {
         ? 'The password is wrong, or the user is not an enabled local administrator.'
         : 'There is no user with that name.',
     );
-    const userId = await this.throttle.guard(username, this.callers.addressOf(request), async () => {
-      const verified = await this.administrators.verify(username.trim(), password);
-      if (verified === undefined || (await this.secondFactors.accepts(verified, code))) return verified;
+    const account = user?.userId ?? username.trim();
+    const verified = await this.throttle.guard(account, this.callers.addressOf(request), async () => {
+      const stored = await this.administrators.verify(user, password);
+      if (!stored || (await this.secondFactors.accepts(stored.userId, code))) return stored;
       const advice = 'The one-time code is missing, wrong or used already.';
       refusal = new Refusal('wrongPassword', `The password is right. ${advice}`, advice);
       return undefined;
     });
-    if (userId === undefined) throw refusal;
-    await this.attempts.admit(attempt, userId);
+    if (!verified) throw refusal;
+    attempt.confirm = async () => {
+      if (!(await this.administrators.isCurrent(verified)))
+        throw new Refusal('wrongPassword', 'The password was replaced while it was being checked.');
+    };
+    await this.attempts.admit(attempt, verified.userId);
   }
 
   async withLink(attempt: Attempt): Promise<void> {

@@ -3,7 +3,7 @@ import { Column, DataSource, Entity, PrimaryColumn, Raw, type Repository } from 
 import { CONFIG, type Config, formatDuration } from '#config';
 import { Database, deleteInBatches } from '#database';
 import { Vault } from '#definitions';
-import { networkOf } from '#domain';
+import { foldName, networkOf } from '#domain';
 import { Refusal } from '../refusal.js';
 import { hashOf, newToken } from '../tokens.js';
 
@@ -15,12 +15,16 @@ export class PasswordAttempt {
   @Column() expiresAt!: Date;
 }
 
+/** Each waiting guess holds a row and a request, and strangers on many networks could add them without end. */
+const MAX_WAITING = 100;
+
 /** Limits guesses at passwords, across all instances. */
 @Injectable()
 export class Throttle {
   private readonly rows: Repository<PasswordAttempt>;
   private readonly pepper: string;
   private lastTurn: Promise<unknown> = Promise.resolve();
+  private waiting = 0;
 
   constructor(
     @Inject(CONFIG) private readonly config: Config,
@@ -33,16 +37,18 @@ export class Throttle {
     this.pepper = vault.keyFor('password attempts').toString('hex');
   }
 
-  /** Runs `verify` unless there have been too many failures. Undefined from it counts as one more. */
-  async guard<Result>(username: string, address: string, verify: () => Promise<Result | undefined>) {
+  /**
+   * Runs `verify` unless there have been too many failures. Undefined from it counts as one more. `account` is a
+   * user's ID, or the name that was typed if it is nobody's.
+   */
+  async guard<Result>(account: number | string, address: string, verify: () => Promise<Result | undefined>) {
     const { dialect } = this.database;
     const { attempts, windowMs } = this.config.signIn.password;
-    // A collation may take more spellings for one name than differ by case alone.
-    const folded = username
-      .normalize('NFKD')
-      .toUpperCase()
-      .replace(/[^\p{L}\p{N}]/gu, '');
-    const usernameHash = hashOf(this.pepper, folded);
+    // A name that is nobody's is counted as a user's would be, so that the limit tells nobody which names exist.
+    const usernameHash =
+      typeof account === 'number'
+        ? hashOf(this.pepper, 'user', String(account))
+        : hashOf(this.pepper, 'name', foldName(account));
     const network = networkOf(address);
     const attemptId = hashOf(newToken());
     // The limit on a name alone is high, so that one stranger cannot lock its owner out.
@@ -89,7 +95,14 @@ export class Throttle {
 
   /** One hash at a time: several would fill Node's thread pool, which new database connections need too. */
   private inTurn<Result>(work: () => Promise<Result>): Promise<Result> {
-    const turn = this.lastTurn.then(work);
+    if (this.waiting >= MAX_WAITING)
+      throw new Refusal(
+        'unavailable',
+        `${MAX_WAITING} passwords are waiting to be checked.`,
+        'Try again in a moment.',
+      );
+    this.waiting++;
+    const turn = this.lastTurn.then(work).finally(() => this.waiting--);
     this.lastTurn = turn.catch(() => undefined);
     return turn;
   }

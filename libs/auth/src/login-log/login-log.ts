@@ -1,7 +1,7 @@
 import { Inject, Injectable } from '@nestjs/common';
-import { DataSource, LessThan, type Repository } from 'typeorm';
+import { DataSource, type FindOptionsWhere, In, IsNull, LessThan, Not, type Repository } from 'typeorm';
 import { CONFIG, type Config } from '#config';
-import { deleteInBatches } from '#database';
+import { deleteInBatches, RowLimit } from '#database';
 import { between, containing, toPage, whereGiven } from '#domain';
 import { LoginLogEntry, type LoginResult } from './login-log-entry.js';
 
@@ -30,18 +30,39 @@ const clip = (text: string | null | undefined, length: number) =>
     .toWellFormed()
     .replace(/\p{Cc}/gu, ' ') ?? null;
 
+const REFUSALS: LoginResult[] = ['refused', 'throttled', 'failed'];
+
+/** What is known of whoever was refused. Each kind has a limit of its own, so that junk pushes out only junk. */
+type RefusedKind = 'verified' | 'named' | 'unknown';
+
 @Injectable()
 export class LoginLog {
   private readonly rows: Repository<LoginLogEntry>;
+  private readonly limits: Record<RefusedKind, RowLimit<LoginLogEntry>>;
 
   constructor(
     @Inject(CONFIG) private readonly config: Config,
     private readonly dataSource: DataSource,
   ) {
     this.rows = dataSource.getRepository(LoginLogEntry);
+    const limit = (where: FindOptionsWhere<LoginLogEntry>) =>
+      new RowLimit(dataSource, {
+        entity: LoginLogEntry,
+        where: { ...where, result: In(REFUSALS) },
+        maxRows: config.signIn.maxLoggedRefusals,
+        orderBy: 'loginLogId',
+        sender: 'address',
+      });
+    this.limits = {
+      verified: limit({ subject: Not(IsNull()) }),
+      named: limit({ subject: IsNull(), userId: Not(IsNull()) }),
+      unknown: limit({ subject: IsNull(), userId: IsNull() }),
+    };
   }
 
   async add({ reason, userId, subject, address, userAgent, ...entry }: NewEntry): Promise<void> {
+    if (REFUSALS.includes(entry.result))
+      await this.limits[subject != null ? 'verified' : userId != null ? 'named' : 'unknown'].makeRoom();
     await this.rows
       .createQueryBuilder()
       .insert()
@@ -81,8 +102,9 @@ export class LoginLog {
     );
   }
 
-  prune(stopping: AbortSignal): Promise<void> {
+  async prune(stopping: AbortSignal): Promise<void> {
     const loginDatetimeUtc = LessThan(new Date(Date.now() - this.config.signIn.keepLogMs));
-    return deleteInBatches(this.dataSource, LoginLogEntry, { loginDatetimeUtc }, stopping);
+    await deleteInBatches(this.dataSource, LoginLogEntry, { loginDatetimeUtc }, stopping);
+    for (const limit of Object.values(this.limits)) await limit.trim(stopping);
   }
 }

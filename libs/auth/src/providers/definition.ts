@@ -1,8 +1,9 @@
 import { z } from 'zod';
-import { type DefinitionKind, plainName } from '#definitions';
+import { type DefinitionKind, plainName, valueAt } from '#definitions';
 import { findParameter, type Procedure } from '#procedures';
 import { oidcDefinition } from '../oidc/definition.js';
 import { samlDefinition, SUPPLIED_KEYS } from '../saml/definition.js';
+import { UserSession } from '../sessions/user-session.js';
 
 /** What stands for a provider's name, in routes and in the log, when an administrator gives a password. */
 export const LOCAL = 'local';
@@ -44,6 +45,11 @@ export const identityProvidersKind: DefinitionKind<ProviderDefinition> = {
     'clientCertificate',
     'clientPrivateKey',
   ],
+  // On adding too: an instance that had not yet seen the removal may have signed someone in after it.
+  async afterChange({ action, name, body }, manager) {
+    if (action !== 'change' || valueAt(body, ['tokensOnly']) === true)
+      await manager.delete(UserSession, { provider: name });
+  },
   procedures: (definition) =>
     definition.procedure === undefined
       ? []

@@ -1,35 +1,12 @@
 import { Inject, Injectable } from '@nestjs/common';
-import {
-  Column,
-  DataSource,
-  Entity,
-  type FindOptionsWhere,
-  In,
-  IsNull,
-  PrimaryColumn,
-  Raw,
-  type Repository,
-} from 'typeorm';
+import { DataSource, type FindOptionsWhere, In, IsNull, Raw, type Repository } from 'typeorm';
 import { CONFIG, type Config } from '#config';
-import { Database, deleteInBatches } from '#database';
+import { Database, deleteInBatches, hinted, SKIP_LOCKED } from '#database';
 import { Vault } from '#definitions';
+import { User } from '#domain';
 import type { Identity, Logout, ProviderState } from '../providers/identity-provider.js';
 import { hashOf } from '../tokens.js';
-
-@Entity()
-export class UserSession {
-  @PrimaryColumn() tokenHash!: string;
-  @Column() userId!: number;
-  @Column() provider!: string;
-  /** With the next column, how a provider's logout message finds the session. */
-  @Column({ type: String, nullable: true }) subjectHash!: string | null;
-  @Column({ type: String, nullable: true }) providerSessionHash!: string | null;
-  /** Also holds the provider's claims. */
-  @Column({ type: String, nullable: true }) sealedLogoutHint!: string | null;
-  @Column({ insert: false }) createdAt!: Date;
-  @Column({ insert: false }) lastSeenAt!: Date;
-  @Column() expiresAt!: Date;
-}
+import { UserSession } from './user-session.js';
 
 export interface NewSession {
   userId: number;
@@ -117,8 +94,8 @@ export class SessionStore {
     };
   }
 
-  async removeOfUser(userId: number): Promise<void> {
-    await this.rows.delete({ userId });
+  async removeOfUser(userId: number, manager = this.dataSource.manager): Promise<void> {
+    await manager.delete(UserSession, { userId });
   }
 
   /** False if a session that the provider may mean is left. */
@@ -160,5 +137,17 @@ export class SessionStore {
       { lastSeenAt: Raw((column) => `${column} <= ${idleSince}`) },
       stopping,
     );
+    await this.removeOfDisabledUsers();
+  }
+
+  /** SQL can disable a user unseen, and their sessions must not come back when they are enabled again. */
+  private async removeOfDisabledUsers(): Promise<void> {
+    const query = this.rows
+      .createQueryBuilder('held')
+      .innerJoin(User, 'u', 'u.userId = held.userId AND u.isEnabled = :no', { no: false })
+      .select('held.userId', 'id')
+      .distinct();
+    for (const { id } of await hinted(SKIP_LOCKED, query).getRawMany<{ id: number }>())
+      await this.removeOfUser(id);
   }
 }

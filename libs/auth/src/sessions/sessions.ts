@@ -2,9 +2,11 @@ import type { IncomingMessage } from 'node:http';
 import { Inject, Injectable } from '@nestjs/common';
 import type { Response } from 'express';
 import { LRUCache } from 'lru-cache';
+import type { EntityManager } from 'typeorm';
 import { CONFIG, type Config } from '#config';
+import { Definitions } from '#definitions';
 import { type Caller, Callers, Users } from '#domain';
-import { LOCAL } from '../providers/definition.js';
+import { identityProvidersKind, LOCAL } from '../providers/definition.js';
 import type { Logout } from '../providers/identity-provider.js';
 import { Providers } from '../providers/providers.js';
 import { hashOf, newToken } from '../tokens.js';
@@ -35,6 +37,7 @@ export class Sessions {
   constructor(
     @Inject(CONFIG) config: Config,
     callers: Callers,
+    definitions: Definitions,
     private readonly store: SessionStore,
     private readonly cookies: Cookies,
     private readonly users: Users,
@@ -42,6 +45,7 @@ export class Sessions {
   ) {
     this.touchIntervalMs = Math.min(LONGEST_TOUCH_INTERVAL_MS, config.signIn.sessionIdleMs / 20);
     callers.register({ kind: 'user', authenticate: (request) => this.callerOf(request) });
+    definitions.watch(identityProvidersKind, () => this.seen.clear());
   }
 
   /** On the path of every published request: with a session that was seen a moment ago, it does not wait. */
@@ -63,11 +67,23 @@ export class Sessions {
     ));
   }
 
-  /** Always under a new ID. The session that the browser had is ended. */
-  async start(request: IncomingMessage, response: Response, session: NewSession): Promise<void> {
+  /**
+   * Always under a new ID. The session that the browser had is ended. `confirm` runs once the session is stored, and
+   * throws if what let the user in no longer holds. Any later change finds the session, and can end it.
+   */
+  async start(
+    request: IncomingMessage,
+    response: Response,
+    session: NewSession,
+    confirm?: () => Promise<void>,
+  ): Promise<void> {
     await this.remove(this.cookies.sessionToken(request));
     const token = newToken();
     await this.store.add(token, session);
+    await confirm?.().catch(async (error: unknown) => {
+      await this.remove(token);
+      throw error;
+    });
     this.cookies.setSession(response, token);
   }
 
@@ -81,8 +97,8 @@ export class Sessions {
     return this.store.listOf(userId);
   }
 
-  async endAllOf(userId: number): Promise<void> {
-    await this.store.removeOfUser(userId);
+  async endAllOf(userId: number, manager?: EntityManager): Promise<void> {
+    await this.store.removeOfUser(userId, manager);
     this.seen.clear();
   }
 

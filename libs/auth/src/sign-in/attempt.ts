@@ -14,6 +14,8 @@ export interface Attempt {
   username?: string;
   /** An administrator is trying the provider, and may see the exact reason. */
   isTest?: boolean;
+  /** Throws if the credentials were replaced while they were being checked. */
+  confirm?: () => Promise<void>;
 }
 
 // No letters that are mistaken for digits, since it may be read out on the telephone.

@@ -71,7 +71,7 @@ export class Attempts {
     attempt.username = user.username;
     // The log comes first, so that there is no session without a line in it.
     await this.record(attempt, 'succeeded');
-    await this.sessions.start(request, response, { userId, provider, identity });
+    await this.sessions.start(request, response, { userId, provider, identity }, attempt.confirm);
     response.redirect(303, returnTo ?? `${this.config.http.basePath}/auth/login`);
   }
 

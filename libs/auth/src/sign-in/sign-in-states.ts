@@ -1,7 +1,9 @@
-import { Injectable } from '@nestjs/common';
-import { Column, DataSource, Entity, PrimaryColumn, Raw, type Repository } from 'typeorm';
-import { Database, deleteInBatches, isUniqueViolation } from '#database';
+import { Inject, Injectable } from '@nestjs/common';
+import { Column, DataSource, Entity, IsNull, Not, PrimaryColumn, Raw, type Repository } from 'typeorm';
+import { CONFIG, type Config } from '#config';
+import { Database, deleteInBatches, isUniqueViolation, RowLimit } from '#database';
 import { Vault } from '#definitions';
+import { networkOf } from '#domain';
 import type { UsableOnce } from '../providers/identity-provider.js';
 import { hashOf } from '../tokens.js';
 
@@ -9,6 +11,8 @@ import { hashOf } from '../tokens.js';
 export class SignInState {
   @PrimaryColumn() keyHash!: string;
   @Column({ type: String, nullable: true }) sealedValue!: string | null;
+  /** Only of what a stranger has caused. No other row is deleted before it expires. */
+  @Column({ type: String, nullable: true }) network!: string | null;
   @Column() expiresAt!: Date;
 }
 
@@ -19,17 +23,32 @@ const LONGEST_MS = 50 * 365 * 86_400_000;
 @Injectable()
 export class SignInStates {
   private readonly rows: Repository<SignInState>;
+  private readonly ofStrangers: RowLimit<SignInState>;
 
   constructor(
+    @Inject(CONFIG) config: Config,
     private readonly dataSource: DataSource,
     private readonly database: Database,
     private readonly vault: Vault,
   ) {
     this.rows = dataSource.getRepository(SignInState);
+    this.ofStrangers = new RowLimit(dataSource, {
+      entity: SignInState,
+      where: { network: Not(IsNull()) },
+      maxRows: config.signIn.maxPending,
+      orderBy: 'expiresAt',
+      sender: 'network',
+    });
   }
 
   async put(key: string[], value: object, validForMs: number): Promise<void> {
     await this.insert(key, this.vault.seal(JSON.stringify(value)), validForMs);
+  }
+
+  /** As `put`, for a step that anyone can take. The value may be dropped early if there are too many. */
+  async putForStranger(address: string, key: string[], value: object, validForMs: number): Promise<void> {
+    await this.ofStrangers.makeRoom();
+    await this.insert(key, this.vault.seal(JSON.stringify(value)), validForMs, networkOf(address));
   }
 
   /** Reads a value and leaves it there. */
@@ -67,10 +86,16 @@ export class SignInStates {
       { expiresAt: Raw((column) => `${column} <= ${this.database.dialect.now}`) },
       stopping,
     );
+    await this.ofStrangers.trim(stopping);
   }
 
-  private async insert(key: string[], sealedValue: string | null, validForMs: number): Promise<void> {
+  private async insert(
+    key: string[],
+    sealedValue: string | null,
+    validForMs: number,
+    network: string | null = null,
+  ): Promise<void> {
     const expiresAt = () => this.database.dialect.fromNow(Math.min(validForMs, LONGEST_MS));
-    await this.rows.insert({ keyHash: hashOf(...key), sealedValue, expiresAt });
+    await this.rows.insert({ keyHash: hashOf(...key), sealedValue, network, expiresAt });
   }
 }

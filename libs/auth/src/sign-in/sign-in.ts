@@ -1,5 +1,6 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { CONFIG, type Config } from '#config';
+import { Callers } from '#domain';
 import { Pages } from '../pages/pages.js';
 import {
   addressesFor,
@@ -46,6 +47,7 @@ const anotherBrowser = ({ http }: Config) =>
 export class SignIn {
   constructor(
     @Inject(CONFIG) private readonly config: Config,
+    private readonly callers: Callers,
     private readonly states: SignInStates,
     private readonly cookies: Cookies,
     private readonly procedure: SignInProcedure,
@@ -67,7 +69,13 @@ export class SignIn {
       isTest,
       memo: providerState,
     };
-    await this.states.put(['begun', provider.name, state], begun, this.config.signIn.timeoutMs);
+    const key = ['begun', provider.name, state];
+    await this.states.putForStranger(
+      this.callers.addressOf(request),
+      key,
+      begun,
+      this.config.signIn.timeoutMs,
+    );
     this.pages.sendToProvider(response, redirect, 302);
   }
 

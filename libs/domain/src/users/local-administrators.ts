@@ -4,7 +4,7 @@ import { UserError } from '#config';
 import { Database } from '#database';
 import { recordChange } from './access-changes.js';
 import { Language, User, UserPassword } from './entities.js';
-import { shortName } from './names.js';
+import { foldName, shortName } from './names.js';
 import { hashPassword, verifyPassword } from './password-hash.js';
 import { Users } from './users.js';
 
@@ -28,8 +28,13 @@ export class LocalAdministrators {
     }
     const passwordHash = await hashPassword(password);
 
-    return this.dataSource.transaction(async (manager) => {
-      const existing = await this.users.named(username, manager);
+    const replaced = await this.dataSource.transaction(async (manager) => {
+      const existing = await this.users.holderOf(username, manager);
+      if (existing && foldName(existing.username) !== foldName(username)) {
+        throw new UserError(
+          `The database cannot tell that name from ${existing.username}, who is a user already. Choose another name.`,
+        );
+      }
       if (existing && !existing.isAdministrator) {
         throw new UserError(
           `${existing.username} is a user already, and no administrator. Choose another name.`,
@@ -52,8 +57,12 @@ export class LocalAdministrators {
         before: existing ? { isEnabled: existing.isEnabled } : undefined,
         after: { isEnabled: true, ...(!existing && { isAdministrator: true }), password: 'set anew' },
       });
-      return existing ? 'updated' : 'created';
+      return existing;
     });
+    if (!replaced) return 'created';
+    // Until the commit, a sign-in could still confirm the old password.
+    await this.dataSource.query(this.database.statement('end-user-sessions'), [replaced.userId]);
+    return 'updated';
   }
 
   /** For the command line. */
@@ -63,14 +72,17 @@ export class LocalAdministrators {
     throw new UserError(`${username} is not an enabled administrator. procgate admin create makes one.`);
   }
 
-  /** The ID of the enabled administrator with this name and password, if there is one. */
-  async verify(username: string, password: string): Promise<number | undefined> {
-    const { manager } = this.dataSource;
-    const user = await this.users.named(username);
+  /** The stored password, if the user is an enabled administrator and this is theirs. */
+  async verify(user: User | null, password: string): Promise<UserPassword | undefined> {
     const stored =
       user?.isEnabled && user.isAdministrator
-        ? await manager.findOneBy(UserPassword, { userId: user.userId })
+        ? await this.dataSource.manager.findOneBy(UserPassword, { userId: user.userId })
         : null;
-    return (await verifyPassword(password, stored?.passwordHash)) ? stored?.userId : undefined;
+    return (await verifyPassword(password, stored?.passwordHash)) && stored ? stored : undefined;
+  }
+
+  /** Whether what `verify` gave is still the user's password. */
+  async isCurrent({ userId, passwordHash }: UserPassword): Promise<boolean> {
+    return (await this.dataSource.manager.findOneBy(UserPassword, { userId }))?.passwordHash === passwordHash;
   }
 }
