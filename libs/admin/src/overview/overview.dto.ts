@@ -20,7 +20,14 @@ export const found = z.object({
 });
 export const status = z.object({
   publicUrl: z.string(),
-  providers: z.array(z.object({ name: z.string(), problem: maybeText })),
+  providers: z.array(
+    z.object({
+      name: z.string(),
+      problem: maybeText,
+      warnings: z.array(z.string()),
+      isChecked: z.boolean().describe('False while the checks of procgate check are under way. Ask again.'),
+    }),
+  ),
   certificates: z.array(
     z.object({ section: maybeText, name: z.string(), subject: z.string(), expiresAt: time }),
   ),

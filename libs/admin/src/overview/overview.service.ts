@@ -2,6 +2,7 @@ import { Inject, Injectable } from '@nestjs/common';
 import { Providers } from '#auth';
 import { CONFIG, type Config } from '#config';
 import { Certificates } from './certificates.js';
+import { ProviderChecks } from './provider-checks.js';
 import { Search } from './search.js';
 import { TrafficHistory } from './traffic-history.js';
 import type { SearchQuery, TrafficQuery } from './overview.dto.js';
@@ -15,6 +16,7 @@ export class OverviewService {
     @Inject(CONFIG) private readonly config: Config,
     private readonly traffic: TrafficHistory,
     private readonly providers: Providers,
+    private readonly checks: ProviderChecks,
     private readonly certificates: Certificates,
     private readonly finder: Search,
   ) {}
@@ -29,10 +31,18 @@ export class OverviewService {
   }
 
   async getStatus() {
-    const providers = await this.providers.statuses();
+    const [providers, checked] = await Promise.all([this.providers.statuses(), this.checks.latest()]);
     return {
       publicUrl: this.config.http.publicUrl,
-      providers: providers.map(({ name, problem }) => ({ name, problem: problem ?? null })),
+      providers: providers.map(({ name, problem }) => {
+        const findings = checked.get(name) ?? [];
+        return {
+          name,
+          problem: problem ?? findings.find(({ isWarning }) => !isWarning)?.message ?? null,
+          warnings: findings.flatMap(({ isWarning, message }) => (isWarning ? message : [])),
+          isChecked: checked.has(name),
+        };
+      }),
       certificates: await this.certificates.expiries(providers),
     };
   }

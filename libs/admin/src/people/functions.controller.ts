@@ -26,6 +26,15 @@ export class FunctionsController {
     return this.service.createFunction(body, caller);
   }
 
+  @Get('functions/:id/warnings')
+  @Operation({
+    summary: 'Say whom the definitions would shut out if a function were removed',
+    response: listOf(z.string()),
+  })
+  async listFunctionWarnings(@Param('id') id: string) {
+    return { items: await this.service.warnings(id) };
+  }
+
   @Delete('functions/:id')
   @Operation({ summary: 'Remove a function, from every role and user too' })
   removeFunction(@Param('id') id: string, @CurrentCaller() caller: Caller) {

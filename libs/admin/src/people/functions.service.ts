@@ -1,8 +1,10 @@
 import { Injectable } from '@nestjs/common';
 import { DataSource } from 'typeorm';
+import { log } from '#config';
 import { AccessFunction, ApiError, BUILT_IN_FUNCTIONS, type Caller } from '#domain';
 import { idFrom, notFound } from '../api/shapes.js';
 import { listing } from './listing.js';
+import { RightUses } from './right-uses.js';
 import { Rights } from './rights.js';
 import type { NewFunction } from './functions.dto.js';
 
@@ -14,6 +16,7 @@ export class FunctionsService {
   constructor(
     private readonly dataSource: DataSource,
     private readonly rights: Rights,
+    private readonly uses: RightUses,
   ) {}
 
   async listFunctions() {
@@ -33,13 +36,24 @@ export class FunctionsService {
     }));
   }
 
-  removeFunction(id: string, by: Caller) {
+  /** Of the removal. */
+  async warnings(id: string): Promise<string[]> {
+    const found = await this.dataSource.manager.findOneBy(AccessFunction, {
+      functionId: idFrom(id, 'function'),
+    });
+    if (!found) throw notFound('function');
+    return this.uses.warnings('function', found.functionName);
+  }
+
+  async removeFunction(id: string, by: Caller) {
     const functionId = idFrom(id, 'function');
-    return this.rights.change<undefined>({ section: 'functions', id: functionId, by }, async (manager) => {
+    const warnings = await this.warnings(id);
+    await this.rights.change<undefined>({ section: 'functions', id: functionId, by }, async (manager) => {
       const found = await manager.findOneBy(AccessFunction, { functionId });
       if (!found) throw notFound('function');
       if (isBuiltIn(found)) throw new ApiError('Conflict', `${found.functionName} is built in.`);
       await manager.delete(AccessFunction, { functionId });
     });
+    for (const warning of warnings) log.warn(warning);
   }
 }

@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { DataSource, type EntityManager } from 'typeorm';
+import { DataSource, type EntityManager, In } from 'typeorm';
 import { isUniqueViolation } from '#database';
 import {
   AccessFunction,
@@ -66,7 +66,7 @@ export class Rights {
 }
 
 /** The IDs of the functions that a body names under `functions`. */
-export async function functionIdsOf(manager: EntityManager, names: string[]): Promise<number[]> {
+async function functionIdsOf(manager: EntityManager, names: string[]): Promise<number[]> {
   const known = new Map(
     (await manager.find(AccessFunction)).map((row) => [row.functionName.toLowerCase(), row.functionId]),
   );
@@ -76,4 +76,19 @@ export async function functionIdsOf(manager: EntityManager, names: string[]): Pr
     return id;
   });
   return [...new Set(ids)];
+}
+
+/** Changes only the difference from `held`, so that what SQL revokes at the same moment is not granted again. */
+export async function changeGrants(
+  manager: EntityManager,
+  holder: { userId: number } | { roleId: number },
+  held: { functionId: number }[],
+  wanted: string[],
+): Promise<void> {
+  const grants = 'userId' in holder ? UserFunction : RoleFunction;
+  const [before, after] = [held.map(({ functionId }) => functionId), await functionIdsOf(manager, wanted)];
+  const revoked = before.filter((id) => !after.includes(id));
+  if (revoked.length > 0) await manager.delete(grants, { ...holder, functionId: In(revoked) });
+  for (const functionId of after.filter((id) => !before.includes(id)))
+    await manager.insert(grants, { ...holder, functionId });
 }

@@ -1,22 +1,21 @@
 import { Injectable } from '@nestjs/common';
-import { DataSource, type EntityManager } from 'typeorm';
+import { DataSource } from 'typeorm';
+import { log } from '#config';
 import { AccessFunction, ApiError, type Caller, Role, RoleFunction, User } from '#domain';
 import { idFrom, notFound } from '../api/shapes.js';
 import { listing } from './listing.js';
-import { functionIdsOf, Rights } from './rights.js';
+import { RightUses } from './right-uses.js';
+import { changeGrants, Rights } from './rights.js';
 import type { RoleEdit } from './roles.dto.js';
-
-async function grant(manager: EntityManager, roleId: number, functions: string[]): Promise<void> {
-  await manager.delete(RoleFunction, { roleId });
-  for (const functionId of await functionIdsOf(manager, functions))
-    await manager.insert(RoleFunction, { roleId, functionId });
-}
+import { functionNames } from './snapshots.js';
+import { requireVersion, versionOf } from './version.js';
 
 @Injectable()
 export class RolesService {
   constructor(
     private readonly dataSource: DataSource,
     private readonly rights: Rights,
+    private readonly uses: RightUses,
   ) {}
 
   async listRoles() {
@@ -31,41 +30,60 @@ export class RolesService {
       .groupBy('entry.roleId')
       .getRawMany<{ role: number | null; users: number | string }>();
     const roles = await listing(dataSource, Role).orderBy('entry.roleName').getMany();
-    const items = roles.map(({ roleId, roleName }) => ({
-      id: roleId,
-      name: roleName,
-      functions: grants
+    const items = roles.map(({ roleId, roleName }) => {
+      const functions = grants
         .filter((row) => row.roleId === roleId)
         .flatMap((row) => names.get(row.functionId) ?? [])
-        .sort(),
-      users: Number(counts.find((count) => count.role === roleId)?.users ?? 0),
-    }));
+        .sort();
+      const editable = { name: roleName, functions };
+      return {
+        id: roleId,
+        ...editable,
+        version: versionOf(editable),
+        users: Number(counts.find((count) => count.role === roleId)?.users ?? 0),
+      };
+    });
     return { items };
   }
 
   createRole(input: RoleEdit, by: Caller) {
     return this.rights.change({ section: 'roles', by }, async (manager) => {
       const { roleId } = await manager.save(Role, { roleName: input.name });
-      await grant(manager, roleId, input.functions);
+      await changeGrants(manager, { roleId }, [], input.functions);
       return { id: roleId };
     });
   }
 
-  changeRole(id: string, input: RoleEdit, by: Caller) {
-    const roleId = idFrom(id, 'role');
-    return this.rights.change<undefined>({ section: 'roles', id: roleId, by }, async (manager) => {
-      if (!(await manager.update(Role, { roleId }, { roleName: input.name })).affected)
-        throw notFound('role');
-      await grant(manager, roleId, input.functions);
-    });
+  /** Of a new name, or with none of the removal. */
+  async warnings(id: string, newName?: string): Promise<string[]> {
+    const role = await this.dataSource.manager.findOneBy(Role, { roleId: idFrom(id, 'role') });
+    if (!role) throw notFound('role');
+    return this.uses.warnings('role', role.roleName, newName);
   }
 
-  removeRole(id: string, by: Caller) {
+  async changeRole(id: string, input: RoleEdit, by: Caller) {
     const roleId = idFrom(id, 'role');
-    return this.rights.change<undefined>({ section: 'roles', id: roleId, by }, async (manager) => {
+    const warnings = await this.warnings(id, input.name);
+    await this.rights.change<undefined>({ section: 'roles', id: roleId, by }, async (manager) => {
+      const role = await manager.findOneBy(Role, { roleId });
+      if (!role) throw notFound('role');
+      const held = await manager.findBy(RoleFunction, { roleId });
+      const current = versionOf({ name: role.roleName, functions: await functionNames(manager, held) });
+      requireVersion(input.version, current, role.roleName);
+      await manager.update(Role, { roleId }, { roleName: input.name });
+      await changeGrants(manager, { roleId }, held, input.functions);
+    });
+    for (const warning of warnings) log.warn(warning);
+  }
+
+  async removeRole(id: string, by: Caller) {
+    const roleId = idFrom(id, 'role');
+    const warnings = await this.warnings(id);
+    await this.rights.change<undefined>({ section: 'roles', id: roleId, by }, async (manager) => {
       if (await manager.countBy(User, { roleId }))
         throw new ApiError('Conflict', 'Users have this role. Give them another first.');
       if (!(await manager.delete(Role, { roleId })).affected) throw notFound('role');
     });
+    for (const warning of warnings) log.warn(warning);
   }
 }

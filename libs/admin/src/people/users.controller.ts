@@ -32,7 +32,7 @@ export class UsersController {
 
   @Patch('users/:id')
   @Operation({
-    summary: 'Change what the body names; 409 if no administrator would be left',
+    summary: 'Change what the body names; 409 if its version has moved on, or no administrator would be left',
     response: userDetail,
   })
   changeUser(

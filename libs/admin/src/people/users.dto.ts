@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { pageKeys, queryText } from '#domain';
 import { maybeText, time } from '../api/shapes.js';
+import { editedVersion, version } from './version.js';
 
 const id = z
   .int()
@@ -23,12 +24,13 @@ const editable = z.strictObject({
   isAdministrator: z.boolean(),
   functions: z.array(z.string()).describe("The user's own, beside the role's."),
 });
-export const userEdit = editable.partial();
+export const userEdit = editable.partial().extend({ version: editedVersion });
 export const userSummary = editable
   .omit({ functions: true })
   .extend({ id, username: z.string(), createdAt: time });
 export const userDetail = userSummary.extend({
   functions: editable.shape.functions,
+  version,
   sessions: z.array(z.object({ provider: maybeText, createdAt: time, lastSeenAt: time, expiresAt: time })),
 });
 export const userFilter = z.strictObject({

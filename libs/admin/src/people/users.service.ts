@@ -16,9 +16,10 @@ import {
 } from '#domain';
 import { idFrom, notFound } from '../api/shapes.js';
 import { listing } from './listing.js';
-import { functionIdsOf, Rights } from './rights.js';
+import { changeGrants, Rights } from './rights.js';
 import { functionNames } from './snapshots.js';
 import type { UserEdit, UserFilter } from './users.dto.js';
+import { requireVersion, versionOf } from './version.js';
 
 const summaryOf = (user: User) => ({
   id: user.userId,
@@ -32,6 +33,11 @@ const summaryOf = (user: User) => ({
   isAdministrator: user.isAdministrator,
   createdAt: user.createDatetimeUtc,
 });
+
+function detailOf(user: User, functions: string[]) {
+  const detail = { ...summaryOf(user), functions };
+  return { ...detail, version: versionOf(detail) };
+}
 
 @Injectable()
 export class UsersService {
@@ -53,17 +59,22 @@ export class UsersService {
   async getUser(given: string) {
     const { manager } = this.dataSource;
     const user = await this.find(given);
+    const held = await manager.findBy(UserFunction, { userId: user.userId });
     return {
-      ...summaryOf(user),
-      functions: await functionNames(manager, await manager.findBy(UserFunction, { userId: user.userId })),
+      ...detailOf(user, await functionNames(manager, held)),
       sessions: await this.sessions.listOf(user.userId),
     };
   }
 
   async changeUser(given: string, input: UserEdit, caller: Caller) {
     const { userId, username } = await this.find(given);
-    const { firstName, lastName, email, functions, ...rest } = input;
+    const { version, ...changes } = input;
+    const { firstName, lastName, email, functions, ...rest } = changes;
     await this.rights.change<undefined>({ section: 'users', id: userId, by: caller }, async (manager) => {
+      const user = await this.find(given, manager);
+      const held = await manager.findBy(UserFunction, { userId });
+      requireVersion(version, detailOf(user, await functionNames(manager, held)).version, username);
+
       const unknown = (key: string) => invalidBody([{ path: [key], message: 'does not exist' }]);
       if (rest.roleId && !(await manager.countBy(Role, { roleId: rest.roleId }))) throw unknown('roleId');
       if (rest.languageId && !(await manager.countBy(Language, { languageId: rest.languageId })))
@@ -76,13 +87,12 @@ export class UsersService {
         userEmail: email,
       });
       if (Object.keys(columns).length > 0) await manager.update(User, { userId }, columns);
-      if (!functions) return;
-      await manager.delete(UserFunction, { userId });
-      for (const functionId of await functionIdsOf(manager, functions))
-        await manager.insert(UserFunction, { userId, functionId });
+      if (functions) await changeGrants(manager, { userId }, held, functions);
+      // SQL may have disabled the user and left their sessions, which must not come back.
+      if (rest.isEnabled && !user.isEnabled) await this.sessions.endAllOf(userId, manager);
     });
     if (input.isEnabled === false) await this.sessions.endAllOf(userId);
-    log.info({ by: describeCaller(caller), username, changed: Object.keys(input) }, 'User changed');
+    log.info({ by: describeCaller(caller), username, changed: Object.keys(changes) }, 'User changed');
     return this.getUser(given);
   }
 
@@ -95,8 +105,8 @@ export class UsersService {
     return { items: languages.map(({ languageId, ...language }) => ({ id: languageId, ...language })) };
   }
 
-  private async find(given: string): Promise<User> {
-    const user = await this.dataSource.manager.findOneBy(User, { userId: idFrom(given, 'user') });
+  private async find(given: string, manager = this.dataSource.manager): Promise<User> {
+    const user = await manager.findOneBy(User, { userId: idFrom(given, 'user') });
     if (!user) throw notFound('user');
     return user;
   }
