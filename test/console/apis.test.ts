@@ -9,6 +9,7 @@ import {
   click,
   dialog,
   follow,
+  goOn,
   input,
   inspect,
   inTheConsole,
@@ -48,6 +49,7 @@ onEachEngine('the console', (engine) => {
 
       await input('Path', method).fill('/cars/{CarId}');
       await click('Save');
+      await goOn();
       await click('Try it');
       await input('CarId', dialog()).fill('7');
       await click('Send');
@@ -84,6 +86,7 @@ onEachEngine('the console', (engine) => {
       await page.keyboard.press('Enter');
       await input('UserId', entry).fill('user.id');
       await click('Save');
+      await goOn();
       await expect.poll(carsOf).toBe(200);
       await page.getByText(/is not published/).waitFor({ state: 'detached' });
     });
@@ -185,6 +188,7 @@ onEachEngine('the console', (engine) => {
       await sees(`${count - 1} published`);
       await inspect('publish-routines');
       await click('Publish');
+      await goOn('Publish');
       await sees(`${count - 1} of ${count - 1} methods`);
       await inspect('api');
       await input('Path or routine').fill(`_${count - 1}`);

@@ -24,6 +24,8 @@ export const input = (label, within = page) =>
   within.getByLabel(new RegExp(`^${label}( \\*)?$`)).and(page.locator('input, select, textarea'));
 export const sees = (text, within = page) => within.getByText(text).first().waitFor();
 export const dialog = () => page.getByRole('dialog');
+/** Goes on past the question that a change to access brings. */
+export const goOn = (verb = 'Save') => click(`${verb} anyway`, dialog());
 export const choose = async (label, typed, option, within?) => {
   await input(label, within).fill(typed);
   await page.getByRole('option', { name: option }).click();

@@ -1,6 +1,6 @@
 import { QueryClient, useInfiniteQuery, useMutation, useQuery } from '@tanstack/react-query';
 import { type ApiFailure, send, withQuery } from './client.js';
-import type { Definition, List, Me, PageOf } from './types.js';
+import type { Definition, List, Me, PageOf, Status } from './types.js';
 
 export const queryClient = new QueryClient({ defaultOptions: { queries: { retry: false } } });
 
@@ -30,12 +30,12 @@ export function usePages<Item>(path: string, query: Record<string, string | unde
 /** A change on the server. Afterwards everything on the page is fetched anew. */
 export function useAction<Input = void, Result = unknown>(
   act: (input: Input) => Promise<Result>,
-  then?: (result: Result) => void,
+  then?: (result: Result, input: Input) => void,
 ) {
   return useMutation<Result, ApiFailure, Input>({
     mutationFn: act,
-    onSuccess(result) {
-      then?.(result);
+    onSuccess(result, input) {
+      then?.(result, input);
       return queryClient.invalidateQueries();
     },
   });
@@ -44,6 +44,12 @@ export function useAction<Input = void, Result = unknown>(
 export const useMe = () => useApi<Me>('/auth/me');
 export const useIsAdministrator = () => useMe().data?.functions.includes('Administer') ?? false;
 export const useDefinitions = () => useApi<List<Definition>>('/api/admin/definitions');
+
+/** Asked again soon while a provider is being checked. */
+export const useStatus = () =>
+  useApi<Status>('/api/admin/status', ({ providers }) =>
+    providers.every(({ isChecked }) => isChecked) ? 30_000 : 2000,
+  );
 
 export function useNames(
   path: '/api/admin/roles' | '/api/admin/functions' | '/api/jobs' | undefined,

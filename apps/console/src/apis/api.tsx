@@ -4,13 +4,14 @@ import { Link, useSearchParams } from 'wouter';
 import { BASE_PATH, route, send, withQuery } from '../api/client.js';
 import { useApi } from '../api/hooks.js';
 import type { Definition, ItemOf, List } from '../api/types.js';
+import { describeAccess, useAccess } from '../definitions/access.js';
 import { Mismatches } from '../definitions/mismatches.js';
 import { entriesAt, textAt } from '../definitions/paths.js';
 import { apiHref, definitionPath, editHref, listHref } from '../definitions/sections.js';
 import { ConfirmButton } from '../parts/confirm.js';
 import { formatCount, formatDuration } from '../parts/format.js';
 import { Page } from '../parts/page.js';
-import { Loaded, StatusWord } from '../parts/states.js';
+import { Failure, Loaded, StatusWord } from '../parts/states.js';
 import { DataTable } from '../parts/table.js';
 import { TryPublished } from './try-published.js';
 
@@ -45,6 +46,13 @@ function Methods({ api, methods, versions }: { api: string; methods: Method[]; v
   const [count, setCount] = useState(AT_FIRST);
   const [tried, setTried] = useState<Method>();
   const wanted = methods.filter((method) => method.version === version && isWanted(method)).sort(byNeed);
+  const access = useAccess('apis', api, REFRESH_MS);
+  const callersOf = ({ method, verb }: Method) => {
+    const row = access.data?.methods.find(
+      (one) => one.version === version && one.method === method && one.verb === verb,
+    );
+    return row && <span title={describeAccess(row)}>{describeAccess(row)}</span>;
+  };
 
   return (
     <>
@@ -76,6 +84,7 @@ function Methods({ api, methods, versions }: { api: string; methods: Method[]; v
           hour, and count a routine&apos;s verbs together.
         </Text>
       </Group>
+      <Failure of={access.error} />
       <DataTable
         items={wanted.slice(0, count)}
         empty={
@@ -97,7 +106,7 @@ function Methods({ api, methods, versions }: { api: string; methods: Method[]; v
             </button>
           ),
           Routine: ({ routine }) => <code>{routine}</code>,
-          'Who may call': ({ callers }) => callers.join(', ') || 'administrators',
+          'Who may call': callersOf,
           Requests: ({ requests }) => formatCount(requests),
           Errors: (method) => <Errors api={api} of={method} />,
           'Mean time': ({ meanMs }) => meanMs !== null && formatDuration(meanMs),

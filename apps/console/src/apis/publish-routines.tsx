@@ -4,15 +4,18 @@ import { keepPreviousData, useQuery } from '@tanstack/react-query';
 import { useState } from 'react';
 import { useLocation } from 'wouter';
 import { type ApiFailure, send } from '../api/client.js';
-import { useAction, useApi } from '../api/hooks.js';
+import { useApi } from '../api/hooks.js';
 import type { Definition, ItemOf, List } from '../api/types.js';
-import { entriesAt, valueAt, withValueAt } from '../definitions/paths.js';
+import { wideningOf } from '../definitions/access.js';
+import { entriesAt } from '../definitions/paths.js';
 import { apiHref, definitionPath } from '../definitions/sections.js';
 import { Form } from '../parts/form.js';
 import { formatCount } from '../parts/format.js';
 import { Page, Panel } from '../parts/page.js';
-import { Empty, Failure, Loaded } from '../parts/states.js';
+import { Empty, Failure, Loaded, Notice } from '../parts/states.js';
 import { DataTable } from '../parts/table.js';
+import { useWarnedAction } from '../parts/warnings.js';
+import { findEntry, type Publication, withPublication } from './routine-entries.js';
 
 type Routine = ItemOf<'listRoutines'>;
 
@@ -79,16 +82,24 @@ function Preview({ outcomes }: { outcomes: Outcome[] }) {
   );
 }
 
+interface Draft {
+  version: string;
+  match: string;
+  /** Undefined until it is typed in. */
+  except?: string;
+}
+
+const publicationOf = ({ except, ...draft }: Draft): Publication => ({
+  ...draft,
+  except: except?.split(',').flatMap((pattern) => pattern.trim() || []),
+});
+
 function Publisher({ name, body: stored, revision }: Definition) {
   const versions = entriesAt(stored, ['versions']).map(([version]) => version);
-  const [draft, setDraft] = useState({ version: versions.at(-1) ?? 'v1', match: '', except: '' });
+  const [draft, setDraft] = useState<Draft>({ version: versions.at(-1) ?? 'v1', match: '' });
   const [, navigate] = useLocation();
-  const bodyOf = ({ version, match, except }: typeof draft) => {
-    const path = ['versions', version, 'routines'];
-    const excepted = except.split(',').flatMap((pattern) => pattern.trim() || []);
-    const entry = { match: match.trim(), ...(excepted.length > 0 && { except: excepted }) };
-    return withValueAt(stored, path, [...((valueAt(stored, path) ?? []) as unknown[]), entry]);
-  };
+  const existing = findEntry(stored, publicationOf(draft));
+  const shown = { ...draft, except: draft.except ?? ((existing?.except ?? []) as string[]).join(', ') };
 
   const [settled] = useDebouncedValue(draft, TYPING_MS);
   // Half a pattern is no mistake yet.
@@ -96,16 +107,21 @@ function Publisher({ name, body: stored, revision }: Definition) {
   const preview = useQuery<List<Outcome>, ApiFailure>({
     queryKey: ['preview', name, revision, settled],
     queryFn: () =>
-      send('POST', '/api/admin/routines/previews', { body: bodyOf(settled), version: settled.version }),
+      send('POST', '/api/admin/routines/previews', {
+        body: withPublication(stored, publicationOf(settled), true),
+        version: settled.version,
+      }),
     enabled: isWhole,
     placeholderData: keepPreviousData,
   });
-  const save = useAction(
-    () => send('PUT', definitionPath('apis', name), { body: bodyOf(draft), revision }),
-    () => navigate(apiHref(name)),
-  );
+  const save = useWarnedAction({
+    label: 'Publish',
+    warningsOf: (edit: { body: unknown; revision: number }) => wideningOf('apis', name, edit),
+    act: (edit) => send('PUT', definitionPath('apis', name), edit),
+    then: () => navigate(apiHref(name)),
+  });
   const field = (key: keyof typeof draft) => ({
-    value: draft[key],
+    value: shown[key],
     onChange: ({ currentTarget }: { currentTarget: { value: string } }) =>
       setDraft({ ...draft, [key]: currentTarget.value }),
   });
@@ -118,7 +134,7 @@ function Publisher({ name, body: stored, revision }: Definition) {
         </Loaded>
       </Panel>
       <Panel title="What would be published">
-        <Form submit={save.mutate}>
+        <Form submit={() => save.start({ body: withPublication(stored, publicationOf(draft)), revision })}>
           <Group gap="xs" align="end">
             <NativeSelect
               label="Version"
@@ -131,8 +147,15 @@ function Publisher({ name, body: stored, revision }: Definition) {
               Publish
             </Button>
           </Group>
+          {existing && (
+            <Notice tone="busy">
+              {draft.version} has an entry for this pattern already. Publishing changes its Except, and keeps
+              its other keys.
+            </Notice>
+          )}
           <Failure of={save.error} />
         </Form>
+        {save.dialog}
         {isWhole ? (
           <Loaded query={preview}>{({ items }) => <Preview outcomes={items} />}</Loaded>
         ) : (

@@ -9,6 +9,7 @@ import { formatPath, Time } from '../parts/format.js';
 import { Block, Page } from '../parts/page.js';
 import { Empty, StatusWord } from '../parts/states.js';
 import { Paged } from '../parts/table.js';
+import { wideningOfRevert } from './access.js';
 import { editHref, SECTIONS } from './sections.js';
 
 type Change = ItemOf<'listChanges'>;
@@ -54,6 +55,14 @@ function Side({ label, value }: { label: string; value: unknown }) {
   );
 }
 
+/** A revert that takes a client's secret away shuts its users out, and the masked values do not show that. */
+function endedSecrets(section: string, differences: Change['differences']): string[] {
+  const takesAway = (key: string) =>
+    section === 'clients' && differences.some(({ path, after }) => path[0] === key && after !== undefined);
+  if (takesAway('secret')) return ['The present secret stops working.'];
+  return takesAway('previousSecret') ? ['The previous secret stops working.'] : [];
+}
+
 const ChangeView = ({ id, section, name, action, changedBy, changedAt, differences }: Change) => (
   <details className="card">
     <summary>
@@ -81,6 +90,7 @@ const ChangeView = ({ id, section, name, action, changedBy, changedAt, differenc
           <ConfirmButton
             label="Revert"
             question={`Revert this change to ${name}?`}
+            warningsOf={async () => [...(await wideningOfRevert(id)), ...endedSecrets(section, differences)]}
             act={() => send('POST', `/api/admin/changes/${id}/revert`)}
           >
             {EFFECTS[action]}

@@ -2,15 +2,18 @@ import { Button, Group, TextInput } from '@mantine/core';
 import { useState } from 'react';
 import { Link, Redirect, useLocation, useSearchParams } from 'wouter';
 import { type ApiFailure, send, withQuery } from '../api/client.js';
-import { queryClient, useAction, useApi } from '../api/hooks.js';
+import { queryClient, useApi } from '../api/hooks.js';
 import type { Definition, Problem } from '../api/types.js';
 import { jobHref } from '../jobs/runs.js';
 import { ConfirmButton } from '../parts/confirm.js';
+import { Conflict, isStale } from '../parts/conflict.js';
 import { asSentence, Form } from '../parts/form.js';
 import { formatPath } from '../parts/format.js';
 import { Page } from '../parts/page.js';
 import { Failure, Loaded, Notice, StatusWord } from '../parts/states.js';
 import { useUnsavedWarning } from '../parts/unsaved.js';
+import { useWarnedAction } from '../parts/warnings.js';
+import { wideningOf } from './access.js';
 import { EditingContext } from './form/editing.js';
 import { Field } from './form/field.js';
 import type { Schema } from './form/schema.js';
@@ -27,28 +30,21 @@ interface Props {
   stored: Definition | undefined;
 }
 
+interface Edit {
+  body: unknown;
+  revision: number | null;
+}
+
+interface Sent {
+  name: string;
+  edit: Edit;
+}
+
 const isAboutName = ({ path, message }: Problem) =>
   path.length === 2 && /^(has a name|differs only)/.test(message);
 
-function Refusal({
-  failure,
-  isNew,
-  reload,
-}: {
-  failure: ApiFailure | null;
-  isNew: boolean;
-  reload: () => void;
-}) {
-  if (failure?.status === 409 && !isNew) {
-    return (
-      <Notice tone="bad">
-        Not saved: {failure.message}{' '}
-        <button type="button" className="plain" onClick={reload}>
-          Drop my changes and load theirs
-        </button>
-      </Notice>
-    );
-  }
+function Refusal({ failure, reload }: { failure: ApiFailure | null; reload: () => void }) {
+  if (failure && isStale(failure)) return <Conflict of={failure} reload={reload} />;
   if (!failure?.problems.length) return <Failure of={failure} />;
   return (
     <Notice tone="bad">
@@ -68,21 +64,34 @@ function Editor({ section, about, schema, stored }: Props) {
   const [name, setName] = useState(stored?.name ?? '');
   const [nameError, setNameError] = useState<string>();
   // The revision is the one that the edits began on, however often the stored one is fetched meanwhile.
-  const [draft, setDraft] = useState<{ body: unknown; revision: number | null }>();
+  const [draft, setDraft] = useState<Edit>();
   const [generation, setGeneration] = useState(0);
   const [, navigate] = useLocation();
   const pristine = { body: stored ? stored.body : about.blank, revision: stored?.revision ?? null };
   const current = draft ?? pristine;
   useUnsavedWarning(Boolean(draft));
 
-  const save = useAction(
-    () => send<Definition>('PUT', definitionPath(section, name), current),
-    (saved) => {
-      queryClient.setQueryData([definitionPath(section, name)], saved);
-      setDraft(undefined);
-      if (!stored) navigate(section === 'jobs' ? jobHref(name) : editHref(section, name), { replace: true });
+  const save = useWarnedAction({
+    label: 'Save',
+    warningsOf: (sent: Sent) => wideningOf(section, sent.name, sent.edit),
+    act: (sent) => send<Definition>('PUT', definitionPath(section, sent.name), sent.edit),
+    then(saved, sent) {
+      queryClient.setQueryData([definitionPath(section, saved.name)], saved);
+      // What was typed during the save has not been stored, and stays a draft.
+      setDraft((latest) =>
+        latest && latest.body !== sent.edit.body ? { ...latest, revision: saved.revision } : undefined,
+      );
+      if (!stored)
+        navigate(section === 'jobs' ? jobHref(saved.name) : editHref(section, saved.name), { replace: true });
     },
-  );
+  });
+  const isSaved = !draft && save.result !== undefined && save.result.revision === stored?.revision;
+  // Some inputs keep their own text, and must be made anew to show what someone else has stored.
+  const [shownRevision, setShownRevision] = useState(stored?.revision);
+  if (!draft && stored?.revision !== shownRevision && !save.isPending) {
+    setShownRevision(stored?.revision);
+    if (!isSaved) setGeneration(generation + 1);
+  }
   const discard = () => {
     setDraft(undefined);
     setGeneration(generation + 1);
@@ -91,7 +100,7 @@ function Editor({ section, about, schema, stored }: Props) {
   };
   const submit = () => {
     setNameError(name ? undefined : 'Required');
-    if (name) save.mutate();
+    if (name) save.start({ name, edit: current });
   };
 
   const own = save.error?.problems.filter(({ path }) => startsWith(path, [section, name])) ?? [];
@@ -136,7 +145,7 @@ function Editor({ section, about, schema, stored }: Props) {
           label={schema.type === 'string' ? 'Value' : ''}
         />
         <div className="actions group">
-          <Refusal failure={save.error} isNew={!stored} reload={discard} />
+          <Refusal failure={save.error} reload={discard} />
           <Group gap="xs">
             <Button type="submit" loading={save.isPending}>
               Save
@@ -147,15 +156,12 @@ function Editor({ section, about, schema, stored }: Props) {
               </Button>
             )}
             <span role="status">
-              {draft ? (
-                <StatusWord of="Not saved yet" />
-              ) : (
-                save.isSuccess && <StatusWord of="Saved" tone="good" />
-              )}
+              {draft ? <StatusWord of="Not saved yet" /> : isSaved && <StatusWord of="Saved" tone="good" />}
             </span>
           </Group>
         </div>
       </Form>
+      {save.dialog}
     </EditingContext>
   );
 }
@@ -182,10 +188,12 @@ export function DefinitionPage({ section }: { section: string }) {
       <ConfirmButton
         label="Remove"
         question={`Remove ${data.name}?`}
+        warningsOf={() => wideningOf(section, data.name, { revision: data.revision })}
         act={() => send('DELETE', `${definitionPath(section, data.name)}?revision=${data.revision}`)}
         then={() => navigate(listHref(section))}
       >
         It can be brought back under Changes.
+        {section === 'identityProviders' && ' Everyone who signed in by it is signed out for good.'}
       </ConfirmButton>
     </>
   );

@@ -4,14 +4,23 @@ import { Link, Redirect } from 'wouter';
 import { useDefinitions } from '../api/hooks.js';
 import type { Definition } from '../api/types.js';
 import { Page } from '../parts/page.js';
-import { Loaded } from '../parts/states.js';
+import { Failure, Loaded } from '../parts/states.js';
 import { DataTable } from '../parts/table.js';
+import { type AccessTable, useAccess } from './access.js';
 import { apiHref, editHref, SECTIONS } from './sections.js';
 
 const WORTH_A_FILTER = 12;
 
+/** Everyone who may call any of an API's methods. */
+function openTo({ methods }: AccessTable, name: string): string {
+  const callers = new Set(methods.flatMap(({ api, callers: own }) => (api === name ? own : [])));
+  if (callers.size > 1) callers.delete('administrators');
+  return [...callers].join(', ');
+}
+
 export function SectionPage({ section }: { section: string }) {
   const definitions = useDefinitions();
+  const access = useAccess(section === 'apis' ? section : undefined);
   const [filter, setFilter] = useState('');
   const { title, one, about, columns } = SECTIONS[section] ?? {};
   if (!title || !columns || section === 'jobs') return <Redirect to={title ? '/jobs' : '/'} replace />;
@@ -34,6 +43,7 @@ export function SectionPage({ section }: { section: string }) {
   );
   return (
     <Page title={title} about={about} actions={actions}>
+      <Failure of={access.error} />
       <Loaded query={definitions}>
         {() => (
           <DataTable<Definition>
@@ -50,6 +60,9 @@ export function SectionPage({ section }: { section: string }) {
                   ({ body }: Definition) => cell(body),
                 ]),
               ),
+              ...(section === 'apis' && {
+                'Open to': ({ name }: Definition) => access.data && openTo(access.data, name),
+              }),
             }}
           />
         )}

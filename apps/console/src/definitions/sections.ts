@@ -18,16 +18,6 @@ const keys = (key: string) => (body: unknown) =>
     .map(([name]) => name)
     .join(', ');
 
-const audience = (body: unknown) =>
-  valueAt(body, ['anonymous'])
-    ? 'everyone'
-    : [
-        ...['clients', 'roles', 'functions'].flatMap((key) => (valueAt(body, [key]) ?? []) as string[]),
-        ...((valueAt(body, ['tokens']) ?? []) as unknown[]).map(
-          (rule) => `tokens of ${textAt(rule, ['provider'])}`,
-        ),
-      ].join(', ');
-
 const ways = { secret: 'secret', previousSecret: 'previous secret', certificate: 'certificate' };
 
 export const SECTIONS: Record<string, Section | undefined> = {
@@ -35,7 +25,7 @@ export const SECTIONS: Record<string, Section | undefined> = {
     title: 'APIs',
     one: 'API',
     about: 'Procedures, published as HTTP methods.',
-    columns: { Title: text('title'), Versions: keys('versions'), 'Open to': audience },
+    columns: { Title: text('title'), Versions: keys('versions') },
     shown: {
       '': ['clients', 'roles', 'functions', 'anonymous'],
       versions: ['routines', 'methods'],

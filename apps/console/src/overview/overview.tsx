@@ -1,8 +1,9 @@
 import { Group } from '@mantine/core';
 import { useState } from 'react';
 import { Link } from 'wouter';
-import { useApi, useDefinitions } from '../api/hooks.js';
+import { useApi, useDefinitions, useStatus } from '../api/hooks.js';
 import type { Findings, List, Problem, Run, Status } from '../api/types.js';
+import { startsWith } from '../definitions/paths.js';
 import { editHref } from '../definitions/sections.js';
 import { RunLink, RunOutcome } from '../jobs/runs.js';
 import { formatPath, Time } from '../parts/format.js';
@@ -13,6 +14,17 @@ import { TrafficPanel } from './traffic.js';
 
 const WARNING_DAYS = 30;
 const DAY_MS = 86_400_000;
+
+const useFindings = () => useApi<Findings>('/api/admin/mismatches', 30_000);
+
+/** Up only once both the provider and its procedure have been checked. */
+function ProviderState({ name, problem, isChecked }: Status['providers'][number]) {
+  const { data, error } = useFindings();
+  if (problem) return <StatusWord of="down" />;
+  if (!isChecked || !data) return <StatusWord of={error ? 'unknown' : 'checking'} />;
+  const hasMismatch = data.items.some(({ path }) => startsWith(path, ['identityProviders', name]));
+  return hasMismatch ? <StatusWord of="has a mismatch" tone="wary" /> : <StatusWord of="up" />;
+}
 
 function Health({ providers = [] }: Partial<Status>) {
   const health = useApi<{ database: string; queue: string }>('/health/ready', 5000);
@@ -27,21 +39,20 @@ function Health({ providers = [] }: Partial<Status>) {
             <span>
               Queue: <StatusWord of={queue} />
             </span>
-            {providers.map(({ name, problem }) => (
-              <span key={name}>
-                Sign-in with {name}: <StatusWord of={problem ? 'down' : 'up'} />
+            {providers.map((provider) => (
+              <span key={provider.name}>
+                Sign-in with {provider.name}: <ProviderState {...provider} />
               </span>
             ))}
           </Group>
         )}
       </Loaded>
-      {providers.map(
-        ({ name, problem }) =>
-          problem && (
-            <Notice key={name} tone="wary">
-              {name}: {problem}
-            </Notice>
-          ),
+      {providers.flatMap(({ name, problem, warnings }) =>
+        [...(problem ? [problem] : []), ...warnings].map((message) => (
+          <Notice key={name + message} tone="wary">
+            {name}: {message}
+          </Notice>
+        )),
       )}
     </Panel>
   );
@@ -79,7 +90,7 @@ function ProblemList({ of }: { of: Problem[] }) {
 }
 
 function Mismatches() {
-  const findings = useApi<Findings>('/api/admin/mismatches', 30_000);
+  const findings = useFindings();
   const { warnings = [] } = findings.data ?? {};
   return (
     <>
@@ -87,7 +98,11 @@ function Mismatches() {
         <Loaded query={findings}>
           {({ items }) =>
             items.length === 0 ? (
-              <Empty>Every definition matches its procedures.</Empty>
+              <Empty>
+                {warnings.length > 0
+                  ? 'None, but there are warnings.'
+                  : 'Every definition matches its procedures.'}
+              </Empty>
             ) : (
               <ProblemList of={items} />
             )
@@ -122,7 +137,7 @@ function Certificates({ certificates }: Status) {
 }
 
 export function OverviewPage() {
-  const status = useApi<Status>('/api/admin/status', 30_000);
+  const status = useStatus();
   return (
     <Page title="Overview">
       {useDefinitions().data?.items.length === 0 && (

@@ -1,13 +1,18 @@
 import { Button, Group, Modal, Stack, Text } from '@mantine/core';
 import { useDisclosure } from '@mantine/hooks';
+import { useMutation } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
+import type { ApiFailure } from '../api/client.js';
 import { useAction } from '../api/hooks.js';
 import { Failure } from './states.js';
+import { Warnings } from './warnings.js';
 
 interface Props {
   label: string;
   question: string;
   children?: ReactNode;
+  /** What the server has to say first. The button waits for it. */
+  warningsOf?: () => Promise<string[]>;
   act: () => Promise<unknown>;
   then?: () => void;
   /** For a row of a table. */
@@ -15,13 +20,15 @@ interface Props {
 }
 
 /** A button for what is hard to take back. It asks first, and shows a refusal in the same dialog. */
-export function ConfirmButton({ label, question, children, act, then, asLink }: Props) {
+export function ConfirmButton({ label, question, children, warningsOf, act, then, asLink }: Props) {
   const [opened, { open, close }] = useDisclosure();
   const action = useAction(act, () => {
     close();
     then?.();
   });
+  const check = useMutation<string[], ApiFailure>({ mutationFn: warningsOf });
   const ask = () => {
+    if (warningsOf) check.mutate();
     action.reset();
     open();
   };
@@ -40,12 +47,18 @@ export function ConfirmButton({ label, question, children, act, then, asLink }: 
       <Modal opened={opened} onClose={close} title={question}>
         <Stack>
           {children && <Text>{children}</Text>}
-          <Failure of={action.error} />
+          <Warnings of={check.data ?? []} />
+          <Failure of={check.error ?? action.error} />
           <Group justify="end" gap="xs">
             <Button variant="default" onClick={close} data-autofocus>
               Go back
             </Button>
-            <Button color="red" loading={action.isPending} onClick={() => action.mutate()}>
+            <Button
+              color="red"
+              loading={check.isPending || action.isPending}
+              disabled={check.isError}
+              onClick={() => action.mutate()}
+            >
               {label}
             </Button>
           </Group>

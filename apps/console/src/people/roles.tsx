@@ -1,27 +1,38 @@
 import { Button, Group, Modal, TextInput } from '@mantine/core';
 import { useState } from 'react';
 import { Link } from 'wouter';
-import { send } from '../api/client.js';
-import { useAction, useApi } from '../api/hooks.js';
+import { send, withQuery } from '../api/client.js';
+import { queryClient, useAction, useApi } from '../api/hooks.js';
 import type { List, Role } from '../api/types.js';
 import { ConfirmButton } from '../parts/confirm.js';
+import { Conflict, isStale } from '../parts/conflict.js';
 import { errorAt, Form } from '../parts/form.js';
 import { Page, Panel } from '../parts/page.js';
 import { Failure, Loaded } from '../parts/states.js';
 import { DataTable } from '../parts/table.js';
+import { useWarnedAction } from '../parts/warnings.js';
 import { FunctionPicker } from './function-picker.js';
 import { useRoles } from './users.js';
+
+const warningsAt = async (path: string) => (await send<List<string>>('GET', path)).items;
 
 function RoleForm({ role, done }: { role: Partial<Role>; done: () => void }) {
   const [name, setName] = useState(role.name ?? '');
   const [functions, setFunctions] = useState(role.functions ?? []);
-  const save = useAction(
-    () => send(role.id ? 'PUT' : 'POST', `/api/admin/roles/${role.id ?? ''}`, { name, functions }),
-    done,
-  );
+  const path = `/api/admin/roles/${role.id ?? ''}`;
+  const save = useWarnedAction({
+    label: 'Save',
+    warningsOf: async (edit: Partial<Role>) =>
+      role.id && edit.name && edit.name !== role.name
+        ? warningsAt(withQuery(`${path}/warnings`, { name: edit.name }))
+        : [],
+    act: (edit) => send(role.id ? 'PUT' : 'POST', path, edit),
+    then: done,
+  });
   const nameError = errorAt(save.error, 'name');
+  const reload = () => void queryClient.invalidateQueries().then(done);
   return (
-    <Form submit={save.mutate}>
+    <Form submit={() => save.start({ name, functions, version: role.version })}>
       <TextInput
         label="Name"
         required
@@ -31,7 +42,12 @@ function RoleForm({ role, done }: { role: Partial<Role>; done: () => void }) {
         onChange={({ currentTarget }) => setName(currentTarget.value)}
       />
       <FunctionPicker label="Functions" value={functions} onChange={setFunctions} />
-      {!nameError && <Failure of={save.error} />}
+      {save.error && isStale(save.error) ? (
+        <Conflict of={save.error} reload={reload} />
+      ) : (
+        !nameError && <Failure of={save.error} />
+      )}
+      {save.dialog}
       <Group justify="end">
         <Button type="submit" loading={save.isPending}>
           Save
@@ -72,6 +88,7 @@ function Roles() {
                   asLink
                   label="Remove"
                   question={`Remove the role ${role.name}?`}
+                  warningsOf={() => warningsAt(`/api/admin/roles/${role.id}/warnings`)}
                   act={() => send('DELETE', `/api/admin/roles/${role.id}`)}
                 />
               ),
@@ -111,6 +128,7 @@ function Functions() {
                     asLink
                     label="Remove"
                     question={`Remove the function ${row.name}?`}
+                    warningsOf={() => warningsAt(`/api/admin/functions/${row.id}/warnings`)}
                     act={() => send('DELETE', `/api/admin/functions/${row.id}`)}
                   >
                     Every role and user that holds it loses it.

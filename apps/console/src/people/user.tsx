@@ -2,9 +2,10 @@ import { Button, Group, NativeSelect, Switch, TextInput } from '@mantine/core';
 import { useState } from 'react';
 import { Link } from 'wouter';
 import { route, send } from '../api/client.js';
-import { useAction, useApi } from '../api/hooks.js';
+import { queryClient, useAction, useApi } from '../api/hooks.js';
 import type { List, ResponseOf } from '../api/types.js';
 import { ConfirmButton } from '../parts/confirm.js';
+import { Conflict, isStale } from '../parts/conflict.js';
 import { errorAt, Form } from '../parts/form.js';
 import { Time } from '../parts/format.js';
 import { Page, Panel } from '../parts/page.js';
@@ -16,13 +17,21 @@ import { useRoles } from './users.js';
 type Detail = ResponseOf<'getUser'>;
 
 function UserForm({ user, path }: { user: Detail; path: string }) {
-  // Only what was touched is sent, so that someone else's change to another field stays.
-  const [changes, setChanges] = useState<Partial<Detail>>({});
-  const save = useAction(() => send('PATCH', path, changes));
-  const shown = { ...user, ...changes };
-  const change = (more: Partial<Detail>) => {
-    setChanges({ ...(!save.isSuccess && changes), ...more });
+  // The version is the one that the edits began on, however often the user is fetched meanwhile.
+  const [draft, setDraft] = useState<Partial<Detail>>();
+  const save = useAction(
+    (sent: Partial<Detail> | undefined) => send<Detail>('PATCH', path, sent ?? { version: user.version }),
+    (saved, sent) => {
+      queryClient.setQueryData([path], saved);
+      setDraft((latest) => (latest === sent ? undefined : { ...latest, version: saved.version }));
+    },
+  );
+  const shown = { ...user, ...draft };
+  const change = (more: Partial<Detail>) => setDraft({ version: user.version, ...draft, ...more });
+  const discard = () => {
+    setDraft(undefined);
     save.reset();
+    void queryClient.invalidateQueries();
   };
 
   const text = (key: 'firstName' | 'lastName' | 'email', label: string) => (
@@ -53,10 +62,11 @@ function UserForm({ user, path }: { user: Detail; path: string }) {
       onChange={({ currentTarget }) => change({ [key]: currentTarget.checked })}
     />
   );
+  const isBesideField = save.error?.problems.some(({ path: [key] }) => key !== 'functions');
   const languages = useApi<List<{ id: number; cultureCode: string }>>('/api/admin/languages').data?.items;
 
   return (
-    <Form submit={save.mutate}>
+    <Form submit={() => save.isPending || save.mutate(draft)}>
       <Group grow align="start">
         {text('firstName', 'First name')}
         {text('lastName', 'Last name')}
@@ -81,12 +91,18 @@ function UserForm({ user, path }: { user: Detail; path: string }) {
       />
       {flag('isEnabled', 'Enabled', 'Disabling a user ends their sessions.')}
       {flag('isAdministrator', 'Administrator', 'May do everything.')}
-      {save.error?.problems.length === 0 && <Failure of={save.error} />}
+      {save.error && isStale(save.error) ? (
+        <Conflict of={save.error} reload={discard} />
+      ) : (
+        !isBesideField && <Failure of={save.error} />
+      )}
       <Group>
         <Button type="submit" loading={save.isPending}>
           Save
         </Button>
-        <span role="status">{save.isSuccess && <StatusWord of="Saved" tone="good" />}</span>
+        <span role="status">
+          {!draft && save.data?.version === user.version && <StatusWord of="Saved" tone="good" />}
+        </span>
       </Group>
     </Form>
   );

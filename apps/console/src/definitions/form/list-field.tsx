@@ -1,7 +1,9 @@
 import { TagsInput, Textarea } from '@mantine/core';
 import { useState } from 'react';
+import type { Path } from '../../api/types.js';
 import { asText } from '../../parts/format.js';
 import { type FieldProps, useField } from './editing.js';
+import { CALLER_KEYS } from './inherited.js';
 import { isLongText, ORDER } from './scalar-field.js';
 import { useSuggestions } from './suggestions.js';
 
@@ -13,16 +15,38 @@ const BLOCK = {
   inputWrapperOrder: ORDER,
 } as const;
 
+/**
+ * Any other list is stored empty, since its absence may mean more: a method with no `clients` has its API's, and a
+ * provider with no `authnContexts` takes them all.
+ */
+const emptyMeansAbsent = (path: Path) =>
+  path.length === 1 ? [...CALLER_KEYS, 'scopes'].includes(String(path[0])) : path.at(-1) === 'except';
+
 export function ListField({ schema, path, parent, label, required }: FieldProps) {
   const { value, set, error } = useField(path);
   const suggestions = useSuggestions(parent, path);
-  const items = Array.isArray(value) ? value.map(asText) : [];
+  const values: unknown[] = Array.isArray(value) ? value : [];
+  const items = values.map(asText);
   const common = { label, description: schema.description, error, required };
-  const store = (list: string[]) => set(list.length > 0 ? list : undefined);
+  // An item that is not text, such as a number, stays what it was.
+  const store = (list: string[]) =>
+    set(
+      list.length === 0 && emptyMeansAbsent(path)
+        ? undefined
+        : list.map((item) => values[items.indexOf(item)] ?? item),
+    );
+  const placeholder = Array.isArray(value) && items.length === 0 ? 'None' : undefined;
 
   if (!isLongText(parent))
     return (
-      <TagsInput {...common} inputWrapperOrder={ORDER} data={suggestions} value={items} onChange={store} />
+      <TagsInput
+        {...common}
+        inputWrapperOrder={ORDER}
+        data={suggestions}
+        placeholder={placeholder}
+        value={items}
+        onChange={store}
+      />
     );
   const split = (text: string) =>
     text

@@ -3,6 +3,7 @@ import { useState } from 'react';
 import { nameOf, startsWith, valueAt } from '../paths.js';
 import { type ContainerProps, useEditing, useField } from './editing.js';
 import { FieldGroup } from './field-group.js';
+import { Inherited } from './inherited.js';
 import { isLongText } from './scalar-field.js';
 import { blankOf, labelOf, type Schema, shapeOf, simplified, variantsOf } from './schema.js';
 
@@ -81,6 +82,7 @@ export function ObjectField({ Inner, ...props }: ContainerProps) {
     <FieldGroup {...props}>
       <div className={label ? 'fields nested' : 'fields'}>
         {fields(shown)}
+        <Inherited path={path} />
         {waiting.length > 0 && (
           <div className="whole">
             <Menu

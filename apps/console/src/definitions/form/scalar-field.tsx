@@ -2,6 +2,7 @@ import { Autocomplete, NativeSelect, Switch, Textarea, TextInput } from '@mantin
 import { useState } from 'react';
 import { asText } from '../../parts/format.js';
 import { type FieldProps, useField } from './editing.js';
+import { useInherited } from './inherited.js';
 import { ProcedurePicker } from './procedure-picker.js';
 import { useSuggestions } from './suggestions.js';
 
@@ -22,7 +23,8 @@ export function ScalarField({ schema, path, parent, label, required }: FieldProp
   const { value, set, error } = useField(path);
   const suggestions = useSuggestions(parent, path);
   const common = { label, description: schema.description, error };
-  const fallback = schema.default === undefined ? '' : asText(schema.default);
+  const inherited = useInherited(path.slice(0, -1))[parent];
+  const fallback = asText(inherited ?? schema.default ?? '');
 
   if (schema.type === 'boolean') {
     return (
@@ -47,7 +49,8 @@ export function ScalarField({ schema, path, parent, label, required }: FieldProp
   };
 
   if (schema.enum) {
-    const unset = required ? [] : [{ value: '', label: fallback ? `Default (${fallback})` : 'Default' }];
+    const source = inherited === undefined ? 'Default' : 'Inherited';
+    const unset = required ? [] : [{ value: '', label: fallback ? `${source} (${fallback})` : source }];
     return (
       <NativeSelect
         {...input}

@@ -21,16 +21,22 @@ type Shape = 'object' | 'record' | 'union' | 'list' | 'entries' | 'json' | 'scal
 
 const SCALARS = ['string', 'number', 'integer', 'boolean'];
 
-export const variantsOf = ({ anyOf, oneOf }: Schema): Schema[] =>
-  (anyOf ?? oneOf ?? []).filter(({ type }) => type !== 'null');
+const isScalar = ({ type }: Schema) => SCALARS.includes(String(type));
 
 /** Null is no choice of its own, and any scalar at all is simply typed in. */
+export function variantsOf({ anyOf, oneOf }: Schema): Schema[] {
+  const variants = (anyOf ?? oneOf ?? []).filter(({ type }) => type !== 'null');
+  return variants.filter(isScalar).length > 2
+    ? [{ type: 'string' }, ...variants.filter((variant) => !isScalar(variant))]
+    : variants;
+}
+
+/** A choice of one is no choice. */
 export function simplified(schema: Schema): Schema {
   const variants = variantsOf(schema);
   const { anyOf, oneOf, ...common } = schema;
   if (variants.length === 1) return { ...common, ...variants[0] };
-  const isAnyScalar = variants.length > 2 && variants.every(({ type }) => SCALARS.includes(String(type)));
-  return isAnyScalar || (Array.isArray(schema.type) && !schema.enum) ? { ...common, type: 'string' } : schema;
+  return Array.isArray(schema.type) && !schema.enum ? { ...common, type: 'string' } : schema;
 }
 
 export function shapeOf(schema: Schema): Shape {
@@ -50,15 +56,18 @@ export const discriminatorOf = (variants: Schema[]): string | undefined =>
 
 export function fits(schema: Schema, value: unknown): boolean {
   if (schema.const !== undefined) return schema.const === value;
+  if (schema.type === 'array') return Array.isArray(value);
   return schema.type === 'object' ? isRecord(value) : schema.type === typeof value;
 }
 
-/** What a key starts as when it is added. Undefined leaves its input empty. */
+/** What a key starts as when it is added, which is what its input shows. Undefined leaves the input empty. */
 export function blankOf(given: Schema): unknown {
   const schema = simplified(given);
   if (schema.const !== undefined) return schema.const;
   const variant = variantsOf(schema).find((candidate) => candidate.const === undefined);
   if (variant) return blankOf(variant);
+  if (schema.type === 'boolean') return schema.default ?? false;
+  if (schema.type === 'array') return schema.default ?? [];
   if (shapeOf(schema) === 'record') return {};
   if (!schema.properties) return undefined;
   const required = (schema.required ?? []).map((key) => {

@@ -48,7 +48,21 @@ function nameOf(variant: Schema, key: string): string {
   if (variant.type === 'boolean') return 'Now';
   if (variant.type === 'string')
     return variant.format === 'date' ? 'From a date' : /url$/i.test(key) ? 'URL' : 'Plain';
+  if (variant.type === 'array') return 'A list';
+  if (variant.properties?.equals) return 'Exactly';
+  if (variant.properties?.from) return 'With options';
   return variant.properties?.setting ? 'From a setting' : variant.properties?.type ? 'With a type' : 'On';
+}
+
+/** The keys that hold, in a long form, the value that the short form is. */
+const VALUE_KEYS = ['from', 'equals'];
+
+/** The value as the variant writes it, where that is the same value, and otherwise a blank. */
+function rewritten(value: unknown, variant: Schema): unknown {
+  const short = VALUE_KEYS.map((key) => valueAt(value, [key])).find((inner) => inner !== undefined);
+  if (variant.type === 'string') return short;
+  const key = VALUE_KEYS.find((candidate) => variant.properties?.[candidate]);
+  return key && value && typeof value !== 'object' ? { [key]: value } : blankOf(variant);
 }
 
 /** A value that can be written in more than one way, such as a URL or the name of a setting. */
@@ -83,7 +97,8 @@ export function UnionField({ Inner, ...props }: ContainerProps) {
           value={String(at)}
           onChange={(index) => {
             pick(Number(index));
-            set(blankOf(variants[Number(index)] ?? {}));
+            // An entry of a mapping would be lost if it had no value.
+            set(rewritten(value, variants[Number(index)] ?? {}) ?? (path.at(-1) === parent ? undefined : ''));
           }}
         />
       </div>

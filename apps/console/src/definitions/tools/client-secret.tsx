@@ -5,7 +5,7 @@ import { route, send } from '../../api/client.js';
 import { useAction } from '../../api/hooks.js';
 import { ConfirmButton } from '../../parts/confirm.js';
 import { Block, Panel } from '../../parts/page.js';
-import { Failure } from '../../parts/states.js';
+import { Failure, Notice } from '../../parts/states.js';
 import { useEditing } from '../form/editing.js';
 import { valueAt, withValueAt } from '../paths.js';
 import { definitionPath } from '../sections.js';
@@ -23,7 +23,8 @@ export function ClientSecret() {
 
   function begin() {
     open();
-    if (!has('secret')) rotate.mutate();
+    setKeepPrevious(true);
+    if (!has('secret') && !has('previousSecret')) rotate.mutate();
   }
   function forget() {
     close();
@@ -83,6 +84,15 @@ export function ClientSecret() {
                 checked={keepPrevious}
                 onChange={({ currentTarget }) => setKeepPrevious(currentTarget.checked)}
               />
+            )}
+            {has('previousSecret') && (
+              <Notice tone="wary">
+                The previous secret stops working at once, since a client has two at most. Callers that still
+                use it are refused.
+              </Notice>
+            )}
+            {has('secret') && !keepPrevious && (
+              <Notice tone="wary">The present secret stops working at once.</Notice>
             )}
             <Failure of={rotate.error} />
             <Group justify="end">

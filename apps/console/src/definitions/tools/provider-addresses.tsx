@@ -1,6 +1,5 @@
 import { Button, Text } from '@mantine/core';
-import { useApi } from '../../api/hooks.js';
-import type { Status } from '../../api/types.js';
+import { useStatus } from '../../api/hooks.js';
 import { Facts, Panel } from '../../parts/page.js';
 import { Notice } from '../../parts/states.js';
 import { useEditing } from '../form/editing.js';
@@ -8,7 +7,7 @@ import { textAt } from '../paths.js';
 
 export function ProviderAddresses() {
   const { saved } = useEditing();
-  const status = useApi<Status>('/api/admin/status').data;
+  const status = useStatus().data;
   if (!saved || !status)
     return <Text c="dimmed">Save to see the addresses to register, and to test the sign-in.</Text>;
 
