@@ -71,6 +71,7 @@ export interface Run {
     stepsTotal: number;
     requestsCompleted: number;
     requestsTotal: number;
+    requestsDropped: number;
   };
   result: Record<string, unknown> | null;
   message: string | null;
