@@ -1,6 +1,7 @@
 import type { Catalog } from '#procedures';
 import type { DefinitionDraft } from './draft.js';
 import type { CheckContext, DefinitionKind } from './kind.js';
+import { idOf } from './plan.js';
 import { possiblePrivateProcedures, privateProceduresOf } from './private-procedures.js';
 
 interface Entry extends DefinitionDraft {
@@ -16,13 +17,12 @@ export class DefinitionSet {
 
   /** `unknownBodies` are those of sections that this version lacks. */
   constructor(
-    drafts: DefinitionDraft[],
+    drafts: (DefinitionDraft | Entry)[],
     private readonly unknownBodies: unknown[] = [],
   ) {
-    this.entries = drafts.map((draft) => ({
-      ...draft,
-      definition: draft.kind.schema.safeParse(draft.body).data,
-    }));
+    this.entries = drafts.map((draft) =>
+      'definition' in draft ? draft : { ...draft, definition: draft.kind.schema.safeParse(draft.body).data },
+    );
     for (const { kind, name, definition } of this.entries) {
       const section = this.sections.get(kind) ?? new Map<string, unknown>();
       if (definition !== undefined) this.sections.set(kind, section.set(name, definition));
@@ -44,11 +44,10 @@ export class DefinitionSet {
 
   /** The set as it is after the changes. One with no body is a removal. */
   with(changes: (Omit<DefinitionDraft, 'body'> & { body?: unknown })[]): DefinitionSet {
-    const isChanged = ({ kind, name }: Entry) =>
-      changes.some((change) => change.kind === kind && change.name === name);
+    const changed = new Set(changes.map(idOf));
     const added = changes.flatMap(({ kind, name, body }) => (body === undefined ? [] : { kind, name, body }));
     return new DefinitionSet(
-      [...this.entries.filter((entry) => !isChanged(entry)), ...added],
+      [...this.entries.filter((entry) => !changed.has(idOf(entry))), ...added],
       this.unknownBodies,
     );
   }

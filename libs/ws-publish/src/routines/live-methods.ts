@@ -37,11 +37,14 @@ export async function liveMethods(
   const paths = new Map(
     methodsOf(version.api.definition, version.name).map(({ name, path }) => [name, path]),
   );
-  const overloadsOf = await catalog.prefetch(version.endpoints.map(({ method }) => method.procedure));
+  const names = [...new Set(version.endpoints.map(({ method }) => method.procedure))];
+  const lookUp = await catalog.prefetch(names);
+  const overloads = new Map<string, Procedure[]>();
+  for (const name of names) overloads.set(name, await lookUp(name).catch(noneIfMissing));
 
   const methods: LiveMethod[] = [];
   for (const endpoint of version.endpoints) {
-    const procedures = runnable(endpoint, await overloadsOf(endpoint.method.procedure).catch(noneIfMissing));
+    const procedures = runnable(endpoint, overloads.get(endpoint.method.procedure) ?? []);
     const matched = byRoutine.get(procedures[0]?.name ?? '');
     const passedOver = matched ? [matched.chosen, ...matched.passedOver] : [];
     methods.push({ endpoint, path: paths.get(endpoint.name) ?? [], procedures, passedOver });
