@@ -50,3 +50,4 @@ export { type UserProfile, Users } from './users/users.js';
 export { html, type Html } from './html.js';
 export { MARGIN, Masker, secretNames } from './masking/masker.js';
 export { AccessChange, recordChange } from './users/access-changes.js';
+export { namesTenant } from './access/claims.js';

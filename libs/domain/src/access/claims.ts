@@ -22,18 +22,24 @@ const PEOPLE =
 const TENANTS = 'iss|tid|tenant|org|organi[sz]ation|company|customer|partner|account|hd|domain|realm';
 const GROUPS = 'group|groupsid|memberof|member|team|department|dept|role|wid';
 const IDENTITY_WORD = new RegExp(`^(${PEOPLE}|${TENANTS}|${GROUPS})(id)?s?$`);
+const TENANT_WORD = new RegExp(`^(${TENANTS})(id)?s?$`);
 const WORD_LIST = /^(scp|scopes?|permissions?)$/;
+
+const wordsOf = (name: string) =>
+  name
+    .slice(name.replace(/\/+$/, '').lastIndexOf('/') + 1)
+    .replace(/([a-z\d])([A-Z])/g, '$1 $2')
+    .toLowerCase()
+    .split(/[^a-z]+/);
+
+export const namesTenant = (name: string): boolean => wordsOf(name).some((word) => TENANT_WORD.test(word));
 
 /**
  * Whether a claim names a person, tenant, group or role, going by the words of its name: `cognito:groups`, `tenantId`.
  * Such a value may have spaces in it, and its bearer may have chosen it.
  */
 function namesIdentity(name: string): boolean {
-  const last = name.slice(name.replace(/\/+$/, '').lastIndexOf('/') + 1);
-  const words = last
-    .replace(/([a-z\d])([A-Z])/g, '$1 $2')
-    .toLowerCase()
-    .split(/[^a-z]+/);
+  const words = wordsOf(name);
   return !WORD_LIST.test(words.at(-1) ?? '') && words.some((word) => IDENTITY_WORD.test(word));
 }
 
