@@ -81,6 +81,11 @@ onEachEngine('tokens that must open no door', (engine) => {
     expect(await statusOf(`/ws/shop/v1/${name}`, bearer(admitted))).toBe(200);
   });
 
+  test('OpenAPI gives the value that equals asks for', async () => {
+    const document = await site.server.fetch('/ws/shop/v1/openapi.json', { headers: AS_ADMIN });
+    expect((await document.json()).paths['/gold'].get.security).toEqual([{ 'token.idp': ['gold'] }]);
+  });
+
   test("a job's required bind refuses a caller with no value, operators too", async () => {
     const start = (headers) => statusOf('/api/jobs/work/runs', headers, 'POST');
     expect([await start(bearer()), await start(AS_ADMIN)]).toEqual([403, 403]);

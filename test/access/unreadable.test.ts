@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { basic, usePublished } from '../publishing/support.js';
 import { onEachEngine } from '../support/engines.js';
+import { AS_ADMIN } from '../support/procgate.js';
 
 const NAMES = ['work', 'sign_in', 'later', 'explain', 'hello', 'altered'];
 const sql = {
@@ -64,6 +65,16 @@ onEachEngine('definitions that a later version stored', (engine) => {
 
   test('a client that cannot be read is not taken for a stranger', async () => {
     expect(await statusOf('hello', basic('acme', 'a secret'))).toBe(503);
+    expect(await statusOf('hello', { authorization: 'Bearer its-token' })).toBe(503);
+  });
+
+  test('the console lists the others, and export refuses', async () => {
+    const { items } = (await site.send('/api/admin/definitions', { headers: AS_ADMIN })).json;
+    expect(items.map(({ name }) => name)).toEqual(['all', 'peer', 'altered']);
+    expect(await site.run(['export'])).toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining('cannot read'),
+    });
   });
 
   test('check and access say so, and apply can replace one', async () => {

@@ -83,10 +83,45 @@ onEachEngine('Access widens', (engine) => {
       ({ apis }) => (apis.staff.versions.v1.methods.orders.anonymous = true),
       'everyone may now call sales.orders in staff/v1.',
     ],
+    [
+      ({ identityProviders }) => (identityProviders.idp.metadataUrl += '2'),
+      'idp now trusts another issuer or other keys.',
+    ],
     [({ jobs }) => (jobs.work.roles = ['Clerk']), 'role Clerk may now start the job work.'],
     [({ identityProviders }) => delete identityProviders.idp.tenants, 'idp now accepts more tenants.'],
   ])('change %#: $1', async (change, sentence) => {
     expect(await previewOf(change)).toContain(sentence);
+  });
+
+  test('a bind that a new address lacks is named, though other callers never had it', async () => {
+    const method = (path, keys) => ({
+      verb: 'POST',
+      path,
+      procedure: 'sales.orders',
+      contract: 'plain',
+      ...keys,
+    });
+    const staff = method('/staff', { roles: ['Staff'] });
+    const apiWith = (orders) => ({ apis: { two: { versions: { v1: { methods: { staff, orders } } } } } });
+    await site.apply(apiWith(method('/orders', { clients: ['acme'], bind: { Partner: 'client' } })));
+    expect(widening(await site.apply(apiWith(method('/all', { clients: ['acme'] })), '--dry-run'))).toEqual([
+      'Partner is no longer bound to client in sales.orders in two/v1.',
+    ]);
+  });
+
+  test("so is leaving the reserved contract's UserId to the caller", async () => {
+    await site.db.script({
+      postgres: `CREATE FUNCTION mine(p_user_id int) RETURNS int LANGUAGE sql AS 'SELECT $1'`,
+      mssql: 'CREATE PROCEDURE mine @UserId int AS SELECT @UserId AS one',
+    });
+    const methods = {
+      mine: { verb: 'POST', path: '/mine', procedure: 'mine', body: 'json', response: 'row' },
+    };
+    const apiWith = (bind) => ({ apis: { own: { roles: ['Staff'], bind, versions: { v1: { methods } } } } });
+    await site.apply(apiWith({}));
+    expect(widening(await site.apply(apiWith({ UserId: 'request' }), '--dry-run'))).toEqual([
+      'UserId is no longer bound to user.id in mine in own/v1.',
+    ]);
   });
 
   test('nothing is said of changes that narrow, or that leave the callers as they were', async () => {

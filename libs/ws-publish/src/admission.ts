@@ -76,19 +76,20 @@ export class Admission {
     api: PublishedApi,
     access: Access,
   ): Promise<Caller | undefined> {
+    const { authorization } = context.request.headers;
     // A login that names no client may be for the procedure to check, and is no failure to be slowed.
-    const credentials = readBasic(context.request.headers.authorization ?? '');
-    if (credentials && !this.definitions.get(clientsKind, credentials.clientId)) {
-      if (!this.definitions.unreadable(clientsKind).has(credentials.clientId)) return undefined;
-      throw new ApiError('Unavailable', 'This client cannot be checked just now.');
-    }
+    const credentials = readBasic(authorization ?? '');
     try {
-      const caller = await this.identify(context, api, access);
-      return caller && (await applyTokenRules(caller, access.knownTokens ?? [], context.request));
+      const isForUs = !credentials || this.definitions.get(clientsKind, credentials.clientId);
+      const caller = isForUs ? await this.identify(context, api, access) : undefined;
+      if (caller) return await applyTokenRules(caller, access.knownTokens ?? [], context.request);
     } catch (error) {
-      if (error instanceof ApiError && ['Unauthorized', 'Forbidden'].includes(error.code)) return undefined;
-      throw error;
+      if (!(error instanceof ApiError && ['Unauthorized', 'Forbidden'].includes(error.code))) throw error;
     }
+    const sent = authorization ?? (api.apiKey && context.request.headers[api.apiKey.header]);
+    if (sent && this.definitions.unreadable(clientsKind).size > 0)
+      throw new ApiError('Unavailable', 'These credentials cannot be checked just now.');
+    return undefined;
   }
 
   private async count(counter: string, limit: RateLimit, whose: string): Promise<void> {

@@ -9,37 +9,39 @@ const MOST_NAMED = 10;
 /** One way in which one method or job is more open. Those with the same words share a sentence. */
 interface Opening {
   name: string;
-  sentence(names: string): string;
+  sentence: (names: string) => string;
 }
 
 const listOf = (grantees: Grantee[]) => grantees.map(describeGrantee).join(', ');
 
-/** Compares a row with those that led to the same routine before. */
-function openings(row: Row, before: Row[], name: string, action: string): Opening[] {
-  const isKnown = (inner: Grantee, among: Row[]) =>
-    among.some(({ grantees }) => grantees.some((outer) => covers(outer, inner)));
-  const asLenient = before.filter(({ needs }) => needs.every((source) => row.needs.includes(source)));
-  const strangers = row.grantees.filter((grantee) => !isKnown(grantee, before));
-  const unneeded =
-    asLenient.length > 0 ? [] : (before[0]?.needs.filter((one) => !row.needs.includes(one)) ?? []);
-  const isAsBound = (other: Row) =>
-    other.bindings.every(({ key, source }) =>
-      row.bindings.some((own) => own.key === key && own.source === source),
-    );
-  const unbound = before.some(isAsBound)
-    ? []
-    : (before[0]?.bindings.filter((binding) => !isAsBound({ ...row, bindings: [binding] })) ?? []);
-  // A caller whom only a stricter method let in is new to this one.
-  const eased =
-    unneeded.length > 0 ? [] : row.grantees.filter((one) => isKnown(one, before) && !isKnown(one, asLenient));
-  const added = [...strangers, ...eased];
-  return [
-    ...(added.length > 0 ? [(names: string) => `${listOf(added)} may now ${action} ${names}.`] : []),
-    ...unneeded.map((source) => (names: string) => `callers with no ${source} may now ${action} ${names}.`),
-    ...unbound.map(
-      (binding) => (names: string) => `${binding.name} is no longer bound to ${binding.source} in ${names}.`,
+/** The guards of an earlier row that this one lacks. */
+const droppedGuards = (row: Row, old: Row, action: string): Opening['sentence'][] => [
+  ...old.needs
+    .filter((source) => !row.needs.includes(source))
+    .map((source) => (names: string) => `callers with no ${source} may now ${action} ${names}.`),
+  ...old.bindings
+    .filter(({ key, source }) => !row.bindings.some((own) => own.key === key && own.source === source))
+    .map(
+      ({ name, source }) =>
+        (names: string) =>
+          `${name} is no longer bound to ${source} in ${names}.`,
     ),
-  ].map((sentence) => ({ name, sentence }));
+];
+
+/** Compares a row with those that led to the same routine before. Each caller is judged by the most open way that they had. */
+function openings(row: Row, before: Row[], name: string, action: string): Opening[] {
+  const added: Grantee[] = [];
+  const sentences: Opening['sentence'][] = [];
+  for (const inner of row.grantees) {
+    const [fewest] = before
+      .filter(({ grantees }) => grantees.some((outer) => covers(outer, inner)))
+      .map((old) => droppedGuards(row, old, action))
+      .sort((a, b) => a.length - b.length);
+    if (fewest) sentences.push(...fewest);
+    else added.push(inner);
+  }
+  if (added.length > 0) sentences.unshift((names) => `${listOf(added)} may now ${action} ${names}.`);
+  return sentences.map((sentence) => ({ name, sentence }));
 }
 
 /** A method that waits for its routine is known by the name that it has for it. */

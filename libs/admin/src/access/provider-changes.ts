@@ -1,9 +1,16 @@
 import { isDeepStrictEqual } from 'node:util';
 import { type ProviderDefinition, signsPeopleIn } from '#auth';
 
-/** Whose word is taken. New keys of the same provider let in nobody new. */
-const sourceOf = (provider: ProviderDefinition) =>
-  provider.protocol === 'oidc' ? [provider.metadataUrl] : [provider.metadataUrl, provider.entityId];
+/** Whose word is taken. */
+const trustOf = (provider: ProviderDefinition) =>
+  provider.protocol === 'oidc'
+    ? [provider.metadataUrl]
+    : [
+        provider.metadataUrl,
+        provider.metadata,
+        provider.entityId,
+        provider.certificates?.map(({ fingerprint256 }) => fingerprint256),
+      ];
 
 /** Whether a list that narrows, and leaves everything open if absent, now takes more. */
 const takesMore = (before: string[] | undefined, after: string[] | undefined) =>
@@ -22,7 +29,10 @@ export function providerChanges(
     return [`people may now sign in by ${name}.`];
   if (!before) return [];
   return [
-    !isDeepStrictEqual(sourceOf(before), sourceOf(after)) && `${name} now trusts another issuer.`,
+    !isDeepStrictEqual(trustOf(before), trustOf(after)) && `${name} now trusts another issuer or other keys.`,
+    after.procedure !== undefined &&
+      after.procedure !== before.procedure &&
+      `${after.procedure} now decides whom ${name} lets in.`,
     takesMore(tenantsOf(before), tenantsOf(after)) && `${name} now accepts more tenants.`,
     takesMore(before.authnContexts, after.authnContexts) && `${name} now accepts more ways of signing in.`,
   ].filter((sentence) => sentence !== false);

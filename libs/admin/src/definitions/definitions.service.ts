@@ -27,7 +27,11 @@ export class DefinitionsService {
   }
 
   async listDefinitions() {
-    return { items: (await this.store.list()).map(viewOf) };
+    // One that cannot be read is among the mismatches instead.
+    const readable = (await this.store.list()).filter(
+      ({ kind, body }) => kind.schema.safeParse(body).success,
+    );
+    return { items: readable.map(viewOf) };
   }
 
   async getDefinition(section: string, name: string) {

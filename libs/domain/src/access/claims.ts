@@ -20,15 +20,18 @@ export const claimAt = (claims: object, name: string): unknown =>
 const PEOPLE =
   'sub|subject|oid|uid|upn|sid|user|\\w*name|nameid|nameidentifier|e?mail|emailaddress|client|cid|azp|appid';
 const TENANTS = 'iss|tid|tenant|org|organi[sz]ation|company|customer|partner|account|hd|domain|realm';
-const GROUPS = 'group|groupsid|memberof|member|team|department|dept|role|wid';
-const IDENTITY_WORD = new RegExp(`^(${PEOPLE}|${TENANTS}|${GROUPS})(id)?s?$`);
-const TENANT_WORD = new RegExp(`^(${TENANTS})(id)?s?$`);
+const GROUPS = 'member|team|department|dept|wid';
+/** These count inside a word too, as in `usergroups` and `ADGroups`. */
+const UNMISTAKABLE = 'group|role|memberof|tenant';
+const IDENTITY_WORD = new RegExp(`^(${PEOPLE}|${TENANTS}|${GROUPS})(id)?s?$|${UNMISTAKABLE}`);
+const TENANT_WORD = new RegExp(`^(${TENANTS})(id)?s?$|tenant`);
 const WORD_LIST = /^(scp|scopes?|permissions?)$/;
 
 const wordsOf = (name: string) =>
   name
     .slice(name.replace(/\/+$/, '').lastIndexOf('/') + 1)
     .replace(/([a-z\d])([A-Z])/g, '$1 $2')
+    .replace(/([A-Z]+)([A-Z][a-z]{2})/g, '$1 $2')
     .toLowerCase()
     .split(/[^a-z]+/);
 

@@ -43,7 +43,11 @@ export const isMeantFor = ({ provider, audience }: TokenRule, token: AccessToken
 
 export const wantedOf = ({ require }: TokenRule, claim: string): Wanted[] => [require?.[claim] ?? []].flat();
 
-const valuesOf = (rule: TokenRule, claim: string) => wantedOf(rule, claim).map(valueOf).join(' ');
+/** What a rule requires of these claims, or of all, as texts. */
+export const requiredValues = (rule: TokenRule, claims = Object.keys(rule.require ?? {})): string[] =>
+  claims.flatMap((claim) => wantedOf(rule, claim).map((wanted) => String(valueOf(wanted))));
+
+const valuesOf = (rule: TokenRule, claim: string) => requiredValues(rule, [claim]).join(' ');
 
 /** The first claim that lacks what the rule requires. */
 const lackingClaim = (rule: TokenRule, { claims }: AccessToken): string | undefined =>

@@ -1,12 +1,8 @@
 import { type Finding, formatPath, type Path, valueAt } from '#definitions';
 import { type Binding, bindingsOf, isCallerSource } from '#domain';
-import { findParameter, type Procedure } from '#procedures';
 import type { LiveMethod } from '../routines/live-methods.js';
 import type { ApiDefinition, MethodDefinition } from './definition.js';
-import { type Method, takes } from './method.js';
-
-/** What the reserved contract fills from each source without being asked. */
-const RESERVED_NAMES: Record<string, string | undefined> = { client: 'ClientId', 'user.id': 'UserId' };
+import { bindingsFor, takes } from './method.js';
 
 /** One line of `bind`, and the routines that it holds for. */
 interface Reach {
@@ -15,13 +11,6 @@ interface Reach {
   reached: boolean;
   missed: Set<string>;
 }
-
-/** Whether the routine is given the source, under any name. */
-const learns = (method: Method, procedure: Procedure, source: string): boolean =>
-  method.bindings.some((binding) => binding.source === source && takes(procedure, binding)) ||
-  (method.contract === 'reserved' &&
-    findParameter(procedure, RESERVED_NAMES[source] ?? '') !== undefined &&
-    !method.bindings.some(({ key }) => key === RESERVED_NAMES[source]?.toLowerCase()));
 
 function reachesOf(api: ApiDefinition, methods: LiveMethod[]): Reach[] {
   const reaches = new Map<string, Reach>();
@@ -33,7 +22,7 @@ function reachesOf(api: ApiDefinition, methods: LiveMethod[]): Reach[] {
       reaches.set(formatPath(path), reach);
       for (const procedure of procedures) {
         if (takes(procedure, binding)) reach.reached = true;
-        else if (!learns(endpoint.method, procedure, binding.source))
+        else if (!bindingsFor(endpoint.method, procedure).some(({ source }) => source === binding.source))
           reach.missed.add(procedures.length > 1 ? procedure.identity : procedure.name);
       }
     }

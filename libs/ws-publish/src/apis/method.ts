@@ -1,5 +1,5 @@
 import { type Binding, bindingsOf } from '#domain';
-import { looseKey, type Naming, ownedByContract, type Procedure } from '#procedures';
+import { findParameter, looseKey, type Naming, ownedByContract, type Procedure } from '#procedures';
 import { OWNED_NAMES } from '../request/contract.js';
 import type { ApiDefinition, MethodDefinition } from './definition.js';
 
@@ -66,6 +66,18 @@ export const takes = ({ parameters }: Procedure, { key }: Binding): boolean =>
   parameters.some(
     ({ name, direction, isCursor }) => direction !== 'out' && !isCursor && looseKey(name) === key,
   );
+
+/** What the reserved contract binds without being asked. */
+const RESERVED_BINDINGS = bindingsOf({ ClientId: 'client', UserId: 'user.id' });
+
+/** The bindings that fill a parameter of the routine, those of its contract included. */
+export function bindingsFor(method: Method, procedure: Procedure): Binding[] {
+  const implied = RESERVED_BINDINGS.filter(
+    ({ key, name }) =>
+      method.contract === 'reserved' && !method.bind.has(key) && findParameter(procedure, name),
+  );
+  return [...method.bindings.filter((binding) => takes(procedure, binding)), ...implied];
+}
 
 /** Why the routine must not be called, if it lacks a parameter that `bind` requires. It follows "it". */
 export function lackedBinding({ bindings }: Method, procedure: Procedure): string | undefined {

@@ -2,7 +2,7 @@ import type { CheckContext } from '#definitions';
 import { type Binding, bindingsOf, type Grantee, isCallerSource, type TokenRule } from '#domain';
 import { accessOf } from '../apis/access.js';
 import type { ApiDefinition } from '../apis/definition.js';
-import { takes } from '../apis/method.js';
+import { bindingsFor } from '../apis/method.js';
 import { matches } from '../apis/routine-pattern.js';
 import { entriesOf } from '../apis/versions.js';
 import { PublishedApi, type PublishedVersion } from '../routing/published-api.js';
@@ -24,7 +24,7 @@ export interface MethodAccess {
   needs: string[];
   /** The rules by which a token is recognised, in order. */
   knownTokens?: TokenRule[];
-  /** The lines of `bind` by which its routine learns who the caller is. */
+  /** The bindings by which its routine learns who the caller is. */
   bindings: Binding[];
 }
 
@@ -38,9 +38,8 @@ function ofMethod({ endpoint: { name, method, access }, procedures }: LiveMethod
     grantees: access.grantees,
     needs: access.needs,
     knownTokens: access.knownTokens,
-    bindings: method.bindings.filter(
-      (binding) =>
-        isCallerSource(binding.source) && procedures.some((procedure) => takes(procedure, binding)),
+    bindings: [...new Set(procedures.flatMap((procedure) => bindingsFor(method, procedure)))].filter(
+      ({ source }) => isCallerSource(source),
     ),
   };
 }
