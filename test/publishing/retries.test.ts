@@ -18,6 +18,7 @@ const SQL = {
       INSERT INTO ticks VALUES ('partial'); COMMIT; ${onPostgres} END $$;
     CREATE PROCEDURE late(divisor int) LANGUAGE plpgsql AS $$ BEGIN
       INSERT INTO ticks VALUES ('late'); COMMIT; PERFORM 1 / divisor; END $$;
+    CREATE PROCEDURE aborted() LANGUAGE plpgsql AS $$ BEGIN INSERT INTO ticks VALUES ('aborted'); CALL late(0); END $$;
     CREATE PROCEDURE nested() LANGUAGE plpgsql AS $$ BEGIN INSERT INTO ticks VALUES ('nested'); COMMIT; CALL absent(); END $$;
     CREATE FUNCTION document(doc xml) RETURNS int LANGUAGE sql AS 'SELECT 1';
     CREATE FUNCTION quote(words text) RETURNS int LANGUAGE plpgsql AS $$ BEGIN RAISE EXCEPTION 'No %', words; END $$;
@@ -38,6 +39,9 @@ const SQL = {
     CREATE PROCEDURE partial @first int, @second int AS INSERT ticks VALUES ('partial'); BEGIN TRAN; ${inTsql} COMMIT
     GO
     CREATE PROCEDURE late @divisor int AS BEGIN TRAN; INSERT ticks VALUES ('late'); COMMIT; SELECT 1 / @divisor
+    GO
+    CREATE PROCEDURE aborted AS SET XACT_ABORT ON; BEGIN TRAN; INSERT ticks VALUES ('aborted'); COMMIT;
+      SELECT 1 / (COUNT(*) * 0) FROM ticks
     GO
     CREATE PROCEDURE nested AS INSERT ticks VALUES ('nested'); EXEC absent
     GO
@@ -65,8 +69,8 @@ onEachEngine('A retry with an Idempotency-Key', (engine) => {
   ];
   const receipt = { contract: 'reserved', path: '/receipt?copy={copy}', idempotencyKey: true };
   const methods = Object.fromEntries([
-    ...['whole', 'guarded', 'partial', 'late', 'nested', 'document', 'quote', 'doomed'].map((name) =>
-      method(name),
+    ...['whole', 'guarded', 'partial', 'late', 'aborted', 'nested', 'document', 'quote', 'doomed'].map(
+      (name) => method(name),
     ),
     method('tick', 'tick', { response: 'rows' }),
     method('patch', 'tick', { verb: 'PATCH' }),
@@ -127,6 +131,7 @@ onEachEngine('A retry with an Idempotency-Key', (engine) => {
 
   test.each([
     ['late', { divisor: 0 }],
+    ['aborted', {}],
     ['nested', {}],
   ])('does not run a procedure again that failed after its commit: %s', async (path, body) => {
     expect((await send(path, path, body)).status).toBe(500);
@@ -146,7 +151,8 @@ onEachEngine('A retry with an Idempotency-Key', (engine) => {
     expect(await site.ticksOf('doomed')).toBe(3);
   });
 
-  test('may mend a value that only the server could refuse', async () => {
+  test('may mend a value that only the server could refuse', async ({ skip }) => {
+    skip(await site.db.isBabelfish(), 'Babelfish does not check XML');
     expect((await send('document', 'xml', { doc: '<a>' })).status).toBe(400);
     expect((await send('document', 'xml', { doc: '<a/>' })).status).toBe(200);
   });
