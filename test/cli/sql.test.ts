@@ -55,4 +55,11 @@ onEachEngine('procgate sql', (engine) => {
     expect(stderr).toContain('What ran before it stays.');
     expect(await takeNotes()).toEqual(['own transaction']);
   });
+
+  test('a script that leaves its own transaction open does not succeed', async () => {
+    site.write('open.sql', `BEGIN TRANSACTION${END}\n${insert('never committed')}`);
+    const { code, stderr } = await site.run(['sql', '--no-transaction', 'open.sql']);
+    expect([code, stderr]).toEqual([1, expect.stringContaining('a transaction is still open')]);
+    expect(await takeNotes()).toEqual([]);
+  });
 });

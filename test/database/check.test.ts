@@ -84,6 +84,15 @@ onEachEngine('procgate check examines the database', (engine) => {
       );
     });
   } else {
+    test('it names a style of dates that is not ISO', async () => {
+      await site.db.query(`ALTER ROLE ${login} IN DATABASE ${site.db.name} SET DateStyle = 'German'`);
+      const env = { DATABASE_URL: url(), PROCGATE_MIGRATE: 'false' };
+      const { stdout } = await site.run(['check'], { env });
+      expect(stdout).toContain('has the DateStyle German, DMY');
+      await mend(mendsIn(stdout));
+      expect((await site.run(['check'], { env })).stdout).not.toContain('DateStyle');
+    });
+
     test('it names a login that may only read', async () => {
       await site.db.query(
         `ALTER ROLE ${login} IN DATABASE ${site.db.name} SET default_transaction_read_only = on`,

@@ -7,6 +7,7 @@ interface Facts {
   user: string;
   database: string;
   encoding: string;
+  dateStyle: string;
   isStandby: boolean;
   isReadOnly: boolean;
   /** Those of Procgate's in which the login lacks a right. */
@@ -37,6 +38,13 @@ const RULES: ((facts: Facts) => DatabaseFinding | false)[] = [
     isReadOnly && {
       problem: `The transactions of ${user} are read-only, and Procgate writes.`,
       mend: [`ALTER ROLE ${user} IN DATABASE ${database} SET default_transaction_read_only = off;`],
+    },
+  ({ dateStyle, user, database }) =>
+    !dateStyle.startsWith('ISO') && {
+      problem: `${user} has the DateStyle ${dateStyle}, so dates are answered in that form, and Procgate cannot read its own.`,
+      mend: [
+        `ALTER ROLE ${user} IN DATABASE ${database} SET DateStyle = 'ISO, ${dateStyle.split(', ')[1] ?? 'YMD'}';`,
+      ],
     },
   ({ encoding }) =>
     encoding !== 'UTF8' && {

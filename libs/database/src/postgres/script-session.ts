@@ -20,6 +20,8 @@ const KEEP_OUT_OF_OUR_SCHEMA = `
   SELECT set_config('search_path', replace(current_setting('search_path'), '"$user", ', ''), false)
   WHERE current_user = 'procgate'`;
 
+const HAS_UNCOMMITTED_WRITES = 'SELECT WHERE pg_catalog.pg_current_xact_id_if_assigned() IS NOT NULL';
+
 /** A script's own transaction becomes a savepoint in ours, which its COMMIT would otherwise end. */
 function asSavepoint(sql: string): string {
   if (/^(begin|start\s+transaction)\b/i.test(sql)) return 'SAVEPOINT script';
@@ -100,6 +102,8 @@ export async function openScriptSession(
     },
     async commit() {
       if (inOurTransaction) await send({ sql: 'COMMIT' });
+      if ((await client.query(HAS_UNCOMMITTED_WRITES)).rows.length > 0)
+        throw new ScriptError('a transaction is still open, so it is rolled back.');
     },
     close: () => client.end(),
   };

@@ -1,6 +1,7 @@
 SELECT quote_ident(current_user) AS "user",
        quote_ident(current_database()) AS database,
        current_setting('server_encoding') AS encoding,
+       current_setting('DateStyle') AS "dateStyle",
        pg_is_in_recovery() AS "isStandby",
        current_setting('default_transaction_read_only')::boolean AS "isReadOnly",
        ARRAY (
