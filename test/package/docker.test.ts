@@ -82,7 +82,7 @@ describe.for([
 });
 
 onEngine('mssql', 'create-database.sql', (engine) => {
-  test('can run twice, and makes a login that can migrate', async () => {
+  test('can run twice, and makes a login that can migrate, and that check has no warning about', async () => {
     const name = `procgate_test_${randomBytes(6).toString('hex')}`;
     const password = `Pw1-${randomBytes(8).toString('hex')}`;
     const batches = readFileSync('docker/create-database.sql', 'utf8')
@@ -101,6 +101,7 @@ onEngine('mssql', 'create-database.sql', (engine) => {
     });
     const site = procgateIn(undefined, { DATABASE_URL: url.href });
     expect(await site.succeed(['migrate'])).toMatch(/^Ran \d+ migrations/);
+    expect(await site.succeed(['check'])).not.toContain('Warning: database');
   });
 });
 
