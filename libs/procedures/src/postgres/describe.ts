@@ -3,7 +3,7 @@ import { sqlFile } from '#database';
 import { looseKey } from '../names.js';
 import type { Field, Procedure, Returns, ScalarType } from '../signature.js';
 import { StatementCache } from '../statement-cache.js';
-import { type Guard, guardOf } from './guard.js';
+import { dependingOn, type Guard, guardOf } from './guard.js';
 import { Nester } from './nested.js';
 import { buildStatement, type CallStatement, isSingleRow, type PostgresParameter } from './statement.js';
 import { OID, SQL, TypeBook } from './types.js';
@@ -112,9 +112,10 @@ function guardFor(row: RoutineRow, book: TypeBook): Guard | undefined {
     inputs.length > 1 &&
     inputs.some(({ name }) => name) &&
     (row.isVariadic || inputs.some(({ name }) => !name));
-  if (given.length + returned.length === 0 && !hasNamesByPosition) return undefined;
   const columns = row.isProcedure || outputs.length > 1 ? outputs : book.columnTypesOf(row.returnType);
-  return guardOf(row, given, returned, book.compositesIn(columns));
+  const nested = book.compositesIn(columns);
+  if (given.length + nested.length === 0 && !hasNamesByPosition) return undefined;
+  return guardOf(row, given, returned, nested);
 }
 
 function toRoutine(row: RoutineRow, book: TypeBook, mayPrepare: boolean): Routine {
@@ -126,7 +127,17 @@ function toRoutine(row: RoutineRow, book: TypeBook, mayPrepare: boolean): Routin
   const obstacle = obstacleOf(row, book);
   const mayGiveNoRow = returns === 'row' && !row.isProcedure && (outputs.length > 1 || rowType !== undefined);
   const guard = guardFor(row, book);
-  const target = { ...row, parameters, guard, mayGiveNoRow, returnsOutputs: outputs.length > 1 };
+  const [composite] = rowType ? book.compositesIn([row.returnType]) : [];
+  const condition = guard?.condition ?? (composite && dependingOn(composite));
+  const argumentCondition = row.isProcedure ? guard?.argumentCondition : undefined;
+  const target = {
+    ...row,
+    parameters,
+    condition,
+    argumentCondition,
+    mayGiveNoRow,
+    returnsOutputs: outputs.length > 1,
+  };
 
   return {
     id: row.id,

@@ -43,6 +43,13 @@ const fieldsInPlace = ({ relation, fields }: Composite) =>
 export const fieldCheckSql = (composites: Composite[]): string =>
   `SELECT WHERE ${orFail([hasSameFields(composites)])}`;
 
+/**
+ * For a function whose row type is spread into columns, which the server names. A prepared statement keeps its old
+ * names unless it depends on the type, as this constant makes it do. It costs nothing at each call.
+ */
+export const dependingOn = ({ relation }: Composite): string =>
+  `'${relation}'::pg_catalog.regclass IS NOT NULL`;
+
 /** `address` has the routine's schema, name and types, and so changes if another takes its name. */
 export function guardOf(
   { id, address }: { id: number; address: string },

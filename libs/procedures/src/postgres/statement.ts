@@ -2,7 +2,6 @@ import pg from 'pg';
 import type { Argument, Arguments, TableRow } from '../arguments.js';
 import type { Parameter } from '../signature.js';
 import type { WireValue } from '../values/convert.js';
-import type { Guard } from './guard.js';
 import { arrayLiteral, recordLiteral, tableLiteral } from './literals.js';
 import { type BoundValue, prepared, type Statement } from './steps.js';
 
@@ -19,7 +18,9 @@ interface Target {
   /** A function that returns one composite, or several `OUT` values. */
   mayGiveNoRow: boolean;
   returnsOutputs: boolean;
-  guard: Guard | undefined;
+  /** From `guard.ts`: for a function's `WHERE`, and for an argument of `CALL`. */
+  condition: string | undefined;
+  argumentCondition: string | undefined;
 }
 
 export interface CallStatement extends Statement {
@@ -39,7 +40,7 @@ export function buildStatement(target: Target, bound: Arguments, kept: boolean):
   const lastByPosition = target.parameters.findLastIndex(
     ({ isUnnamed }, at) => bound.parameters[at] && (isUnnamed || target.isVariadic),
   );
-  const argumentCondition = target.isProcedure ? target.guard?.argumentCondition : undefined;
+  const { argumentCondition } = target;
   const guardedAt = target.parameters.findIndex(
     ({ direction }, at) => direction !== 'out' && bound.parameters[at],
   );
@@ -67,12 +68,12 @@ export function buildStatement(target: Target, bound: Arguments, kept: boolean):
 
 /** `SELECT * FROM` makes a row of NULLs of no row at all. `OFFSET 0` keeps the function from running for each column. */
 function invocation(
-  { isProcedure, mayGiveNoRow, returnsOutputs, guard }: Target,
+  { isProcedure, mayGiveNoRow, returnsOutputs, condition }: Target,
   call: string,
   isPlain: boolean,
 ): string {
   if (isProcedure) return `CALL ${call}`;
-  const guarded = guard ? ` WHERE ${guard.condition}` : '';
+  const guarded = condition ? ` WHERE ${condition}` : '';
   if (!isPlain || !mayGiveNoRow) return `SELECT * FROM ${call}${guarded}`;
   // PL/pgSQL gives a composite of NULLs when SELECT INTO finds nothing, whereas OUT values may well all be NULL.
   const isRow = returnsOutputs ? 'pg_catalog.num_nulls(result) = 0' : 'NOT (result IS NULL)';
