@@ -18,7 +18,18 @@ function framing(lengthOf, each) {
   };
 }
 
-const TDS = { batch: 1, call: 3, login: 16, endOfMessage: 1, error: 0xaa, done: 0xfd };
+const TDS = {
+  batch: 1,
+  call: 3,
+  login: 16,
+  prelogin: 18,
+  endOfMessage: 1,
+  error: 0xaa,
+  envChange: 0xe3,
+  done: 0xfd,
+};
+const tdsAnswer = (status, body) =>
+  Buffer.concat([Buffer.of(4, status), big(2, 8 + body.length), Buffer.of(0, 0, 1, 0), body]);
 const tdsLength = (bytes) => (bytes.length < 8 ? undefined : bytes.readUInt16BE(2));
 
 function tdsMessages(each) {
@@ -66,12 +77,28 @@ const mssql = {
       return [Buffer.of(TDS.error), little(2, fields.length), fields];
     });
     const body = Buffer.concat([...tokens, Buffer.of(TDS.done), little(2, 2), Buffer.alloc(10)]);
-    return Buffer.concat([
-      Buffer.of(4, TDS.endOfMessage),
-      big(2, 8 + body.length),
-      Buffer.of(0, 0, 1, 0),
-      body,
-    ]);
+    return tdsAnswer(TDS.endOfMessage, body);
+  },
+  /** A packet that goes ahead of an answer, as part of it. Each change is its type and the bytes of its values. */
+  envChanges: (changes) =>
+    tdsAnswer(
+      0,
+      Buffer.concat(
+        changes.flatMap(([type, values]) => [
+          Buffer.of(TDS.envChange),
+          little(2, 1 + values.length),
+          Buffer.of(type),
+          values,
+        ]),
+      ),
+    ),
+  isPrelogin: (packet) => packet[0] === TDS.prelogin,
+  /** In the first packet of either side. */
+  setEncryption(packet, value) {
+    let option = 8;
+    while (packet[option] !== 1) option += 5;
+    packet[8 + packet.readUInt16BE(option + 1)] = value;
+    return packet;
   },
 };
 

@@ -204,3 +204,56 @@ onEngine('postgres', 'a routine that has changed since it was described', (engin
     await expect(core.plain('f', { p: 1 })).rejects.toMatchObject({ failure: { code: '55P03' } });
   });
 });
+
+onEngine('mssql', 'a routine that has changed since it was described', (engine) => {
+  const core = useUnwatched(engine);
+  const script = (...batches) => core.db.script(batches.join('\nGO\n'));
+  const PAIR = { a: 'A', b: 'B' };
+
+  test.for([
+    ['FUNCTION', 'one_value', '(_) RETURNS varchar(9) AS BEGIN RETURN @a END', { one_value: 'A' }],
+    ['FUNCTION', 'some_rows', '(_) RETURNS TABLE AS RETURN SELECT @a AS a', { a: 'A' }],
+    ['PROCEDURE', 'selects', '(_) AS SELECT @a AS a', { a: 'A' }],
+  ])('the parameters of the %s %s may change places', async ([kind, name, rest, row]) => {
+    const create = (parameters) => `CREATE ${kind} ${name} ${rest.replace('_', parameters)}`;
+    await script(create('@a varchar(9), @b varchar(9)'));
+    expect(await core.plain(name, PAIR)).toEqual([row]);
+    await script(`DROP ${kind} ${name}`, create('@b varchar(9), @a varchar(9)'));
+    expect(await core.plain(name, PAIR)).toEqual([row]);
+    await script(`DROP ${kind} ${name}`, create('@a varchar(9)'));
+    expect(await core.plain(name, PAIR)).toEqual([row]);
+  });
+
+  test('the columns of a table type may change places', async () => {
+    const create = (columns) => [
+      `CREATE TYPE pairs AS TABLE (${columns})`,
+      'CREATE PROCEDURE takes @p pairs READONLY AS SELECT DISTINCT a, b FROM @p',
+    ];
+    await script(...create('a varchar(9), b varchar(9)'));
+    await core.plain('takes', { p: [PAIR] });
+    await script('DROP PROCEDURE takes', 'DROP TYPE pairs', ...create('b varchar(9), a varchar(9)'));
+    for (const count of [1, 200])
+      expect(await core.plain('takes', { p: Array(count).fill(PAIR) })).toEqual([PAIR]);
+  });
+
+  test.for([
+    ['is missing', 'nowhere'],
+    ['has its name, and lacks a parameter', 'other.wraps @c = 1'],
+  ])('a procedure is not run again because one that it calls %s', async ([, call]) => {
+    const create = (parameters) =>
+      `CREATE PROCEDURE wraps ${parameters} AS INSERT INTO runs VALUES (@a); IF @a = 'A' EXEC ${call}`;
+    await script(
+      "DROP TABLE IF EXISTS runs; CREATE TABLE runs (a varchar(9)); DROP PROCEDURE IF EXISTS wraps; IF SCHEMA_ID('other') IS NULL EXEC ('CREATE SCHEMA other')",
+      'DROP PROCEDURE IF EXISTS other.wraps',
+      'CREATE PROCEDURE other.wraps @d int = 1 AS RETURN',
+      create('@a varchar(9)'),
+    );
+    await core.get(Catalog).currentStamp();
+    const send = (a, onStart?) => core.get(ProcedureRunner).call('wraps', { values: { a }, onStart });
+    await send('first');
+    await script('DROP PROCEDURE wraps', create('@a varchar(9), @b int = 1'));
+    let starts = 0;
+    await expect(send('A', () => starts++)).rejects.toMatchObject({ failure: { neverBegan: false } });
+    expect(starts).toBe(1);
+  });
+});

@@ -1,6 +1,6 @@
-import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import {
+  bindArguments,
   Catalog,
   HTTP_HEADER_TABLE,
   MissingProcedureError,
@@ -190,12 +190,22 @@ onEngine('mssql', 'T-SQL alone', (engine) => {
     await expect.poll(got).toEqual([['2']]);
   });
 
-  test("SQL Server's schema stamp changes with a new procedure", async () => {
-    const stamp = () => core.db.query(readFileSync('libs/procedures/src/mssql/sql/schema-stamp.sql', 'utf8'));
-    const before = await stamp();
-    expect(await stamp()).toEqual(before);
-    await core.db.script('CREATE PROCEDURE newcomer AS SELECT 1');
-    expect(await stamp()).not.toEqual(before);
+  test.for([
+    ['text', 'plain', 'CAST(@given AS varchar(20))', 'plain'],
+    ['ntext', 'åäö😼', 'CAST(@given AS nvarchar(20))', 'åäö😼'],
+    ['image', Buffer.of(0, 255, 1), 'DATALENGTH(@given)', '3'],
+  ])('a function may have a parameter of the type %s', async ([type, given, select, answer]) => {
+    const name = `takes_${type}`;
+    await core.db.script(
+      `CREATE FUNCTION ${name}(@given ${type}) RETURNS TABLE AS RETURN SELECT ${select} AS got`,
+    );
+    const { sets } = await core.get(ProcedureRunner).call(name, { values: { given } });
+    expect(sets[0].rows).toEqual([[answer]]);
+    // Babelfish allows what SQL Server refuses with error 2739.
+    const procedure = await core.get(Catalog).describe(name);
+    expect(procedure.statements.for(bindArguments(procedure, { values: { given } }))).toMatch(
+      /DECLARE @v0 \w+\(max\);/,
+    );
   });
 });
 

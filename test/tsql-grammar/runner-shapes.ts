@@ -1,5 +1,6 @@
 import fc from 'fast-check';
-import { buildStatement } from '../../libs/procedures/src/mssql/statement.js';
+import { skippingLocked } from '../../libs/procedures/src/mssql/schema-stamp.js';
+import { buildStatement, parametersDiffer } from '../../libs/procedures/src/mssql/statement.js';
 import {
   beginning,
   COMMIT,
@@ -7,10 +8,11 @@ import {
   ROLL_BACK,
 } from '../../libs/procedures/src/mssql/transaction-statements.js';
 import { scalarType, TEMP_COLUMN_TYPES } from '../../libs/procedures/src/mssql/types.js';
+import { filesLike } from './files.js';
 
 const TYPES =
   `tinyint smallint int bigint bit money smallmoney float real date datetime smalldatetime uniqueidentifier xml
-  sql_variant nchar nvarchar char varchar binary varbinary decimal time datetimeoffset datetime2 geography`
+  sql_variant nchar nvarchar char varchar binary varbinary decimal time datetimeoffset datetime2 geography text ntext image`
     .split(/\s+/)
     .map((name) =>
       scalarType(
@@ -64,8 +66,10 @@ const statement = fc
       name: `Given${at}`,
       direction: kind === 'procedure' ? one.direction : 'in',
     }));
+    const name = "[app].[Odd]]N'ame]";
+    const whenAltered = kind === 'procedure' ? undefined : parametersDiffer(name, ['@a', '@b']);
     const sql = buildStatement(
-      { sql: '[app].[Odd]]Name]', kind, name: 'Odd]Name', parameters: declared },
+      { sql: name, kind, name: 'Odd]Name', parameters: declared, whenAltered },
       {
         parameters: parameters.map(({ argument }) => argument),
         tempTables: tempTables.map((table, at) => ({ ...table, name: `T${at}` })),
@@ -77,4 +81,10 @@ const statement = fc
 
 /** What the runner sends: its transactions, and calls of every kind of routine with every kind of argument. */
 export const runnerStatements = () =>
-  [beginning(), COMMIT, ROLL_BACK, ...new Set(fc.sample(statement, 600))].map((sql) => ({ name: sql, sql }));
+  [
+    beginning(),
+    COMMIT,
+    ROLL_BACK,
+    skippingLocked(filesLike(/mssql.sql.schema-stamp/)[0].text),
+    ...new Set(fc.sample(statement, 600)),
+  ].map((sql) => ({ name: sql, sql }));

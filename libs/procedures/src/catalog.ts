@@ -63,12 +63,17 @@ const fingerprintsOf = (overloads: Procedure[]) => overloads.map(({ fingerprint 
 export class Catalog {
   private readonly described = new Map<string, Promise<Procedure[]>>();
   private readonly listed = new Map<'all', Promise<ListedRoutine[]>>();
-  private readonly firstSets = new WeakMap<Procedure, Promise<Field[] | undefined>>();
+  /** Undefined until one is asked for. */
+  private firstSets: WeakMap<Procedure, Promise<Field[] | undefined>> | undefined;
   private readonly watcher: Repeater;
   private stamp: string | undefined;
+  private tableStamp: string | undefined;
 
   constructor(private readonly driver: Driver) {
-    this.watcher = repeat('Watching for altered procedures', WATCH_INTERVAL_MS, () => this.forgetIfChanged());
+    this.watcher = repeat('Watching for altered procedures', WATCH_INTERVAL_MS, async () => {
+      await this.forgetIfChanged();
+      await this.forgetFirstSetsIfChanged();
+    });
   }
 
   /** Throws a `MissingProcedureError` if the name does not lead to one procedure with named parameters. */
@@ -134,9 +139,8 @@ export class Catalog {
 
   /** The columns of the first set that it returns, if they can be known without running it. */
   firstResultSet(procedure: Procedure): Promise<Field[] | undefined> {
-    return (
-      this.firstSets.get(procedure) ?? keep(this.firstSets, procedure, this.driver.firstResultSet(procedure))
-    );
+    const known = (this.firstSets ??= new WeakMap<Procedure, Promise<Field[] | undefined>>());
+    return known.get(procedure) ?? keep(known, procedure, this.driver.firstResultSet(procedure));
   }
 
   beforeApplicationShutdown(): Promise<void> {
@@ -156,6 +160,14 @@ export class Catalog {
       this.listed.clear();
     }
     return (this.stamp = stamp);
+  }
+
+  /** What a T-SQL procedure selects changes with its tables, though its signature does not. */
+  private async forgetFirstSetsIfChanged(): Promise<void> {
+    const stamp = this.firstSets && (await this.driver.tableStamp?.());
+    if (stamp === undefined || stamp === this.tableStamp) return;
+    this.tableStamp = stamp;
+    this.firstSets = undefined;
   }
 
   /** It takes several queries, between which the routine may be dropped and made anew. */

@@ -5,7 +5,7 @@ import { sqlFile } from '#database';
 import { FROZEN_AFTER_SECONDS } from '../driver.js';
 import type { ScalarType } from '../signature.js';
 import { stampAfterWrites } from '../stamp.js';
-import type { Target } from './statement.js';
+import { literal, type Target } from './statement.js';
 import { SQL } from './types.js';
 
 /** As many as a server admits by default. */
@@ -16,6 +16,11 @@ export class Babelfish {
   readonly schemaStamp: () => Promise<string>;
   /** It can end an idle transaction by itself. Never ask it `APPLOCK_TEST`: five refusals in a session stop the server. */
   readonly limitIdling = `DECLARE @Limit nvarchar(20) = pg_catalog.set_config('idle_in_transaction_session_timeout', '${FROZEN_AFTER_SECONDS}s', 'true');`;
+  readonly versionsFile = 'babelfish-list-versions';
+  /** It has no `sys.parameters`. PostgreSQL's list has a table function's columns too, after the parameters. */
+  readonly parametersDiffer = (sql: string, names: string[]): string =>
+    `NOT EXISTS (SELECT * FROM pg_catalog.pg_proc WHERE oid = CAST(OBJECT_ID(${literal(sql)}) AS oid) ` +
+    `AND LEFT(pg_catalog.array_to_string(proargnames, ',') + ',', ${names.join().length + 1}) = ${literal(`${names.join()},`)})`;
   private readonly processIds = new WeakMap<Connection, number>();
 
   private constructor(

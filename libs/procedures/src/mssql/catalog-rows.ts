@@ -48,7 +48,11 @@ function grouped<Row>(rows: Row[], idOf: (row: Row) => number): (id: number) => 
 }
 
 /** All that the catalog says of some routines, in a fixed number of queries. */
-export async function readCatalog(dataSource: DataSource, routineIds: number[]): Promise<CatalogRows> {
+export async function readCatalog(
+  dataSource: DataSource,
+  routineIds: number[],
+  versionsFile = 'list-versions',
+): Promise<CatalogRows> {
   const rowsFor = <Row>(file: string, ids: number[]) =>
     ids.length === 0
       ? Promise.resolve([])
@@ -57,6 +61,15 @@ export async function readCatalog(dataSource: DataSource, routineIds: number[]):
           ids,
         );
 
+  const readVersions = async () =>
+    new Map(
+      (await rowsFor<{ id: number; version: string }>(versionsFile, routineIds)).map(({ id, version }) => [
+        id,
+        version,
+      ]),
+    );
+
+  const before = await readVersions();
   const routines = await rowsFor<RoutineRow>('describe-routines', routineIds);
   const parameters = await rowsFor<ParameterRow>('list-parameters', routineIds);
   const tableIds = [...new Set(parameters.flatMap(({ isTable, typeId }) => (isTable ? typeId : [])))];
@@ -71,8 +84,11 @@ export async function readCatalog(dataSource: DataSource, routineIds: number[]):
     described.map((row) => [`${row.class} ${row.id} ${row.position}`, row.description]),
   );
 
+  // A routine that was dropped or altered between these queries may seem to have no parameters, or its old defaults.
+  const after = await readVersions();
+
   return {
-    routines,
+    routines: routines.filter(({ id }) => before.has(id) && before.get(id) === after.get(id)),
     parametersOf: grouped(parameters, ({ routineId }) => routineId),
     columnsOf: grouped(columns, ({ tableId }) => tableId),
     descriptionOf: (what, id, position = 0) =>

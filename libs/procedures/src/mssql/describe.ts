@@ -7,7 +7,7 @@ import { StatementCache } from '../statement-cache.js';
 import type { Babelfish } from './babelfish.js';
 import { type CatalogRows, type ParameterRow, readCatalog, type RoutineRow } from './catalog-rows.js';
 import { constantIn, type Header, readHeader } from './header.js';
-import { buildStatement, type Target, type TsqlParameter } from './statement.js';
+import { buildStatement, parametersDiffer, type Target, type TsqlParameter } from './statement.js';
 import { formOfRows } from './tables.js';
 import { scalarType, TEMP_COLUMN_TYPES, type TypeRow } from './types.js';
 
@@ -18,10 +18,14 @@ export interface TsqlProcedure extends Procedure {
   outlastsReset: boolean;
   /** It may take a lock that belongs to the session, which only a reset releases. */
   mayLockSession: boolean;
+  /** An error that names it may be about another of that name, which it calls. */
+  mayCallNamesake: boolean;
   /** A column named `json` may be a `FOR JSON`, as Babelfish names it. */
   namesDocumentsJson: boolean;
   describeColumn(position: number): string | undefined;
 }
+
+const SELECTS_EVERY_COLUMN = /\*\s*(,|from\b|into\b)/;
 
 const KINDS: Record<RoutineRow['type'], Target['kind']> = {
   P: 'procedure',
@@ -66,12 +70,13 @@ class Describer {
       direction === 'in' ? [] : (field as Field),
     );
     const returned = kind === 'scalar function' ? declared.find(({ position }) => position === 0) : undefined;
-    const target = {
-      sql: `${quoteName(row.schema)}.${quoteName(row.name)}`,
-      kind,
-      name: row.name,
-      parameters,
-    };
+    const sql = `${quoteName(row.schema)}.${quoteName(row.name)}`;
+    const names = declared.flatMap((one) => (one.position > 0 ? one.name : []));
+    const whenAltered =
+      kind !== 'procedure' && names.length > 1
+        ? (babelfish?.parametersDiffer ?? parametersDiffer)(sql, names)
+        : undefined;
+    const target = { sql, kind, name: row.name, parameters, whenAltered };
     const runsOtherCode = header?.runsOtherCode ?? true;
 
     return {
@@ -97,16 +102,26 @@ class Describer {
         : [
             `its text is encrypted or hidden from this login, so its defaults are unknown and NULL is passed instead. If it is hidden, run GRANT VIEW DEFINITION ON ${target.sql} TO ${quoteName(row.user)}`,
           ],
-      fingerprint: JSON.stringify([declared, parameters.map(({ hasDefault }) => hasDefault)]),
+      fingerprint: JSON.stringify([
+        row.id,
+        row.type,
+        declared,
+        parameters.map(({ hasDefault }) => hasDefault),
+      ]),
       nameKey: caselessKey,
       // Filling a temp table costs more than most procedures do, so it is left out where it cannot be read.
       tempTableTypes: (table) =>
         kind === 'procedure' && (runsOtherCode || text.includes(`#${caselessKey(table.name)}`))
           ? table.columns.map((column) => this.asStored(TEMP_COLUMN_TYPES[column.kind]))
           : undefined,
+      neverReadsColumn: (column) =>
+        !runsOtherCode && !SELECTS_EVERY_COLUMN.test(text) && !new RegExp(`\\b${column}\\b`, 'i').test(text),
       target,
       statements: new StatementCache((bound) => buildStatement(target, bound), formOfRows),
       outlastsReset: this.contextIsSet && (runsOtherCode || text.includes('sp_set_session_context')),
+      mayCallNamesake: header
+        ? runsOtherCode && header.body.toLowerCase().includes(row.name.toLowerCase())
+        : false,
       mayLockSession: kind === 'procedure' && runsOtherCode,
       namesDocumentsJson: babelfish !== undefined && (runsOtherCode || header?.hasForJson === true),
     };
@@ -176,7 +191,7 @@ export async function describeProcedures(
   ids: number[],
   babelfish?: Babelfish,
 ): Promise<Map<number, TsqlProcedure>> {
-  const rows = await readCatalog(dataSource, ids);
+  const rows = await readCatalog(dataSource, ids, babelfish?.versionsFile);
   const describer = new Describer(rows, babelfish, (await babelfish?.isSessionContextSet()) ?? false);
   return new Map(rows.routines.map((row) => [row.id, describer.routine(row)]));
 }

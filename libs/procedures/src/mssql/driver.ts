@@ -5,15 +5,16 @@ import { type MssqlEngine, sqlFile, withConnection } from '#database';
 import type { DatabaseLogin, Driver } from '../driver.js';
 import { grantFindings } from '../missing-grants.js';
 import { Babelfish } from './babelfish.js';
-import { describeProcedures, displayName, type TsqlProcedure } from './describe.js';
+import { describeProcedures, type TsqlProcedure } from './describe.js';
 import { findRoutine } from './find.js';
 import { firstResultSet } from './first-result-set.js';
 import { KilledTransactions } from './frozen-transactions.js';
 import { grantsToRun } from './grants.js';
+import { routineLister } from './listing.js';
+import { stampWithoutWaiting } from './schema-stamp.js';
 import { MssqlSession } from './session.js';
 import { encodePage } from './tables.js';
 import { SQL } from './types.js';
-import { surviveUnreadableAnswers } from './unreadable.js';
 
 const CANCEL_TIMEOUT_MS = 2000;
 
@@ -27,10 +28,6 @@ function connectorFor({ driver, driverConfig }: MssqlEngine): Connector {
   const connector = new driver.ConnectionPool({
     ...driverConfig,
     requestTimeout: 0,
-    beforeConnect(connection) {
-      driverConfig.beforeConnect?.(connection);
-      surviveUnreadableAnswers(connection);
-    },
     options: { ...driverConfig.options, cancelTimeout: CANCEL_TIMEOUT_MS },
   }) as Connector;
   // The connection broke, and the call under way fails too.
@@ -62,18 +59,14 @@ export async function mssqlDriver(
     system: 'microsoft.sql_server',
     find: async (name) => [await findRoutine(dataSource, name)],
     describe: (ids) => describeProcedures(dataSource, ids, babelfish),
-    list: async () =>
-      (
-        await dataSource.query<{ id: number; schema: string; name: string }[]>(sqlFile(SQL, 'list-routines'))
-      ).map(({ id, ...names }) => ({ ...names, qualifiedName: displayName(names), ids: [id] })),
+    list: routineLister(dataSource),
     firstResultSet: async (procedure) =>
       procedure.columns ??
       (babelfish?.describes(procedure.target) === false
         ? undefined
         : await firstResultSet(dataSource, procedure)),
-    schemaStamp:
-      babelfish?.schemaStamp ??
-      (async () => JSON.stringify(await dataSource.query(sqlFile(SQL, 'schema-stamp')))),
+    schemaStamp: babelfish?.schemaStamp ?? stampWithoutWaiting(dataSource),
+    tableStamp: async () => JSON.stringify(await dataSource.query(sqlFile(SQL, 'table-stamp'))),
     encodePage,
     connect: (login) => connect(logins[login], dataSource, babelfish),
     missingGrants: async (login, procedures) =>

@@ -1,12 +1,15 @@
 import type { RequestError } from 'tedious';
 import { codeOf } from '#config';
-import { isAboutADatabase, isTransientTsqlError, sqlFile } from '#database';
+import { isAboutADatabase, isAboutALogin, isTransientTsqlError, sqlFile } from '#database';
 import { type RaisedError, SqlError, UnavailableError, ValueError } from '../errors.js';
 import type { Signature } from '../signature.js';
+import type { TsqlProcedure } from './describe.js';
 import { SQL } from './types.js';
 
-// A missing argument, an unknown procedure, too many arguments, an unknown parameter.
-const SIGNATURE_ERRORS = [201, 2812, 8144, 8145];
+// A missing argument, a routine of another kind, an unknown procedure, too many arguments, an unknown parameter.
+const CALL_ERRORS = [201, 2809, 2812, 8144, 8145];
+// A clash of types, an unknown column or object, too few arguments, an unknown type, a changed definition, an unknown function.
+const FUNCTION_ERRORS = [206, 207, 208, 313, 2715, 2801, 4121];
 const TRANSACTION_COUNT_MISMATCH = 266;
 const MISSING_ARGUMENT = 201;
 const INVALID_COLUMN = 207;
@@ -45,8 +48,23 @@ function missingArgument({ number, message }: RequestError, { parameters, defaul
   return parameter && new ValueError(parameter.name, 'is required');
 }
 
+/** Babelfish has no numbers for these, and passes on PostgreSQL's words for what is dropped while it looks. */
+const isUnknownToBabelfish = ({ number, message }: RequestError) =>
+  number === BABELFISH_OTHER && /^(procedure|function) .* does not exist|^cache lookup failed/.test(message);
+
+const maySeemMissing = (error: RequestError) =>
+  [...CALL_ERRORS, ...FUNCTION_ERRORS].includes(error.number ?? 0) || isUnknownToBabelfish(error);
+
+/** Whether it is our own `EXEC` that failed. One inside the procedure has the same numbers, but may follow a write. */
+function refusesTheCall(error: RequestError, { target, mayCallNamesake }: TsqlProcedure): boolean {
+  if (mayCallNamesake || !(CALL_ERRORS.includes(error.number ?? 0) || isUnknownToBabelfish(error)))
+    return false;
+  const name = target.name.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
+  return new RegExp(`(?<![\\p{L}\\d_@])${name}(?![\\p{L}\\d_])`, 'iu').test(error.message);
+}
+
 /** What a failed call means, in terms that hold on every engine. */
-export function explainFailure(failure: Error, procedure: Signature, inOurTransaction: boolean): Error {
+export function explainFailure(failure: Error, procedure: TsqlProcedure, inOurTransaction: boolean): Error {
   const errors = (failure instanceof AggregateError ? failure.errors : [failure]) as RequestError[];
   const [first] = errors;
   if (!first || codeOf(first) !== 'EREQUEST') return failure;
@@ -54,9 +72,10 @@ export function explainFailure(failure: Error, procedure: Signature, inOurTransa
   // A RAISERROR of severity 20 ends the session as a failover does, but would do so at every attempt.
   const outage = transient.some((error) => toRaised(error).isOwn)
     ? undefined
-    : transient.find((error) => !(error.procName && isAboutADatabase(error)));
+    : transient.find((error) => !isAboutALogin(error) && !(error.procName && isAboutADatabase(error)));
   if (outage) return new UnavailableError(outage);
 
+  const isRefused = refusesTheCall(first, procedure);
   return (
     missingArgument(first, procedure) ??
     new SqlError(procedure.name, {
@@ -70,9 +89,11 @@ export function explainFailure(failure: Error, procedure: Signature, inOurTransa
       lacksColumn: errors.some(
         ({ number, message }) => number === INVALID_COLUMN || /^column .* does not exist/.test(message),
       ),
-      maybeAltered:
-        SIGNATURE_ERRORS.includes(first.number ?? 0) || /^procedure .* does not exist/.test(first.message),
-      outageTest: transient.some(isAboutADatabase) ? sqlFile(SQL, 'require-primary') : undefined,
+      neverBegan: isRefused,
+      maybeAltered: isRefused || (procedure.onlyReads && maySeemMissing(first)),
+      outageTest: transient.some((error) => isAboutADatabase(error) || isAboutALogin(error))
+        ? sqlFile(SQL, 'require-primary')
+        : undefined,
     })
   );
 }

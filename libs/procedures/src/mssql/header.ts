@@ -14,6 +14,8 @@ const LITERAL = /\s*(N?'(?:[^']|'')*'|0x[\da-f]*|[-+]?\$?[\d.]+(?:e[-+]?\d+)?)/i
 export interface Header {
   /** The parameters by their names in lower case, without the `@`. */
   parameters: Map<string, DeclaredParameter>;
+  /** What follows them. */
+  body: string;
   /** Whether the body runs other code, which could read a temp table that this text does not name. */
   runsOtherCode: boolean;
   atomicity: Atomicity;
@@ -59,6 +61,7 @@ export function readHeader(definition: string): Header {
   const selects = selectsIn(definition.slice(bodyStart), body);
   return {
     parameters,
+    body: definition.slice(bodyStart),
     runsOtherCode,
     atomicity: atomicityOf(body),
     selects,

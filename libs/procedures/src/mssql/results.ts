@@ -1,10 +1,10 @@
 import type { Arguments } from '../arguments.js';
 import type { CallResult, Column, ResultSet, SqlValue } from '../call.js';
-import { ValueError } from '../errors.js';
+import { SqlError, ValueError } from '../errors.js';
 import { valueToJson } from '../json.js';
 import type { ValueKind } from '../signature.js';
 import type { TsqlProcedure } from './describe.js';
-import { MISFIT_MARK, OUTPUT_MARK } from './statement.js';
+import { ALTERED_MARK, MISFIT_MARK, OUTPUT_MARK } from './statement.js';
 import { Variant } from './variants.js';
 
 export interface ColumnMetadata {
@@ -91,11 +91,13 @@ const TABLE_PROBLEMS: Record<string, string | undefined> = {
 /** Takes the sets that our own batch adds out from among the procedure's. */
 export function sortSets(
   sets: ResultSet[],
-  { parameters, namesDocumentsJson }: TsqlProcedure,
+  { name, parameters, namesDocumentsJson }: TsqlProcedure,
   { parameters: given, plain }: Arguments,
 ): Pick<CallResult, 'sets' | 'output' | 'returnValue'> {
   const last = sets.at(-1);
   const mark = last?.columns[0]?.name;
+  if (mark === ALTERED_MARK)
+    throw new SqlError(name, { messages: ['It was altered during the call.'], maybeAltered: true });
   const [first, ...values] = mark === MISFIT_MARK || mark === OUTPUT_MARK ? (last?.rows[0] ?? []) : [];
   if (mark === MISFIT_MARK) {
     const at = Number(first);

@@ -2,6 +2,7 @@ import type { EventEmitter } from 'node:events';
 import { Socket } from 'node:net';
 import { type Connection, Request, TYPES } from 'tedious';
 import type { DataSource, EntityManager } from 'typeorm';
+import { isTooOld, whenUnreadable } from '#database';
 import type { Arguments } from '../arguments.js';
 import { type Call, type CallResult, MAX_MESSAGES, type ResultSet } from '../call.js';
 import type { OwnValue, Session } from '../driver.js';
@@ -17,7 +18,6 @@ import { type ColumnMetadata, SLICING, sortSets, toColumn, toValue } from './res
 import { statementValues } from './statement.js';
 import type { TypedValue } from './tables.js';
 import { beginning, COMMIT, discarding, ROLL_BACK, ROLLED_BACK } from './transaction-statements.js';
-import { whenUnreadable } from './unreadable.js';
 
 interface Surroundings {
   /** mssql's, which its requests read. */
@@ -32,6 +32,8 @@ export class MssqlSession implements Session<TsqlProcedure> {
   private state: 'clean' | 'in transaction' | 'doubtful' = 'clean';
   private running: Promise<unknown> | undefined;
   private beyondReset = false;
+  /** Rows of the latest call have gone to its sink. */
+  private hasHandedOver = false;
   mayHoldLocks = false;
   readonly manager: EntityManager;
 
@@ -61,7 +63,7 @@ export class MssqlSession implements Session<TsqlProcedure> {
 
   get isOpen(): boolean {
     const { closed, socket, state, STATE } = this.connection;
-    return !closed && state === STATE.LOGGED_IN && Boolean(socket?.writable);
+    return !closed && state === STATE.LOGGED_IN && Boolean(socket?.writable) && !isTooOld(this.connection);
   }
 
   get isClean(): boolean {
@@ -88,6 +90,7 @@ export class MssqlSession implements Session<TsqlProcedure> {
     readExactValues(connection, bound.plain ? 'plain' : 'exact');
     if (state === 'clean') this.resetFirst();
     this.state = 'doubtful';
+    this.hasHandedOver = false;
     this.beyondReset ||= procedure.outlastsReset;
     this.mayHoldLocks ||= procedure.mayLockSession;
     try {
@@ -109,6 +112,7 @@ export class MssqlSession implements Session<TsqlProcedure> {
       };
     } catch (error) {
       const failure = explainFailure(error as Error, procedure, state === 'in transaction');
+      if (failure instanceof SqlError && this.hasHandedOver) failure.failure.maybeAltered = false;
       // The server reports the beginning and the end only of a transaction that was asked for.
       if (failure instanceof SqlError)
         failure.failure.leftUncommitted = seen.rollback || connection.inTransaction;
@@ -209,7 +213,11 @@ export class MssqlSession implements Session<TsqlProcedure> {
         else resolve(sets);
       });
 
-      feed = call.sink && new RowFeed(call.sink, { nameKey, flow: request, ...SLICING }, meter);
+      const columnsOf = (set: ResultSet) => {
+        this.hasHandedOver = true;
+        return SLICING.columnsOf(set);
+      };
+      feed = call.sink && new RowFeed(call.sink, { nameKey, flow: request, ...SLICING, columnsOf }, meter);
       request.on('columnMetadata', (columns) =>
         sets.push({
           columns: (columns as ColumnMetadata[]).map((column) => toColumn(column, isPlain)),

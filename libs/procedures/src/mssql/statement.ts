@@ -21,6 +21,15 @@ export const SESSION_OPTIONS =
 /** The first column of the set that carries OUTPUT values, and of the one that names a value which would not cast. */
 export const OUTPUT_MARK = 'procgate output';
 export const MISFIT_MARK = 'procgate misfit';
+/** The one column of the set that says that a function's parameters are no longer in their places. */
+export const ALTERED_MARK = 'procgate altered';
+
+/** No variable can have these types. Each takes a value of the type that has replaced it. */
+const VARIABLE_TYPES: Record<string, string | undefined> = {
+  text: 'varchar(max)',
+  ntext: 'nvarchar(max)',
+  image: 'varbinary(max)',
+};
 
 export interface TsqlParameter extends Parameter {
   defaultLiteral?: string;
@@ -46,11 +55,21 @@ export interface Target {
   /** The name of a scalar function's column. */
   name: string;
   parameters: TsqlParameter[];
+  /** For a function, whose arguments go by position: a condition that holds if its parameters have changed places. */
+  whenAltered?: string;
 }
 
-/** Ends the batch before the procedure runs, which after a failed statement it otherwise would. */
+/** Ends the batch before the procedure runs, which after a failed statement it otherwise would. A severity above 16 is the server's own trouble. */
 const checked = (statement: string, at: number) =>
-  `BEGIN TRY ${statement} END TRY BEGIN CATCH SELECT ${at} AS [${MISFIT_MARK}], ERROR_NUMBER() AS number; RETURN; END CATCH;`;
+  `BEGIN TRY ${statement} END TRY BEGIN CATCH IF ERROR_SEVERITY() > 16 THROW; SELECT ${at} AS [${MISFIT_MARK}], ERROR_NUMBER() AS number; RETURN; END CATCH;`;
+
+export const literal = (text: string) => `N'${text.replaceAll("'", "''")}'`;
+
+/** `names` are as the catalog has them, in order. */
+export function parametersDiffer(sql: string, names: string[]): string {
+  const expected = names.map((name, at) => `WHEN ${at + 1} THEN ${literal(name)}`).join(' ');
+  return `(SELECT COUNT(*) FROM sys.parameters WHERE object_id = OBJECT_ID(${literal(sql)}) AND name = CASE parameter_id ${expected} END) <> ${names.length}`;
+}
 
 /** One batch that fills the input tables, runs the procedure, reads its OUTPUT values and tidies up. */
 export function buildStatement(target: Target, bound: Arguments): string {
@@ -79,7 +98,7 @@ export function buildStatement(target: Target, bound: Arguments): string {
     // An OUTPUT parameter has to be passed to be read, which would set its default aside.
     const assign = `SET ${variable} = ${given ?? defaultLiteral ?? 'NULL'};`;
     before.push(
-      `DECLARE ${variable} ${type.sql};`,
+      `DECLARE ${variable} ${VARIABLE_TYPES[type.sql] ?? type.sql};`,
       argument && isJudgedByServer(type) ? checked(assign, at) : assign,
     );
     if (direction === 'in') return variable;
@@ -96,10 +115,17 @@ export function buildStatement(target: Target, bound: Arguments): string {
     before.push(
       `CREATE TABLE ${table} (${columns.map(declareColumn).join(', ')});`,
       insertRows(table, columns, rows, asJson.has(rows), placeholder),
+      // The call would fail in the end, but only after the procedure had run on an empty table.
+      rows.length > 0 ? 'IF @@ERROR <> 0 RETURN;' : '',
     );
     after.push(`DROP TABLE IF EXISTS ${table};`);
   }
-  return [...before, invocation(target, passed, returnsValue), ...after].filter(Boolean).join('\n');
+  // The function may be altered between the first check and the call. It only reads, so the second is not too late.
+  const check =
+    target.whenAltered && `IF ${target.whenAltered} BEGIN SELECT 1 AS [${ALTERED_MARK}]; RETURN; END;`;
+  return [...before, check, invocation(target, passed, returnsValue), check, ...after]
+    .filter(Boolean)
+    .join('\n');
 }
 
 /** `passed` has what stands for each parameter, or nothing for one that is left to its default. */
