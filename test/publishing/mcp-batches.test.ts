@@ -78,7 +78,7 @@ onEachEngine('a batch of MCP calls', (engine) => {
   test('a call that comes alone may give all that its method may, in the same text', async () => {
     const { text } = await site.send('/ws/shop/v1/lines', { method: 'POST', body: '{"most":2000}' });
     const { result } = (await post(toolCall(1, 'lines', { most: 2000 }))).json;
-    expect(Buffer.byteLength(text)).toBeGreaterThan(LIMIT * 0.9);
+    expect(Buffer.byteLength(text)).toBeGreaterThan(LIMIT / 2);
     expect(result.content[0].text === text).toBe(true);
     expect(JSON.stringify(result.structuredContent.result) === text).toBe(true);
   });

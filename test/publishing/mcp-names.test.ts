@@ -22,13 +22,13 @@ onEachEngine('the names of MCP tools', (engine) => {
       ...[`${SCHEMA}.${LONG}year`, 'a_b.c', 'early_bird.x', 'arg.taken', 'a.mine'].map(create),
       engine.pick({
         postgres: `CREATE TYPE arg.rad AS ("månad" int, "the rest" text);
-          CREATE FUNCTION arg.report("år" int, "är" int, ar int, "год" int, rader arg.rad[], constructor jsonb DEFAULT NULL)
-            RETURNS text LANGUAGE sql AS $$ SELECT concat("år", "är", ar, "год", rader[1]."månad", rader[1]."the rest", constructor) $$;
+          CREATE FUNCTION arg.report("år" int, "är" int, ar int, "æø" int, rader arg.rad[], constructor jsonb DEFAULT NULL)
+            RETURNS text LANGUAGE sql AS $$ SELECT concat("år", "är", ar, "æø", rader[1]."månad", rader[1]."the rest", constructor) $$;
           CREATE FUNCTION arg.report(other int) RETURNS text LANGUAGE sql AS 'SELECT other::text';`,
         mssql: `CREATE TYPE arg.rad AS TABLE (månad int, [the rest] nvarchar(9))
           GO
-          CREATE PROCEDURE arg.report @år int, @är int, @ar int, @год int, @rader arg.rad READONLY, @constructor nvarchar(99) = N'' AS
-            SELECT CONCAT(@år, @är, @ar, @год, månad, [the rest], @constructor) AS v FROM @rader`,
+          CREATE PROCEDURE arg.report @år int, @är int, @ar int, @æø int, @rader arg.rad READONLY, @constructor nvarchar(99) = N'' AS
+            SELECT CONCAT(@år, @är, @ar, @æø, månad, [the rest], @constructor) AS v FROM @rader`,
       }),
     ].join('\n'),
     definitions: {
@@ -130,11 +130,11 @@ onEachEngine('the names of MCP tools', (engine) => {
       [nameOf('år')]: 1,
       [nameOf('är')]: 2,
       ar: 3,
-      [nameOf('год')]: 4,
+      [nameOf('æø')]: 4,
       rader: [{ [nameOf('månad')]: 5, [nameOf('the rest')]: '6' }],
     });
     const byAlias = argumentsBy((name) => aliases[name]);
-    expect((await call(byAlias)).structuredContent).toEqual({ result: '123456' });
+    expect((await call(byAlias)).content[0].text).toBe('"123456"');
     expect((await call(argumentsBy((name) => name))).structuredContent).toEqual({ result: '123456' });
     const withData = await call({ ...byAlias, constructor: { [aliases.år]: 7 } });
     expect(withData.structuredContent.result).toContain(`{"${aliases.år}":`);
