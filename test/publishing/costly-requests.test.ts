@@ -19,6 +19,7 @@ const flood = {
 };
 const SQL = {
   postgres: `${flood.postgres('first')} ${flood.postgres('second')}
+    CREATE FUNCTION late() RETURNS TABLE (share int) LANGUAGE plpgsql AS $$ BEGIN PERFORM pg_sleep(20); RETURN QUERY SELECT 1 / 0; END $$;
     CREATE TYPE wide AS (${COLUMNS});
     CREATE TYPE inner_note AS (words text); CREATE TYPE note AS (part inner_note);
     CREATE FUNCTION take(lines wide[] DEFAULT NULL, amounts numeric[] DEFAULT NULL, doc json DEFAULT NULL, notes note[] DEFAULT NULL)
@@ -26,6 +27,11 @@ const SQL = {
     CREATE FUNCTION broken(${WORDS.map((name) => `${name} text DEFAULT NULL`)}) RETURNS int LANGUAGE sql AS 'SELECT 1 / 0';`,
   mssql: `${flood.mssql('first')}
     ${flood.mssql('second')}
+    CREATE PROCEDURE late AS
+      DECLARE @until datetime2 = DATEADD(second, 20, SYSUTCDATETIME());
+      WHILE SYSUTCDATETIME() < @until SET @until = @until;
+      SELECT 1 / 0 AS share
+    GO
     CREATE TYPE wide AS TABLE (${COLUMNS})
     GO
     CREATE PROCEDURE take @lines wide READONLY, @doc nvarchar(max) = NULL AS SELECT COUNT(*) AS lines FROM @lines
@@ -48,6 +54,7 @@ onEachEngine('A costly request', (engine) => {
   const methods = {
     first: streamed('first'),
     second: streamed('second'),
+    late: streamed('late'),
     plain: { ...take, path: '/plain' },
     reserved: { ...take, path: '/reserved', contract: 'reserved', body: 'json' },
     broken: { verb: 'POST', path: '/broken', procedure: 'broken', logArguments: true },
@@ -107,6 +114,14 @@ onEachEngine('A costly request', (engine) => {
       expect(await logged(`traceId=${head.headers['x-trace-id']}`)).toEqual([]);
     }
     expect((await site.send('/ws/shop/v1/first?wrong=1', { method: 'HEAD' })).status).toBe(400);
+  });
+
+  test('HEAD does not wait for a routine that gives no row before its end', async () => {
+    const head = await site.send('/ws/shop/v1/late', { method: 'HEAD', headers: { accept: 'text/csv' } });
+    expect(head).toMatchObject({
+      status: 200,
+      headers: { 'content-type': expect.stringContaining('text/csv') },
+    });
   });
 
   test.each(['plain', 'reserved'])('has a limit on all its values together: %s', async (path) => {

@@ -26,7 +26,13 @@ export {
   userOf,
 } from './access/caller.js';
 export { CALLER_SOURCES, callerValue, claimsOf, isCallerSource } from './access/caller-values.js';
-export { type AccessToken, invalidToken, requiredValues, type TokenRule } from './access/token-rules.js';
+export {
+  type AccessToken,
+  invalidToken,
+  requiredValues,
+  tenantClaims,
+  type TokenRule,
+} from './access/token-rules.js';
 export { SecondFactors } from './users/second-factors.js';
 export type { AccessRules, CallerStrategy } from './access/caller-strategy.js';
 export { Callers, hasBearer } from './access/callers.js';

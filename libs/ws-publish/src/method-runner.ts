@@ -37,6 +37,8 @@ import type { Endpoint, Match } from './routing/endpoint.js';
 import { nothingHere } from './routing/unmatched.js';
 
 const STREAM_ADVICE = ' A plain method with stream: true sends any number of rows, over HTTP/1.1.';
+/** How long a HEAD waits for a stream's first rows or its refusal. Most routines give no row until they have them all. */
+const HEAD_WAIT_MS = 1000;
 
 /** Turns an admitted request into a call of its method's procedure, and the result into a response. */
 @Injectable()
@@ -141,11 +143,14 @@ export class MethodRunner {
       this.limits.requestTimeoutMs,
     ));
     const signal = new HangUp(context.request.socket);
+    const isHead = context.verb === 'HEAD';
+    const onStart = () => {
+      if (isHead && contract.streamed?.()) signal.abortAfter(HEAD_WAIT_MS);
+    };
     try {
-      return await this.stalls.during(() => this.call(context, match, { sink, signal }, contract));
+      return await this.stalls.during(() => this.call(context, match, { sink, signal, onStart }, contract));
     } catch (error) {
-      // A HEAD has its answer with the first rows, and cancels the rest.
-      if (context.verb === 'HEAD' && sink.hasBegun && error instanceof CancelledError)
+      if (isHead && error instanceof CancelledError && sink.beginWithoutRows())
         return { status: 200, headers: {} };
       throw error;
     }

@@ -19,7 +19,7 @@ export const claimAt = (claims: object, name: string): unknown =>
 
 const PEOPLE =
   'sub|subject|oid|uid|upn|sid|user|\\w*name|nameid|nameidentifier|e?mail|emailaddress|client|cid|azp|appid';
-const TENANTS = 'iss|tid|tenant|org|organi[sz]ation|company|customer|partner|account|hd|domain|realm';
+const TENANTS = 'iss|tid|tenant|org|organi[sz]ation|company|customer|partner|account|hd|domain';
 const GROUPS = 'member|team|department|dept|wid';
 /** These count inside a word too, as in `usergroups` and `ADGroups`. */
 const UNMISTAKABLE = 'group|role|memberof|tenant';

@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { type Path, type Reference, valueAt } from '#definitions';
 import { ApiError } from '../api/api-error.js';
 import type { UserProfile } from '../users/users.js';
-import { claimAt, claimHas, requiredClaims, valueOf, type Wanted } from './claims.js';
+import { claimAt, claimHas, namesTenant, requiredClaims, valueOf, type Wanted } from './claims.js';
 
 /** An identity provider's token, verified in all but its audience. */
 export interface AccessToken {
@@ -63,6 +63,18 @@ export function isMet(rule: TokenRule, token: AccessToken): boolean {
   if (!isMeantFor(rule, token) || lackingClaim(rule, token) !== undefined) return false;
   lastMet.set(token, rule);
   return true;
+}
+
+const knownTenants = new WeakMap<AccessToken, string>();
+
+/** The claims that name a token's tenant, as one line of text. */
+export function tenantClaims(token: AccessToken): string {
+  let text = knownTenants.get(token);
+  if (text === undefined) {
+    const names = Object.keys(token.claims).filter(namesTenant).sort();
+    knownTenants.set(token, (text = JSON.stringify(names.map((name) => [name, token.claims[name]]))));
+  }
+  return text;
 }
 
 export function describeRule(rule: TokenRule): string {

@@ -66,7 +66,7 @@ export function hashesOf(context: RequestContext, endpoint: Endpoint, call: Boun
     contextHash: hashOf([
       verb,
       names,
-      requestKey(context, endpoint, { withHeaders, format, forRetries: true }),
+      requestKey(context, endpoint, { withHeaders, procedure, format, forRetries: true }),
     ]),
   };
 }

@@ -1,5 +1,6 @@
-import { type Caller, keyOfCaller, userOf } from '#domain';
+import { type Caller, keyOfCaller, tenantClaims, userOf } from '#domain';
 import { findParameter, HTTP_HEADER_TABLE, type Procedure, toJson } from '#procedures';
+import { bindingsFor } from '../apis/method.js';
 import type { RequestContext } from '../request-context.js';
 import type { Endpoint } from '../routing/endpoint.js';
 import { boundValue } from './bindings.js';
@@ -12,12 +13,12 @@ const TRANSPORT_HEADER =
 /** These describe one token or one sign-in, and so are new when a caller renews it. */
 const PASSING_CLAIM =
   /^(exp|iat|nbf|jti|auth_time|nonce|sid|session_state|(at|c|s|rt)_hash|aio|rh|uti|ipaddr|pwd_exp|xms_\w+|origin_jti|event_id)$/;
-/** Where providers with one issuer for all tenants name the tenant. */
-const TENANT_CLAIMS = ['tid', 'tenant', 'tenant_id', 'tenantId', 'org_id', 'organization'];
 
 export interface KeyOptions {
   /** The routine can read the request's headers. */
   withHeaders: boolean;
+  /** The routine, where it is known. A bind that it lacks the parameter for decides nothing. */
+  procedure?: Procedure;
   /** What decides the answer's format. */
   format: string | undefined;
   /** Leaves out what a retry may change: the route that it takes, and a renewed token. */
@@ -29,13 +30,9 @@ export const seesHeaders = (procedure: Procedure): boolean =>
   findParameter(procedure, HTTP_HEADER_TABLE.name) !== undefined;
 
 function identityOf(caller: Caller | undefined): string {
-  let identity = caller ? `${keyOfCaller(caller)} ${userOf(caller)?.userId ?? ''}` : '';
-  if (caller?.kind === 'token') {
-    for (const name of TENANT_CLAIMS)
-      if (caller.token.claims[name] !== undefined)
-        identity += ` ${name} ${toJson(caller.token.claims[name])}`;
-  }
-  return identity;
+  const identity = caller ? `${keyOfCaller(caller)} ${userOf(caller)?.userId ?? ''}` : '';
+  // A provider may have one issuer, and one `sub`, for all its tenants.
+  return caller?.kind === 'token' ? `${identity} ${tenantClaims(caller.token)}` : identity;
 }
 
 const sortedWithout = (values: object, isLeftOut: (name: string) => boolean) =>
@@ -65,10 +62,10 @@ function headersOf({ request, caller }: RequestContext, forRetries: boolean): un
 export function requestKey(
   context: RequestContext,
   { method }: Endpoint,
-  { withHeaders, format = '', forRetries }: KeyOptions,
+  { withHeaders, procedure, format = '', forRetries }: KeyOptions,
 ): string {
   let key = `${identityOf(context.caller)}\n${format}`;
-  for (const source of method.bind.values()) {
+  for (const { source } of procedure ? bindingsFor(method, procedure) : method.bindings) {
     if (source === 'request' || source === 'traceId') continue;
     const value =
       forRetries && source === 'claims' ? lastingClaims(context.claims) : boundValue(source, context);

@@ -42,6 +42,13 @@ export class RowStream implements RowSink {
     };
   }
 
+  /** For a HEAD. False if the caller has left, or the answer is not one of rows. */
+  beginWithoutRows(): boolean {
+    const rows = this.context.request.socket.destroyed ? undefined : this.describe();
+    if (rows) this.out ??= this.begin(rows.headers);
+    return this.hasBegun;
+  }
+
   end(rest: string | Buffer = ''): void {
     this.context.response.setTimeout(this.lastRowsMs);
     this.out?.end(rest);
