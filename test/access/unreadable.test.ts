@@ -2,6 +2,7 @@ import { expect, test } from 'vitest';
 import { basic, usePublished } from '../publishing/support.js';
 import { onEachEngine } from '../support/engines.js';
 import { AS_ADMIN } from '../support/procgate.js';
+import { signedInUser } from '../support/signed-in.js';
 
 const NAMES = ['work', 'sign_in', 'later', 'explain', 'hello', 'altered'];
 const sql = {
@@ -66,6 +67,15 @@ onEachEngine('definitions that a later version stored', (engine) => {
   test('a client that cannot be read is not taken for a stranger', async () => {
     expect(await statusOf('hello', basic('acme', 'a secret'))).toBe(503);
     expect(await statusOf('hello', { authorization: 'Bearer its-token' })).toBe(503);
+  });
+
+  test('nor is a user whose provider cannot be read', async () => {
+    const { headers } = await signedInUser(site.db);
+    await site.db.query({
+      postgres: `UPDATE procgate_private.user_session SET provider = 'work'`,
+      mssql: `UPDATE Procgate.UserSession SET Provider = N'work'`,
+    });
+    expect(await statusOf('hello', headers)).toBe(503);
   });
 
   test('the console lists the others, and export refuses', async () => {

@@ -5,7 +5,7 @@ import { LRUCache } from 'lru-cache';
 import type { EntityManager } from 'typeorm';
 import { CONFIG, type Config } from '#config';
 import { Definitions } from '#definitions';
-import { type Caller, Callers, Users } from '#domain';
+import { ApiError, type Caller, Callers, Users } from '#domain';
 import { identityProvidersKind, LOCAL } from '../providers/definition.js';
 import type { Logout } from '../providers/identity-provider.js';
 import { Providers } from '../providers/providers.js';
@@ -37,7 +37,7 @@ export class Sessions {
   constructor(
     @Inject(CONFIG) config: Config,
     callers: Callers,
-    definitions: Definitions,
+    private readonly definitions: Definitions,
     private readonly store: SessionStore,
     private readonly cookies: Cookies,
     private readonly users: Users,
@@ -131,6 +131,11 @@ export class Sessions {
 
   private async lookUp(token: string, seen: Seen): Promise<SignedIn | undefined> {
     const session = await this.store.find(token);
+    if (session && this.definitions.unreadable(identityProvidersKind).has(session.provider))
+      throw new ApiError(
+        'Unavailable',
+        "This instance cannot read the definition of the session's provider.",
+      );
     if (!session || !(session.provider === LOCAL || this.providers.defined().has(session.provider)))
       return undefined;
     seen.providerSessionHash = session.providerSessionHash;
