@@ -29,7 +29,9 @@ export function toFields(
   return columns.map((column) => {
     // A CLR value, such as a geography, comes as its bytes.
     const isBytes = Boolean(column.assembly_qualified_type_name);
-    const name = isBytes ? 'image' : (column.system_type_name ?? '').replace(/\(.*/, '');
+    const described = (column.system_type_name ?? '').replace(/\(.*/, '');
+    // Babelfish has a name of its own for money that an expression gives.
+    const name = isBytes ? 'image' : described === 'fixeddecimal' ? 'money' : described;
     const row = {
       ...column,
       typeSchema: 'sys',
