@@ -60,6 +60,27 @@ test('a straight list of statements is a transaction only if that holds every wr
   );
 });
 
+test('quoting its names does not change how a body is judged', () => {
+  const statement = fc.constantFrom(
+    'DELETE <o> FROM #ids i JOIN <dbo>.<Orders> <o> ON <o>.<id> = i.id',
+    'SELECT * INTO <Archive> FROM #t',
+    'DELETE FROM <Queue>',
+    'TRUNCATE TABLE <Queue>',
+    'IF @x = 1 RETURN',
+    'DELETE FROM #t',
+    'BEGIN TRAN',
+    'COMMIT',
+  );
+  const quotes = fc.constantFrom('[$1]', '"$1"');
+  fc.assert(
+    fc.property(fc.array(statement, { maxLength: 4 }), quotes, (statements, quoted) => {
+      const spelt = (as) => statements.join('\n').replace(/<(\w+)>/g, as);
+      expect(judge(spelt(quoted))).toBe(judge(spelt('$1')));
+    }),
+    { numRuns: 500 },
+  );
+});
+
 test('any text is judged', () => {
   const pieces = ['begin tran ', 'begin ', 'end ', 'while ', 'update a ', 'rollback ', 'into ', '(', ';'];
   expectToSurvive(atomicityOf, { pieces });

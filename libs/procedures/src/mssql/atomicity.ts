@@ -1,6 +1,7 @@
 import type { Atomicity } from '../signature.js';
 
-const TOKEN = /[\p{L}\p{M}\d_@#$]+|[();.]/gu;
+/** A quoted name or a string is masked as question marks. */
+const TOKEN = /[\p{L}\p{M}\d_@#$]+|\?+|[();.]/gu;
 const WRITES =
   /^(insert|update|delete|merge|into|truncate|create|alter|drop|grant|revoke|deny|enable|disable|send|receive|dialog|conversation|writetext|updatetext)$/;
 /** What these do, or in which order, the text does not show. */
