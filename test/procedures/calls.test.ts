@@ -190,6 +190,15 @@ onEngine('mssql', 'T-SQL alone', (engine) => {
     await expect.poll(got).toEqual([['2']]);
   });
 
+  test('an OUTPUT parameter of a time may name no scale', async () => {
+    await core.db
+      .script(`CREATE PROCEDURE clock @a datetime2 OUTPUT, @b time OUTPUT, @c datetimeoffset OUTPUT,
+      @d datetime2(7) OUTPUT AS SET @d = @a`);
+    const values = { a: '2024-01-31T13:45:00.123456', b: '13:45:00.5', c: '2024-01-31T13:45:00+01:00' };
+    const { output } = await core.get(ProcedureRunner).call('clock', { values });
+    expect(output.rows).toEqual([[values.a, values.b, values.c, values.a]]);
+  });
+
   test.for([
     ['text', 'plain', 'CAST(@given AS varchar(20))', 'plain'],
     ['ntext', 'åäö😼', 'CAST(@given AS nvarchar(20))', 'åäö😼'],

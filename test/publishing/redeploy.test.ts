@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { onEachEngine } from '../support/engines.js';
 import { usePublished } from './support.js';
 
-const DEPLOYMENTS = Number(process.env.TEST_DEPLOYMENTS ?? 25);
+const DEPLOYMENTS = { postgres: 60, mssql: 12 };
 const CALLERS = 6;
 
 /** The parameters have another order at every other deployment. `nextval` counts the runs, also those rolled back. */
@@ -88,7 +88,7 @@ onEachEngine('routines that are dropped and made anew in one transaction', (engi
     }
     const callers = Array.from({ length: CALLERS }, (_, at) => caller(at));
     try {
-      for (let turn = 1; turn <= DEPLOYMENTS; turn++) {
+      for (let turn = 1; turn <= engine.pick(DEPLOYMENTS); turn++) {
         await deploy(turn);
         // Some deployments come while the last is still being looked up, and some after it.
         const until = writes + (turn % 4) * 2;

@@ -47,9 +47,13 @@ export class Babelfish {
     return total > 0;
   }
 
-  /** It keeps six decimals of a second, and would round a seventh, perhaps into the next day. */
+  /**
+   * It keeps six decimals of a second, and would round a seventh, perhaps into the next day. Six is its default, and
+   * is left unsaid: an `OUTPUT` parameter that names no scale refuses a variable that does.
+   */
   asStored(type: ScalarType): ScalarType {
-    return type.kind !== 'decimal' && type.scale === 7 ? { ...type, scale: 6 } : type;
+    if (type.kind === 'decimal' || (type.scale ?? 0) < 6) return type;
+    return { ...type, scale: 6, sql: type.sql.replace(/\(\d\)$/, '') };
   }
 
   /** It can describe a SELECT, but not what a procedure returns. */
