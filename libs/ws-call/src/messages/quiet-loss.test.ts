@@ -191,6 +191,15 @@ test('CSV that is likely to be misread is warned of', async () => {
   ]);
 });
 
+test('a column whose numbers have both a comma and a point is warned of', async () => {
+  const tables = { Item: { columns: { Price: { path: 'price', type: 'decimal' } } } };
+  const rows = [['12.5'], ['1.234']];
+  expect(await csv('id;price\n1;12,5\n2;1.234', { tables })).toEqual(
+    warned(rows, 'a comma and with a point'),
+  );
+  expect(await csv('id;price\n1;12,5\n2;1,234', { tables })).toEqual(clean(rows));
+});
+
 const LINES = '{"id":1,"name":"Åsa"}\n{"id":2,"name":"Bo"}';
 
 test.for([

@@ -23,6 +23,21 @@ export function plainNumber(cell: string, delimiter: string): string {
   return isDecimal ? text.replace(',', '.') : text;
 }
 
+/** The signs in a column's numbers. Beside `12,5`, the point in `1.234` is likely to part thousands. */
+export class DecimalSigns {
+  private hasComma = false;
+  private hasPoint = false;
+
+  add(cell: string): void {
+    this.hasComma ||= cell.includes(',');
+    this.hasPoint ||= cell.includes('.');
+  }
+
+  get areMixed(): boolean {
+    return this.hasComma && this.hasPoint;
+  }
+}
+
 const isBlank = (cells: string[]) => cells.every((cell) => cell.trim() === '');
 
 /** The keys of the cells that are wanted names. A number that can be a position is none, or a row with the ID 1 would pass for the header. */

@@ -64,9 +64,11 @@ export function warningsOf(table: TableFiller): string[] {
     ];
   }
   if (rows.count === 0) return [];
-  return columns
-    .filter(({ isFound }) => !isFound)
-    .map(
-      (column) => `No row of the reply has ${column.path}, so ${name}.${column.name} is NULL in them all.`,
-    );
+  return columns.flatMap((column) => {
+    const place = `${name}.${column.name}`;
+    if (!column.isFound) return `No row of the reply has ${column.path}, so ${place} is NULL in them all.`;
+    return column.decimalSigns?.areMixed
+      ? `${place} has numbers with a comma and with a point, and both are read as the decimal sign. If one parts thousands, map the column as text.`
+      : [];
+  });
 }

@@ -1,5 +1,5 @@
 import type { TableMappings } from '../../definitions/methods.js';
-import { headingKey, plainNumber } from './csv.js';
+import { DecimalSigns, headingKey, plainNumber } from './csv.js';
 import { findMissingRows, type MissingRows } from './missing-rows.js';
 import { type ReplyNode, ReplyPath } from './reply-nodes.js';
 import { RowStore } from './row-store.js';
@@ -7,7 +7,7 @@ import { RowStore } from './row-store.js';
 type Mapping = TableMappings[string];
 type Cell = string | null;
 
-export const isNumberType = (type: string): boolean => ['integer', 'decimal', 'float'].includes(type);
+const isNumberType = (type: string): boolean => ['integer', 'decimal', 'float'].includes(type);
 
 /** As `storable` in the database library, which the reading thread must not load. */
 const storable = (text: string) => text.toWellFormed().replaceAll('\0', '\uFFFD');
@@ -15,6 +15,8 @@ const storable = (text: string) => text.toWellFormed().replaceAll('\0', '\uFFFD'
 export class ColumnFiller {
   /** Some row has it, if only as an empty list or a null. */
   isFound = false;
+  /** Set for a column of numbers in CSV. */
+  decimalSigns: DecimalSigns | undefined;
   private readonly route: ReplyPath;
   /** How many `..` the path begins with. */
   private readonly levelsUp: number;
@@ -107,11 +109,14 @@ export class TableFiller {
   readerFor(names: string[], delimiter: string): (cells: string[]) => void {
     const keys = names.map(headingKey);
     const readers = this.columns.map((column) => {
-      const [position, isNumber] = [column.positionAmong(keys), isNumberType(column.type)];
+      const position = column.positionAmong(keys);
+      const signs = (column.decimalSigns = isNumberType(column.type) ? new DecimalSigns() : undefined);
       column.isFound = position in names;
       return (cells: string[]) => {
         const cell = column.toCell(cells[position] || null);
-        return cell !== null && isNumber ? plainNumber(cell, delimiter) : cell;
+        if (cell === null || !signs) return cell;
+        signs.add(cell);
+        return plainNumber(cell, delimiter);
       };
     });
     return (cells) => this.rows.add(readers.map((read) => read(cells)));
