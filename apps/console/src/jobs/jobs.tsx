@@ -3,6 +3,7 @@ import { Link } from 'wouter';
 import { route } from '../api/client.js';
 import { useApi, useIsAdministrator } from '../api/hooks.js';
 import type { Job, List, Run } from '../api/types.js';
+import { JobAccess } from '../definitions/access.js';
 import { editHref } from '../definitions/sections.js';
 import { Time } from '../parts/format.js';
 import { Facts, Page, Panel } from '../parts/page.js';
@@ -94,6 +95,7 @@ export function JobPage({ name }: { name: string }) {
                   }}
                 />
               </Panel>
+              <JobAccess name={name} />
             </div>
           </>
         )}
