@@ -9,6 +9,7 @@ import {
   click,
   dialog,
   follow,
+  goOn,
   holdBack,
   input,
   inspect,
@@ -107,6 +108,29 @@ onEachEngine('the console', (engine) => {
       await inspect('run');
       expect(registry.requests.at(-1).headers.authorization).toBe('Bearer the-registry-token');
       expect(await page.content()).not.toContain('the-registry-token');
+    });
+
+    test('sending only the failed requests asks first, offers Resume, and shows what it dropped', async () => {
+      await defineJob('resent');
+      const state = () => page.getByRole('region', { name: 'State' });
+      for (const [choice, outcome] of [
+        ['Resume', '2 of 2 requests'],
+        ['Drop the rest', '1 of 1 requests, 1 dropped'],
+      ]) {
+        registry.status = 503;
+        await start('resent');
+        await sees('The registry is unwell');
+        registry.status = 200;
+        await click('Send failed again');
+        await sees('1 other request has not been sent', dialog());
+        await inspect('run-resend');
+        await click(choice, dialog());
+        await sees('succeeded', state());
+        await sees(outcome, state());
+      }
+      await page.getByRole('row', { name: 'listOwners 2', exact: true }).waitFor();
+      await inspect('run-dropped');
+      expect(await page.getByText('Dropped requests').count()).toBe(1);
     });
 
     test('a failed run is resumed, and a running one is cancelled and resumed', async () => {
@@ -224,6 +248,7 @@ onEachEngine('the console', (engine) => {
       await input('Client secret').fill('a-secret');
       await choose('Procedure', 'sign', 'app.sign_in');
       await click('Save');
+      await goOn();
       expect(await page.getByRole('link', { name: 'Test sign-in' }).getAttribute('href')).toBe(
         `${base}/auth/office/test`,
       );

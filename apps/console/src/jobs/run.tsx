@@ -8,7 +8,8 @@ import { ConfirmButton } from '../parts/confirm.js';
 import { formatCount, textsOf, Time } from '../parts/format.js';
 import { Facts, Page, Panel } from '../parts/page.js';
 import { Failure, Loaded, Notice, StatusWord } from '../parts/states.js';
-import { durationOf, isUnderWay, jobHref, RunProgress } from './runs.js';
+import { DroppedRequests, ResendButton } from './resend.js';
+import { droppedOf, durationOf, isUnderWay, jobHref, RunProgress } from './runs.js';
 import { Trace } from './trace.js';
 
 function State({ run }: { run: Run }) {
@@ -31,7 +32,7 @@ function State({ run }: { run: Run }) {
           {isUnderWay(run) && <Text>{run.cancelRequested ? 'Stopping' : doing}</Text>}
         </Group>
         <Text c="dimmed">
-          {formatCount(requestsCompleted)} of {formatCount(requestsTotal)} requests
+          {formatCount(requestsCompleted)} of {formatCount(requestsTotal)} requests{droppedOf(run)}
         </Text>
       </Group>
       <RunProgress run={run} size="lg" />
@@ -56,7 +57,6 @@ export function RunPage({ id }: { id: string }) {
   const path = route`/api/runs/${id}`;
   const query = useApi<Run>(path, (run) => isUnderWay(run) && 500);
   const resume = useAction(() => send('POST', `${path}/resume`));
-  const resend = useAction(() => send('POST', `${path}/resume?only=failed`));
   const { job, status } = query.data ?? {};
 
   const actions = (
@@ -70,11 +70,7 @@ export function RunPage({ id }: { id: string }) {
           What has been stored stays. No more requests are sent.
         </ConfirmButton>
       )}
-      {status === 'failed' && (
-        <Button variant="default" loading={resend.isPending} onClick={() => resend.mutate()}>
-          Send failed again
-        </Button>
-      )}
+      {status === 'failed' && <ResendButton id={id} />}
       {(status === 'failed' || status === 'cancelled') && (
         <Button loading={resume.isPending} onClick={() => resume.mutate()}>
           Resume
@@ -89,7 +85,7 @@ export function RunPage({ id }: { id: string }) {
       under={job ? { label: job, href: jobHref(job) } : { label: 'Runs', href: '/runs' }}
       actions={actions}
     >
-      <Failure of={resume.error ?? resend.error} />
+      <Failure of={resume.error} />
       <Loaded query={query}>
         {(run) => (
           <>
@@ -111,6 +107,9 @@ export function RunPage({ id }: { id: string }) {
                 <Values title="Result" of={run.result} />
               </Stack>
             </div>
+            {run.progress.requestsDropped > 0 && (
+              <DroppedRequests key={run.progress.requestsDropped} id={id} />
+            )}
             {run.debug && (
               <Panel title="Debug">
                 <Trace run={run} />

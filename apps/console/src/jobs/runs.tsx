@@ -16,6 +16,10 @@ export const isUnderWay = ({ status }: Run) => status === 'queued' || status ===
 export const durationOf = ({ startedAt, finishedAt }: Run) =>
   startedAt && finishedAt && formatDuration(Date.parse(finishedAt) - Date.parse(startedAt));
 
+/** To follow a count of requests. */
+export const droppedOf = ({ progress: { requestsDropped } }: Run) =>
+  requestsDropped > 0 ? `, ${formatCount(requestsDropped)} dropped` : '';
+
 /** A run goes by the time at which it was started. */
 export const RunLink = ({ run }: { run: Run }) => (
   <Link href={runHref(run.id)}>
@@ -56,7 +60,7 @@ export function RunTable({ filters }: { filters: Record<string, string | undefin
         Job: (run) => <Link href={jobHref(run.job)}>{run.job}</Link>,
         Status: (run) => <StatusWord of={run.status} />,
         Outcome: (run) => <RunOutcome run={run} />,
-        Requests: (run) => formatCount(run.progress.requestsCompleted),
+        Requests: (run) => formatCount(run.progress.requestsCompleted) + droppedOf(run),
         Took: durationOf,
         By: (run) => run.startedBy ?? run.origin,
       }}
