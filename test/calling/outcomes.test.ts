@@ -143,6 +143,7 @@ onEachEngine('what a run reports', (engine) => {
         status: 409,
         body: { ErrorMessage: expect.stringContaining('Start a new run') },
       });
+      expect((await api('PUT', `/queues/api/queues/runs/${run.id}/retry`)).status).toBe(409);
       expect(await get(`/api/runs/${run.id}`)).toEqual(run);
 
       // With no error among the replies, the cause lies elsewhere, and may have been put right.
@@ -150,6 +151,39 @@ onEachEngine('what a run reports', (engine) => {
       await t.script({ Finished: [] });
       expect((await t.resume(other)).status).toBe('succeeded');
     },
+  );
+
+  for (const [onError, stored] of [
+    ['stop', 0],
+    ['continue', 1],
+  ]) {
+    test(
+      `in batch mode with onError: ${onError}, a store call's ADMIN_ErrorMessage fails its request`,
+      {
+        job: { onError },
+        script: {
+          GetRequests: requests(2),
+          StoreRawResponse: `SELECT NULLIF(@Text, 'Well') AS "ADMIN_ErrorMessage"`,
+        },
+        reply: failingOnce,
+      },
+      async (t) => {
+        const run = await t.run();
+        expect(run).toMatchObject({
+          status: 'failed',
+          error: 'Unwell',
+          progress: { requestsCompleted: stored },
+        });
+        expect(await t.seen('Finished')).toHaveLength(1);
+        expect([(await t.resume(run)).status, t.received.length]).toEqual(['succeeded', 3]);
+      },
+    );
+  }
+
+  test(
+    'ADMIN_ErrorMessage from GetRequests fails the run',
+    { script: { GetRequests: select({ ADMIN_ErrorMessage: 'No such customer' }) } },
+    async (t) => expect(await t.run()).toMatchObject({ status: 'failed', error: 'No such customer' }),
   );
 
   for (const overlap of ['queue', 'skip']) {

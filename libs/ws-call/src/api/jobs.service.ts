@@ -1,7 +1,7 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { CONFIG, type Config } from '#config';
 import { Definitions } from '#definitions';
-import { ApiError, type Caller, type HttpResponse, keyOfCaller } from '#domain';
+import { ApiError, type Caller, type HttpResponse } from '#domain';
 import { Catalog, MissingProcedureError } from '#procedures';
 import { type Job, jobsKind } from '../definitions/jobs.js';
 import { RunConflict } from '../failures.js';
@@ -11,6 +11,7 @@ import { Runs } from '../runs/runs.js';
 import { isOperator, jobNamed, mayStart } from './access.js';
 import { withBoundParameters } from './bound-parameters.js';
 import { viewOfJob } from './job-view.js';
+import { ownRunsOf } from './own-runs.js';
 import { runResponse } from './run-response.js';
 import { badBody, type StartBody } from './start-body.js';
 import { waitMsOf, type WaitQuery } from './waiting.js';
@@ -41,12 +42,14 @@ export class JobsService {
 
   async start(caller: Caller, job: string, start: Start, stopsWaiting: () => boolean): Promise<HttpResponse> {
     const waitMs = waitMsOf(start, this.config);
-    const parameters = await withBoundParameters(jobNamed(this.definitions, job), start.parameters, caller);
+    const definition = jobNamed(this.definitions, job);
+    const parameters = await withBoundParameters(definition, start.parameters, caller);
     const { debug, idempotencyKey } = start;
     if (debug && !isOperator(caller))
       throw new ApiError('Forbidden', 'debug needs the function OperateJobs.');
 
-    const mayBeGiven = (run: Run) => run.starterKey === keyOfCaller(caller) || isOperator(caller);
+    const isOwn = await ownRunsOf(caller);
+    const mayBeGiven = (run: Run) => isOperator(caller) || isOwn(run, definition);
     const started = await this.runs
       .start({ job, parameters, origin: 'http', caller, idempotencyKey, debug, mayBeGiven })
       .catch((error: unknown) => {

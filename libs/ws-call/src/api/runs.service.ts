@@ -20,6 +20,7 @@ import { findRunNumbers, loadRuns } from '../runs/run-queries.js';
 import { viewOf } from '../runs/run-view.js';
 import { Runs } from '../runs/runs.js';
 import { isOperator, mayStart } from './access.js';
+import { ownRunsOf } from './own-runs.js';
 import { exactJson, runResponse } from './run-response.js';
 import type { RequestsQuery, ResumeQuery, RunsQuery, TraceQuery } from './runs.dto.js';
 import { waitMsOf, type WaitQuery } from './waiting.js';
@@ -72,7 +73,17 @@ export class RunsService {
       runNumber: cursor === undefined ? undefined : LessThan(Number(cursor)),
     });
     const runs = await loadRuns(manager, await findRunNumbers(manager, where, limit + 1));
-    return exactJson(toPage(runs, limit, ({ runNumber }) => runNumber, viewOf));
+    const page = toPage(
+      runs,
+      limit,
+      ({ runNumber }) => runNumber,
+      (run) => run,
+    );
+    const isOwn = await ownRunsOf(caller);
+    const shown = page.items.filter(
+      (run) => isOperator(caller) || isOwn(run, this.definitions.get(jobsKind, run.job)),
+    );
+    return exactJson({ ...page, items: shown.map(viewOf) });
   }
 
   async get(caller: Caller, id: string, query: WaitQuery, stopsWaiting: () => boolean) {
@@ -128,8 +139,9 @@ export class RunsService {
   private async runFor(caller: Caller, id: string): Promise<Run> {
     const run = await this.runs.find(id);
     if (run && isOperator(caller)) return run;
-    if (run?.starterKey === keyOfCaller(caller)) {
-      if (mayStart(caller, this.definitions.get(jobsKind, run.job))) return run;
+    const job = run ? this.definitions.get(jobsKind, run.job) : undefined;
+    if (run && (await ownRunsOf(caller))(run, job)) {
+      if (mayStart(caller, job)) return run;
       if (this.definitions.unreadable(jobsKind).has(run.job))
         throw new ApiError('Unavailable', 'This instance cannot read the job of that run. Try again.');
     }

@@ -43,7 +43,9 @@ class RunAdapter extends BullMQAdapter {
   async objectionToRetry(id: string): Promise<string | undefined> {
     const run = await this.runs.find(id);
     if (!run) return 'The run has been pruned.';
-    return run.status === 'succeeded' ? 'The run has succeeded. Start a new one instead.' : undefined;
+    return run.status === 'succeeded'
+      ? 'The run has succeeded. Start a new one instead.'
+      : this.runs.objectionToResuming(run);
   }
 
   private async removeAll(types: JobType[]): Promise<void> {

@@ -18,7 +18,9 @@ export async function reopen(
   { dialect, keepRunsMs, onlyFailed }: Reopening,
 ): Promise<void> {
   const { runNumber, status, clearedThrough, lease } = run;
-  const { finishedFailed, ...forwarded } = forwardedBy(run);
+  const objection = await objectionToResuming(manager, run);
+  if (objection) throw new RunConflict(objection);
+  const forwarded = { ...forwardedBy(run), finishedFailed: undefined };
   // Only a single-mode store call forwards. Its error says that the run's one request failed, whatever the reply was.
   const storeFailed = status === 'failed' && forwarded.error !== undefined;
 
@@ -63,19 +65,19 @@ export async function reopen(
     { runNumber, state: In(storeFailed ? [...failed, 'stored'] : failed) },
     { state: 'waiting', error: null, statusCode: null },
   );
-  if (finishedFailed) await refuseIfErrorsStayStored(manager, runNumber);
 }
 
-/** The procedure has stored error replies and then failed the run. To call `Finished` again would only repeat that. */
-async function refuseIfErrorsStayStored(manager: EntityManager, runNumber: number): Promise<void> {
-  if ((await countOpenRequests(manager, runNumber)) > 0) return;
+/** Why resuming could only repeat the run's error, if so: the procedure has stored error replies, and `Finished` objects to them. */
+export async function objectionToResuming(manager: EntityManager, run: Run): Promise<string | undefined> {
+  const { runNumber, status } = run;
+  const { finishedFailed, error } = forwardedBy(run);
+  if (status !== 'failed' || !finishedFailed || error !== undefined) return undefined;
+  if ((await countOpenRequests(manager, runNumber)) > 0) return undefined;
   const errors = await manager.countBy(RunRequest, {
     runNumber,
     state: 'stored',
     statusCode: MoreThanOrEqual(400),
   });
-  if (errors > 0)
-    throw new RunConflict(
-      `There is nothing to send again: the procedure has stored every reply, ${errors} of them with an error status, and then failed the run. Start a new run.`,
-    );
+  if (errors === 0) return undefined;
+  return `There is nothing to send again: the procedure has stored every reply, ${errors} of them with an error status, and then failed the run. Start a new run.`;
 }

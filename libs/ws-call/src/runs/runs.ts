@@ -13,7 +13,7 @@ import { hasEnded, Run, UNFINISHED } from './entities.js';
 import { type NewRun, newRun, type Start } from './new-run.js';
 import { Overlap } from './overlap.js';
 import { completeParameters, toInputs } from './parameters.js';
-import { reopen } from './reopen.js';
+import { objectionToResuming, reopen } from './reopen.js';
 import { findRun } from './run-queries.js';
 import { forgetKey, rememberKey, runOfKey } from './start-keys.js';
 
@@ -113,6 +113,10 @@ export class Runs {
     await this.dataSource.transaction((manager) => reopen(manager, run, { dialect, keepRunsMs, onlyFailed }));
     await this.queue.wake(run);
     return this.dataSource.manager.findOneByOrFail(Run, { runNumber: run.runNumber });
+  }
+
+  objectionToResuming(run: Run): Promise<string | undefined> {
+    return objectionToResuming(this.dataSource.manager, run);
   }
 
   /**

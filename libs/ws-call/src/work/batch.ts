@@ -15,7 +15,7 @@ import { CallFailure, Interrupted, RunFailure, UnreadableDefinition } from '../f
 import { forwardedBy, type RequestState, type Run, RunRequest } from '../runs/entities.js';
 import type { Reply } from '../services/reply.js';
 import { FIRST_REQUESTS, MORE_REQUESTS, SINGLE_REQUEST } from './contract.js';
-import { forwardingOf } from './forwarding.js';
+import { errorMessageOf, forwardingOf } from './forwarding.js';
 import type { Bookkeeping } from './job-procedure.js';
 import { OutboundCall } from './outbound-call.js';
 import { detailsOf, valuesOf } from './request-details.js';
@@ -45,6 +45,8 @@ export class Batch {
   private async getRequests(): Promise<true> {
     const { job, lease, procedure } = this.work;
     const record = async ({ manager }: Transaction, result: CallResult) => {
+      const refusal = errorMessageOf(result);
+      if (refusal !== null) throw new RunFailure(refusal);
       const { batch, requests } = recognise(result, job.mode === 'single' ? SINGLE_REQUEST : FIRST_REQUESTS);
       const begun = { hasRequests: true, batchId: batch?.text('BatchId') ?? null };
       await lease.update(manager, begun, { hasRequests: false });
@@ -78,7 +80,9 @@ export class Batch {
       const planned = await call.build();
       const reply = await this.failingAlone(() => call.send(planned));
       await extension.during(reply.body.length, lease.run.takeovers, () => this.store(request, call, reply));
-      backlog.countEnded(request, true);
+      const isStored = request.error === null;
+      if (!isStored && !this.goesOnAfterErrors) lease.windDown();
+      backlog.countEnded(request, isStored);
       await callLog.keepUp();
     } catch (error) {
       await this.setAside(request, error);
@@ -106,7 +110,11 @@ export class Batch {
     try {
       await procedure.commit(
         step,
-        this.moving(request, 'stored', (manager, result) => this.followUp(manager, request, result)),
+        this.moving(request, (manager, result) => {
+          // In single mode the message is kept with the rest of the forwarding.
+          request.error = job.mode === 'batch' ? errorMessageOf(result) : null;
+          return this.followUp(manager, request, result);
+        }),
       );
     } catch (error) {
       // Only the cells of input tables are named with a row, and those come from the reply.
@@ -148,16 +156,17 @@ export class Batch {
 
   private async storeError(request: RunRequest): Promise<void> {
     const { job, lease, procedure } = this.work;
-    lease.note(`StoreError for ${request.methodName}: ${request.error ?? ''}`);
+    request.error ??= '';
+    lease.note(`StoreError for ${request.methodName}: ${request.error}`);
     const values = {
       ...valuesOf(request, detailsOf(request)),
-      ErrorMessage: new Clipped(request.error ?? ''),
+      ErrorMessage: new Clipped(request.error),
       HttpStatusCode: request.statusCode ?? undefined,
     };
     const isHeeded = job.mode === 'single' || this.goesOnAfterErrors;
     await procedure.commit(
       { action: 'StoreError', values },
-      this.moving(request, 'failed', async (manager, result) =>
+      this.moving(request, async (manager, result) =>
         isHeeded ? this.followUp(manager, request, result) : {},
       ),
     );
@@ -175,10 +184,9 @@ export class Batch {
     );
   }
 
-  /** The run's row is locked before the request's, here as everywhere. */
+  /** Ends a request: as `failed` if it has an error by then. The run's row is locked before the request's, here as everywhere. */
   private moving(
     request: RunRequest,
-    to: RequestState,
     changeRun: (manager: EntityManager, result: CallResult) => Promise<Partial<Run>>,
   ): Bookkeeping {
     const { lease } = this.work;
@@ -186,7 +194,7 @@ export class Batch {
       expectUndone: () => lease.expectUnmoved(request),
       async record(transaction, result) {
         const changes = await changeRun(transaction.manager, result);
-        await lease.move(transaction, request, to);
+        await lease.move(transaction, request, request.error === null ? 'stored' : 'failed');
         return changes;
       },
     };

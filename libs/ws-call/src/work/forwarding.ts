@@ -38,3 +38,14 @@ export function forwardingOf(called: CallResult): Forwarding {
   }
   return forwarding;
 }
+
+/** The `ADMIN_ErrorMessage` of a call whose other sets are not forwarding. */
+export function errorMessageOf(called: CallResult): string | null {
+  const key = called.nameKey(OWN_COLUMNS.error);
+  const message = called.sets
+    .filter(({ columns }) => columns.some(({ name }) => called.nameKey(name) === key))
+    .flatMap((set) => rowsOf(called, set, 'forwarding'))
+    .map((row) => row.text(OWN_COLUMNS.error))
+    .find(Boolean);
+  return message ? storable(message) : null;
+}
