@@ -180,6 +180,66 @@ onEachEngine('what a run reports', (engine) => {
     );
   }
 
+  for (const mode of ['single', 'batch']) {
+    const script = { StoreRawResponse: select({ ADMIN_ErrorMessage: 'Declined' }) };
+    test(
+      `in ${mode} mode, ADMIN_ErrorMessage does not have a POST that was accepted sent again`,
+      {
+        job: { mode },
+        service: { methods: { Get: { verb: 'POST' } } },
+        script,
+        reply: () => ({ status: 201 }),
+      },
+      async (t) => {
+        const run = await t.run();
+        expect(run).toMatchObject({ status: 'failed', error: 'Declined' });
+        expect([(await api('POST', `/api/runs/${run.id}/resume`)).status, t.received.length]).toEqual([
+          409, 1,
+        ]);
+      },
+    );
+    test(
+      `in ${mode} mode, ADMIN_ErrorMessage has a GET that got a 200 sent again`,
+      { job: { mode }, script },
+      async (t) => {
+        const run = await t.run();
+        await t.script({ StoreRawResponse: [] });
+        expect([run.status, (await t.resume(run)).status, t.received.length]).toEqual([
+          'failed',
+          'succeeded',
+          2,
+        ]);
+      },
+    );
+  }
+
+  test(
+    'with onError: continue, a request whose address is gone fails alone',
+    {
+      job: { onError: 'continue' },
+      service: {
+        baseUrl: undefined,
+        dynamicUrl: true,
+        allowedHosts: ['127.0.0.1'],
+        methods: { Get: {}, ById: { path: '/{Id}' } },
+      },
+    },
+    async (t) => {
+      const Url = `${calling.service.url}/${t.name}/well`;
+      await t.script({
+        GetRequests: select(
+          ...[
+            ['Get', null],
+            ['ById', null],
+            ['Get', Url],
+          ].map(([MethodName, Url], at) => ({ RequestId: at + 1, MethodName, Url })),
+        ),
+      });
+      expect((await t.run()).status).toBe('failed');
+      expect([(await t.seen('StoreError')).length, t.paths()]).toEqual([2, ['/well']]);
+    },
+  );
+
   test(
     'ADMIN_ErrorMessage from GetRequests fails the run',
     { script: { GetRequests: select({ ADMIN_ErrorMessage: 'No such customer' }) } },

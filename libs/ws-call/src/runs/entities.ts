@@ -70,8 +70,13 @@ export interface Forwarding {
   result?: string;
 }
 
-/** What a store call has forwarded, in single mode, and whether `Finished` then gave an error of its own. */
-export type Forwarded = Forwarding & { finishedFailed?: true };
+/** What a store call has forwarded. In batch mode that is only an error, for a request that must not be sent again. */
+export interface Forwarded extends Forwarding {
+  /** In single mode: the request's method is idempotent. */
+  isRepeatable?: boolean;
+  /** `Finished` then gave an error of its own. */
+  finishedFailed?: true;
+}
 
 export const forwardedBy = ({ forwarding }: Run): Forwarded => JSON.parse(forwarding ?? '{}') as Forwarded;
 

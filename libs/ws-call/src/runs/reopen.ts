@@ -21,8 +21,7 @@ export async function reopen(
   const objection = await objectionToResuming(manager, run);
   if (objection) throw new RunConflict(objection);
   const forwarded = { ...forwardedBy(run), finishedFailed: undefined };
-  // Only a single-mode store call forwards. Its error says that the run's one request failed, whatever the reply was.
-  const storeFailed = status === 'failed' && forwarded.error !== undefined;
+  const storeFailed = await failedInItsOnlyStore(manager, run);
 
   const notBeingPruned = Raw((at) => `${at} > ${dialect.fromNow(-keepRunsMs)}`);
   const { affected } = await manager.update(
@@ -36,7 +35,7 @@ export async function reopen(
       spared: null,
       delayedUntil: null,
       dueAt: () => dialect.now,
-      forwarding: storeFailed ? null : JSON.stringify(forwarded),
+      forwarding: JSON.stringify(forwarded),
       result: null,
       message: null,
       error: null,
@@ -67,12 +66,25 @@ export async function reopen(
   );
 }
 
-/** Why resuming could only repeat the run's error, if so: the procedure has stored error replies, and `Finished` objects to them. */
+/** Whether the store call of the run's one request gave an error, and it is safe to send that request again. */
+async function failedInItsOnlyStore(manager: EntityManager, run: Run): Promise<boolean> {
+  const { error, isRepeatable = false } = forwardedBy(run);
+  if (run.status !== 'failed' || run.requestCount !== 1 || error === undefined) return false;
+  return (
+    isRepeatable ||
+    manager.existsBy(RunRequest, { runNumber: run.runNumber, statusCode: MoreThanOrEqual(300) })
+  );
+}
+
+/** Why resuming could only repeat the run's error, if so: the procedure objects to replies that stay stored. */
 export async function objectionToResuming(manager: EntityManager, run: Run): Promise<string | undefined> {
   const { runNumber, status } = run;
   const { finishedFailed, error } = forwardedBy(run);
-  if (status !== 'failed' || !finishedFailed || error !== undefined) return undefined;
-  if ((await countOpenRequests(manager, runNumber)) > 0) return undefined;
+  if (status !== 'failed' || (!finishedFailed && error !== run.error)) return undefined;
+  if ((await countOpenRequests(manager, runNumber)) > 0 || (await failedInItsOnlyStore(manager, run)))
+    return undefined;
+  if (error !== undefined)
+    return 'There is nothing to send again: the service has accepted the request that the procedure objected to. Start a new run.';
   const errors = await manager.countBy(RunRequest, {
     runNumber,
     state: 'stored',

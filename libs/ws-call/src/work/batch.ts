@@ -12,7 +12,7 @@ import {
   ValueError,
 } from '#procedures';
 import { CallFailure, Interrupted, RunFailure, UnreadableDefinition } from '../failures.js';
-import { forwardedBy, type RequestState, type Run, RunRequest } from '../runs/entities.js';
+import { type Forwarded, forwardedBy, type RequestState, type Run, RunRequest } from '../runs/entities.js';
 import type { Reply } from '../services/reply.js';
 import { FIRST_REQUESTS, MORE_REQUESTS, SINGLE_REQUEST } from './contract.js';
 import { errorMessageOf, forwardingOf } from './forwarding.js';
@@ -77,7 +77,7 @@ export class Batch {
       const details = detailsOf(request);
       backlog.show(details.progress);
       const call = await this.failingAlone(() => new OutboundCall(this.work, request, details));
-      const planned = await call.build();
+      const planned = await this.failingAlone(() => call.build());
       const reply = await this.failingAlone(() => call.send(planned));
       await extension.during(reply.body.length, lease.run.takeovers, () => this.store(request, call, reply));
       const isStored = request.error === null;
@@ -94,7 +94,9 @@ export class Batch {
     try {
       return await work();
     } catch (error) {
-      const isItsOwn = error instanceof RunFailure && !(error instanceof UnreadableDefinition);
+      const isItsOwn =
+        (error instanceof RunFailure || error instanceof ContractError) &&
+        !(error instanceof UnreadableDefinition);
       throw isItsOwn && this.goesOnAfterErrors ? new CallFailure(error.message) : error;
     }
   }
@@ -110,11 +112,9 @@ export class Batch {
     try {
       await procedure.commit(
         step,
-        this.moving(request, (manager, result) => {
-          // In single mode the message is kept with the rest of the forwarding.
-          request.error = job.mode === 'batch' ? errorMessageOf(result) : null;
-          return this.followUp(manager, request, result);
-        }),
+        this.moving(request, (manager, result) =>
+          this.afterStore(manager, request, result, call.isIdempotent),
+        ),
       );
     } catch (error) {
       // Only the cells of input tables are named with a row, and those come from the reply.
@@ -123,7 +123,24 @@ export class Batch {
     }
   }
 
-  /** Acts on what a store call returned. */
+  /** Acts on what a store call returned. Its error fails the request, unless a resume would then have the service act twice. */
+  private async afterStore(
+    manager: EntityManager,
+    request: RunRequest,
+    result: CallResult,
+    isIdempotent: boolean,
+  ): Promise<Partial<Run>> {
+    if (this.work.job.mode === 'single') return this.keepForwarding(manager, result, isIdempotent);
+    const error = errorMessageOf(result);
+    const mayResend = isIdempotent || (request.statusCode ?? 0) >= 300;
+    request.error = mayResend ? error : null;
+    const changes = await this.followUp(manager, request, result);
+    return error === null || mayResend
+      ? changes
+      : { ...changes, ...(await this.forward(manager, { error })) };
+  }
+
+  /** Acts on the requests or the forwarding that a store call or `StoreError` returned. */
   private followUp(manager: EntityManager, request: RunRequest, result: CallResult): Promise<Partial<Run>> {
     if (this.work.job.mode === 'single') return this.keepForwarding(manager, result);
     const { requests, clear } = recognise(result, MORE_REQUESTS);
@@ -200,10 +217,18 @@ export class Batch {
     };
   }
 
-  private async keepForwarding(manager: EntityManager, result: CallResult): Promise<Partial<Run>> {
+  private keepForwarding(
+    manager: EntityManager,
+    result: CallResult,
+    isRepeatable = false,
+  ): Promise<Partial<Run>> {
     if (recognise(result, SINGLE_REQUEST).requests.some((row) => row.text('MethodName') !== null))
       throw new ContractError(result.procedure, 'requests', 'may come only from GetRequests in single mode');
-    const changes = { forwarding: JSON.stringify(forwardingOf(result)) };
+    return this.forward(manager, { ...forwardingOf(result), isRepeatable });
+  }
+
+  private async forward(manager: EntityManager, forwarded: Forwarded): Promise<Partial<Run>> {
+    const changes = { forwarding: JSON.stringify(forwarded) };
     await this.work.lease.update(manager, changes);
     return changes;
   }

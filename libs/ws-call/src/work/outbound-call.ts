@@ -43,6 +43,10 @@ export class OutboundCall {
     this.masker = this.method.newMasker();
   }
 
+  get isIdempotent(): boolean {
+    return this.method.idempotent;
+  }
+
   /** Asks the procedure for whatever the method leaves open. */
   async build(): Promise<PlannedRequest> {
     const { service, method, details } = this;
