@@ -58,7 +58,7 @@ onEachEngine('MCP', (engine) => {
       const versions = {
         v1: { routines: [{ match: 'sales.*' }, { match: 'sales.total', response: 'rows' }], methods },
       };
-      const tokens = [{ provider: 'idp', audience: 'shop', require: { scp: 'Read' } }];
+      const tokens = [{ provider: 'idp', audience: 'shop', require: { scp: { equals: 'Read' } } }];
       const shop = { mcp: true, clients: ['ann', 'bo'], apiKeyHeader: 'X-Api-Key', tokens, versions };
       return {
         clients,
@@ -217,6 +217,8 @@ onEachEngine('MCP', (engine) => {
     expect(refused.status).toBe(401);
     expect(await (await fetch(resourceMetadataUrl)).json()).toMatchObject(metadata);
     expect(await discoverOAuthProtectedResourceMetadata(url)).toMatchObject(metadata);
+    const { paths } = (await site.send('/ws/shop/v1/openapi.json', { headers: ANN })).json;
+    expect(paths['/sales/twice'].post.security).toContainEqual({ 'token.idp': ['Read'] });
 
     const bearing = async (scp) => ({
       authorization: `Bearer ${await sign({ iss: idp.url, aud: 'shop', sub: 'a', scp, exp: now() + 99 })}`,

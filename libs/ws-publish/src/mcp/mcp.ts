@@ -1,7 +1,7 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { CONFIG, type Config, log } from '#config';
 import { isDatabaseOutage } from '#database';
-import { ApiError, Callers } from '#domain';
+import { ApiError, Callers, requiredValues } from '#domain';
 import { UnavailableError } from '#procedures';
 import { Admission } from '../admission.js';
 import { type Access, admits } from '../apis/access.js';
@@ -171,9 +171,7 @@ export class Mcp {
         });
       },
     );
-    const scopes = rules.flatMap(({ require: { scp = [], scope = [] } = {} }) =>
-      [scp, scope].flat().map(String),
-    );
+    const scopes = rules.flatMap((rule) => requiredValues(rule, ['scp', 'scope']));
     return jsonResponse(
       JSON.stringify({
         resource: this.rootOf(version) + MCP_PATH,

@@ -1,5 +1,5 @@
 import type { Config } from '#config';
-import type { TokenRule } from '#domain';
+import { requiredValues, type TokenRule } from '#domain';
 import type { Access } from '../apis/access.js';
 
 type Requirement = Record<string, string[]>;
@@ -46,11 +46,7 @@ export class Security {
     Object.assign(this.schemes, Object.fromEntries(fixed));
     return [
       ...fixed.map(([name]) => ({ [name]: [] })),
-      ...knownTokens.map((rule) => ({
-        [this.schemeOf(rule)]: Object.values(rule.require ?? {})
-          .flat()
-          .map(String),
-      })),
+      ...knownTokens.map((rule) => ({ [this.schemeOf(rule)]: requiredValues(rule) })),
     ];
   }
 
