@@ -88,8 +88,13 @@ onEachEngine('large replies', (engine) => {
     (await server.fetch(`/api/${path}`, { headers: AS_ADMIN, ...init })).json();
   async function run(Method) {
     const body = JSON.stringify({ parameters: { Method } });
-    const { id, status } = await api('jobs/import/runs?wait=200', { method: 'POST', body });
-    return { id, status, stored: await site.db.query(`SELECT * FROM stored WHERE method = '${Method}'`) };
+    const { id, status, error } = await api('jobs/import/runs?wait=200', { method: 'POST', body });
+    return {
+      id,
+      status,
+      error,
+      stored: await site.db.query(`SELECT * FROM stored WHERE method = '${Method}'`),
+    };
   }
 
   test('every row and the whole text are stored, in each format, with more replies at once than threads', async () => {
@@ -104,6 +109,7 @@ onEachEngine('large replies', (engine) => {
     expect(await Promise.all(methods.map(run))).toMatchObject(
       methods.map((method) => ({
         status: 'succeeded',
+        error: null,
         stored: [{ ...whole, method, length: REPLIES[method].text.length }],
       })),
     );
@@ -112,7 +118,7 @@ onEachEngine('large replies', (engine) => {
   test.for([
     ['cut', 'is not valid XML'],
     ['misfit', `The reply does not fit: Item[${COUNT - 1}].id`],
-    ['envelope', 'it has the root element Envelope'],
+    ['envelope', 'it has such rows at another path'],
     ['unready', 'its only line is not a header'],
   ])('the reply %s goes to StoreError, and none of it is stored', async ([method, cause]) => {
     expect(await run(method)).toMatchObject({

@@ -62,17 +62,17 @@ test.for([
   ['items', '{"items":null,"errors":[{"code":7}]}', 'it reports a failure in errors'],
   ['data/items', '{"data":null,"errors":[{"message":"no"}]}', 'it reports a failure in errors'],
   ['items', '{"success":false,"requestId":"a"}', 'it reports a failure in success'],
-  ['items', '{"status":"pending"}', 'it has only a message'],
-  ['items', '{"code":429,"message":"Slow down"}', 'it has only a message'],
-  ['items', '"Report is not ready"', 'it has a plain value in its place'],
+  ['items', '{"status":"pending"}', 'it has only a message of failure or delay'],
+  ['items', '{"code":429,"message":"Slow down"}', 'it has only a message of failure or delay'],
+  ['items', '"Report is not ready"', 'it has only a message of failure or delay'],
   ['itmes', '{"items":[{"id":1,"name":"Åsa"}]}', 'it has such rows at another path'],
   ['items', '{"data":{"items":[{"id":1,"name":"Åsa"}]}}', 'it has such rows at another path'],
   ['items', '[{"id":1,"name":"Åsa"}]', 'it has such rows at another path'],
-  ['list/item', '<html><body>Sign in</body></html>', 'it has the root element html'],
+  ['list/item', '<html><body>Sign in</body></html>', 'it is an HTML page'],
   ['*/item', '<html><body>Sign in</body></html>', 'it is an HTML page'],
-  ['item', '<list><item><id>1</id></item></list>', 'it has the root element list'],
+  ['list/item', '<Response><Error>quota</Error></Response>', 'it reports a failure in Error'],
   ['list/item', '<list><error>quota</error></list>', 'it reports a failure in error'],
-  ['list/item', '<list>Report is not ready</list>', 'it has a plain value in its place'],
+  ['list/item', '<list>Report is not ready</list>', 'it has only a message of failure or delay'],
   [
     'list/itme',
     `<list>${'<item><id>1</id><name>a</name></item>'.repeat(2)}</list>`,
@@ -99,6 +99,20 @@ test.for([
 });
 
 test.for([
+  ['items', '{"status":200,"message":"OK"}', 'it has status, message.'],
+  ['items', '{"status":true}', 'it has status.'],
+  ['items', '{"status":"completed"}', 'it has status.'],
+  ['items', '{"message":"No results"}', 'it has message.'],
+  ['items', '{"code":404,"message":"No pending orders"}', 'it has code, message.'],
+  ['Response/item', '<Response><Status>200</Status></Response>', 'it has Status.'],
+  ['list/item', '<Response><Status>200</Status></Response>', 'it has Response.'],
+  ['list/item', '<list>No records</list>', 'so the table Item is empty'],
+  [
+    'items',
+    '{"success":false,"error":"quota","items":[]}',
+    'reports a failure in success, which no table maps',
+  ],
+  ['data/orders', '{"data":{"orders":[]},"errors":[{"message":"no"}]}', 'reports a failure in errors'],
   ['items', '{"kind":"people","total":0}', 'Where the path ends, it has kind, total.'],
   ['items', '{"status":"ok","error":false}', 'it has status, error.'],
   ['orders/lines', '{"orders":[{"id":1,"name":"a"}]}', 'it has id, name.'],
@@ -109,6 +123,14 @@ test.for([
   ],
 ])('with rows at %s, %s may be an empty list, and is warned of', async ([rows, body, words]) => {
   expect(await read(body, { rows })).toEqual(warned([], words));
+});
+
+test('a failure beside the rows is warned of, unless it is mapped or is the status of the row itself', async () => {
+  const [body, rows] = ['{"items":[{"id":1,"name":"Åsa"}],"errors":["late"]}', PEOPLE.slice(0, 1)];
+  expect(await read(body, { rows: 'items' })).toEqual(warned(rows, 'its rows may be incomplete'));
+  const tables = { Item: { rows: 'items', columns }, Problem: { rows: 'errors', columns: { Text: '.' } } };
+  expect(await read(body, { tables })).toEqual(clean(rows));
+  expect(await read('{"id":1,"name":"Åsa","status":"failed"}')).toEqual(clean(rows));
 });
 
 test('a reply that has something for another table is not refused', async () => {

@@ -1,3 +1,6 @@
+import { failureNameIn } from './failure-signs.js';
+import { contentOf } from './missing-rows.js';
+import { type ReplyNode, ReplyPath } from './reply-nodes.js';
 import type { TableFiller } from './table-filler.js';
 
 const MOST_NAMES_SHOWN = 10;
@@ -47,6 +50,25 @@ export function anotherText(tables: TableFiller[]): string | undefined {
     table &&
     `The reply has no rows, and its only line is not a header with the columns of the table ${table.name} (${pathsOf(table)}). If the reply is right, correct their paths, ${ADVICE}.`
   );
+}
+
+/** For a document that reports a failure beside its list, which may then be empty or only a part. */
+export function unmappedFailure(top: ReplyNode, tables: TableFiller[]): string[] {
+  const content = contentOf(top);
+  const name = failureNameIn(content);
+  if (!name) return [];
+  const isMapped = tables.some(({ mapping, columns }) =>
+    [mapping.rows, ...columns.map(({ path }) => path)].some((path) =>
+      new ReplyPath(path).steps.includes(name),
+    ),
+  );
+  // Where the content is itself a table's row, a status of failed is that record's own.
+  const isRecord = tables.every(
+    ({ mapping }) => new ReplyPath(mapping.rows).steps.length <= (content === top ? 0 : 1),
+  );
+  const isExplained = tables.some(({ missingRows }) => missingRows?.evidence);
+  if (isMapped || isExplained || (isRecord && /^(status|result)$/i.test(name))) return [];
+  return [`The reply reports a failure in ${name}, which no table maps, so its rows may be incomplete.`];
 }
 
 /** What the mapping names and the reply lacks, for the run's log. */

@@ -1,4 +1,5 @@
 import type { TableMappings } from '../../definitions/methods.js';
+import { failureNameIn, holdsSomething, isTroubleMessage } from './failure-signs.js';
 import { firstAt, type ReplyNode, ReplyPath, type Visitor } from './reply-nodes.js';
 import { XmlDocumentNode } from './xml-nodes.js';
 
@@ -15,16 +16,9 @@ export interface MissingRows {
   names: string[];
 }
 
-const ERROR_NAME = /^(errors?|error[-_]?(code|message|description|msg)|fault|exception)$/i;
-const OUTCOME_NAME = /^(ok|success|status|result)$/i;
-const MESSAGE_NAME = /^(message|msg|status|state|code|status_?code|title|detail|type|reason|description)$/i;
-const NOTHING = /^\s*(0|false|none|ok|success|\[\]|\{\})?\s*$/i;
 /** Records are looked for at these depths below the place where the path ends. */
 const DEPTHS = ['.', '*', '*/*', '*/*/*'];
 const MOST_NODES_TRIED = 1000;
-
-const holdsSomething = (node: ReplyNode | undefined) =>
-  node !== undefined && (node.names().length > 0 || !NOTHING.test(node.text() ?? ''));
 
 function firstItemOf(node: ReplyNode): ReplyNode | undefined {
   let first: ReplyNode | undefined;
@@ -33,14 +27,13 @@ function firstItemOf(node: ReplyNode): ReplyNode | undefined {
 }
 
 function errorIn(node: ReplyNode): string | undefined {
-  const name = node.names().find((one) => {
-    if (ERROR_NAME.test(one)) return holdsSomething(firstAt(node, one));
-    return (
-      OUTCOME_NAME.test(one) && /^\s*(false|error|fail(ed|ure)?)\s*$/i.test(firstAt(node, one)?.text() ?? '')
-    );
-  });
+  const name = failureNameIn(node);
   return name && `reports a failure in ${name}`;
 }
+
+/** An XML document's root element; any other node is its own. */
+export const contentOf = (node: ReplyNode): ReplyNode =>
+  (node instanceof XmlDocumentNode ? firstAt(node, '*') : undefined) ?? node;
 
 /** Two records side by side, or one in a JSON list, that have most of the table's own columns. */
 function hasRecordsElsewhere(place: ReplyNode, { columns }: Mapping): boolean {
@@ -70,16 +63,13 @@ function hasRecordsElsewhere(place: ReplyNode, { columns }: Mapping): boolean {
 
 /** `place` has something in it, but not the path's next step. */
 function evidenceAt(place: ReplyNode, top: ReplyNode, mapping: Mapping): string | undefined {
-  const names = place.names();
-  if (place instanceof XmlDocumentNode) return `has the root element ${names.join()}`;
   if (top instanceof XmlDocumentNode && /^html$/i.test(top.names().join())) return 'is an HTML page';
   if (hasRecordsElsewhere(place, mapping)) return 'has such rows at another path';
   if (firstItemOf(place) !== place) return undefined;
-  if (names.length === 0) return 'has a plain value in its place';
-  const isMessage =
-    names.every((name) => MESSAGE_NAME.test(name)) &&
-    names.some((name) => !/code$/i.test(name) && holdsSomething(firstAt(place, name)));
-  return isMessage ? 'has only a message' : undefined;
+  const content = contentOf(place);
+  return (
+    errorIn(content) ?? (isTroubleMessage(content) ? 'has only a message of failure or delay' : undefined)
+  );
 }
 
 /** For a document in which the table has no rows. Undefined if it has an empty list of them. */

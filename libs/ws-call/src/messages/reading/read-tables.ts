@@ -2,7 +2,13 @@ import type { REPLY_FORMATS, TableMappings } from '../../definitions/methods.js'
 import { headingKey, readCsv } from './csv.js';
 import { EncodedText } from './encoded-text.js';
 import { JsonReader } from './json-nodes.js';
-import { anotherDocument, anotherText, rowsWithoutColumns, warningsOf } from './mismatches.js';
+import {
+  anotherDocument,
+  anotherText,
+  rowsWithoutColumns,
+  unmappedFailure,
+  warningsOf,
+} from './mismatches.js';
 import { withAttachments } from './mtom.js';
 import type { ReplyNode } from './reply-nodes.js';
 import type { StoredRows } from './row-store.js';
@@ -46,9 +52,13 @@ function isBlank(text: EncodedText): boolean {
   return true;
 }
 
-function fillAll(tables: TableFiller[], top: ReplyNode): string[] {
+function fillAll(tables: TableFiller[], top: ReplyNode): void {
   for (const table of tables) table.addDocument(top);
-  return [];
+}
+
+function readDocument(tables: TableFiller[], top: ReplyNode): string[] {
+  fillAll(tables, top);
+  return unmappedFailure(top, tables);
 }
 
 function readLines(bytes: Buffer, tables: TableFiller[]): string[] {
@@ -75,13 +85,13 @@ const warningsOfEmptyReply = (tables: TableFiller[], status: number) =>
 
 function readSoap(text: EncodedText, tables: TableFiller[], status: number): string[] {
   const content = soapContentOf(new XmlDocumentNode(text.utf8()), status);
-  return content ? fillAll(tables, content) : warningsOfEmptyReply(tables, status);
+  return content ? readDocument(tables, content) : warningsOfEmptyReply(tables, status);
 }
 
 /** Each gives its warnings, and throws if the text is not in its format. */
 const READERS: Record<Format, (text: EncodedText, tables: TableFiller[]) => string[] | Promise<string[]>> = {
-  json: (text, tables) => fillAll(tables, new JsonReader().read(text.utf8())),
-  xml: (text, tables) => fillAll(tables, new XmlDocumentNode(text.utf8())),
+  json: (text, tables) => readDocument(tables, new JsonReader().read(text.utf8())),
+  xml: (text, tables) => readDocument(tables, new XmlDocumentNode(text.utf8())),
   ndjson: (text, tables) => readLines(text.utf8(), tables),
   csv(text, tables) {
     const wanted = new Set(tables.flatMap(({ columns }) => columns.map(({ path }) => headingKey(path))));
