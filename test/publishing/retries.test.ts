@@ -162,7 +162,8 @@ onEachEngine('A retry with an Idempotency-Key', (engine) => {
     ['put', 'PUT', 2],
     ['keyed-put', 'PUT', 1],
   ])('is honoured on a plain PATCH, and elsewhere if the method says so: %s', async (path, verb, calls) => {
-    for (const _ of [1, 2]) expect((await send(path, path, { label: path }, { verb })).status).toBe(200);
+    for (let turn = 0; turn < 2; turn++)
+      expect((await send(path, path, { label: path }, { verb })).status).toBe(200);
     expect(await site.ticksOf(path)).toBe(calls);
   });
 
@@ -181,7 +182,7 @@ onEachEngine('A retry with an Idempotency-Key', (engine) => {
       ['receipt?copy=1', 'receipt', { 'x-shop': 'b' }],
     ])
       expect((await send(path, 'receipt', body, headers)).status).toBe(422);
-    for (const _ of [1, 2]) await send('unkeyed', 'unkeyed', 'unkeyed');
+    for (let turn = 0; turn < 2; turn++) await send('unkeyed', 'unkeyed', 'unkeyed');
     expect([await site.ticksOf('receipt'), await site.ticksOf('unkeyed')]).toEqual([1, 2]);
   });
 

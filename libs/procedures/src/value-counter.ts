@@ -12,7 +12,12 @@ export function countGrowth<Value>(
   converted: Value,
   counter: ValueCounter | undefined,
 ): Value {
-  if (counter && typeof converted === 'string' && converted.length > 40 && typeof given !== 'object') {
+  if (
+    counter &&
+    typeof converted === 'string' &&
+    converted.length > 40 &&
+    (typeof given === 'string' || typeof given === 'number')
+  ) {
     const added = converted.length - String(given).length;
     if (added > 0) counter.countConverted(Math.floor(added / CHARACTERS_PER_VALUE));
   }

@@ -5,7 +5,7 @@ import { type Config, log, UserError } from '#config';
 import type { DefinitionsFile } from '#definitions';
 import { CallWebModule, CallWorkerModule, QueueWorker } from '#ws-call';
 import { PublishModule } from '#ws-publish';
-import { type Imports, NEST_OPTIONS, rootModule } from '../application.js';
+import { type Imports, NEST_OPTIONS } from '../application.js';
 import { HttpListener } from '../http/http-listener.js';
 import { ProbesModule } from '../http/probes.js';
 import { startWebApplication } from '../http/web-application.js';

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { type JsonObject, looseKey } from '#procedures';
+import { looseKey } from '#procedures';
 import { ApiError } from '../api/api-error.js';
 
 /** One line of `bind`. */
@@ -21,7 +21,7 @@ export const bindValue = (source: z.ZodString) =>
       .strictObject({ from: source, required: z.boolean().optional() })
       .refine(({ from, required }) => !(required && from === 'request'), {
         path: ['required'],
-        message: 'cannot go with request. To require an argument, say so under parameters',
+        error: 'cannot go with request. To require an argument, say so under parameters',
       }),
   ]);
 export type WrittenBind = Record<string, z.output<ReturnType<typeof bindValue>>>;
@@ -47,7 +47,7 @@ export const isEmpty = (value: unknown): boolean =>
   value === null ||
   (typeof value === 'string' && value.trim() === '') ||
   (Array.isArray(value) && value.every(isEmpty)) ||
-  (Object.getPrototypeOf(value) === Object.prototype && Object.keys(value as JsonObject).length === 0);
+  (Object.getPrototypeOf(value) === Object.prototype && Object.keys(value).length === 0);
 
 export const lackingValue = (source: string): ApiError =>
   new ApiError('Forbidden', `This needs a value for ${source}, and the caller has none.`);

@@ -90,7 +90,8 @@ export class MssqlSession implements Session<TsqlProcedure> {
     readExactValues(connection, bound.plain ? 'plain' : 'exact');
     if (state === 'clean') this.resetFirst();
     this.state = 'doubtful';
-    this.hasHandedOver = false;
+    // Not narrowed to false, since the rows' reader sets it.
+    this.hasHandedOver = false as boolean;
     this.beyondReset ||= procedure.outlastsReset;
     this.mayHoldLocks ||= procedure.mayLockSession;
     try {

@@ -163,9 +163,12 @@ export class PostgresSession implements Session<Routine> {
     first.push(invoke);
 
     const reading: Reading = { routine, bound, call, hasHandedOver: false };
-    let own: RawResult | undefined;
+    let hasRun = false;
     try {
-      own = (await this.read(routine.returnsCursors ? first : first.concat(last), reading))[at] as RawResult;
+      const own = (await this.read(routine.returnsCursors ? first : first.concat(last), reading))[
+        at
+      ] as RawResult;
+      hasRun = true;
       const sets = ownSets(own);
       if (routine.returnsCursors) sets.push(...(await this.fetch(own, sets, last, reading)));
       if (isWrapped) this.state = 'clean';
@@ -174,10 +177,10 @@ export class PostgresSession implements Session<Routine> {
     } catch (error) {
       const { step, wasBound } = this.failure;
       let progress: Progress =
-        own || step > at ? 'ran' : step === at && wasBound ? 'maybe begun' : 'not begun';
+        hasRun || step > at ? 'ran' : step === at && wasBound ? 'maybe begun' : 'not begun';
       if (reading.hasHandedOver) progress = 'rows handed over';
       // What goes ahead of the call is always in a transaction.
-      if (error instanceof pg.DatabaseError && !own && step < at) this.state = 'in transaction';
+      if (error instanceof pg.DatabaseError && !hasRun && step < at) this.state = 'in transaction';
       const parts = bound.parameters[refusedArgument(error, statement)]?.parts ?? [];
       const misfit = parts.length > 0 ? await this.findMisfit(routine, parts) : undefined;
       throw misfit ?? explainFailure(error, routine, statement, bound, progress);
