@@ -50,6 +50,13 @@ const leavesOut = (row: readonly unknown[]) => row.includes(undefined);
 const patternOf = (row: readonly unknown[]) => row.map((cell) => Number(cell !== undefined)).join('');
 const patternsOf = (rows: readonly unknown[][]) => [...new Set(rows.map(patternOf))].sort();
 
+/** Rows that all give the same columns, and at least one, go in by one statement. */
+function needsStretches(rows: readonly unknown[][]): boolean {
+  if (!rows.some(leavesOut)) return false;
+  const [first = '', second] = patternsOf(rows);
+  return second !== undefined || !first.includes('1');
+}
+
 /** Equal for two tables that one statement can fill. */
 export function formOfRows(rows: readonly unknown[][]): string | number {
   if (!rows.some(leavesOut)) return isLarge(rows) ? 'json' : rows.length;
@@ -97,9 +104,9 @@ export function insertRows(
 ): string {
   if (rows.length === 0) return '';
   if (travelsAsJson) {
-    return rows.some(leavesOut)
-      ? insertStretches(target, columns, patternsOf(rows), placeholder())
-      : insertFromJson(target, columns, placeholder());
+    if (needsStretches(rows)) return insertStretches(target, columns, patternsOf(rows), placeholder());
+    const given = columns.filter((_, at) => rows[0]?.[at] !== undefined);
+    return insertFromJson(target, given, placeholder());
   }
   const tuples = rows.map(
     (row) =>
@@ -127,7 +134,7 @@ function stretchesOf(rows: TableRow[]): [pattern: number, rows: unknown[][]][] {
 
 /** The items of a table's JSON list. Every page of a table that has pages leaves out the same columns. */
 export const encodePage = (rows: TableRow[]): string =>
-  JSON.stringify(rows.some(leavesOut) ? stretchesOf(rows) : rows.map(asJson)).slice(1, -1);
+  JSON.stringify(needsStretches(rows) ? stretchesOf(rows) : rows.map(asJson)).slice(1, -1);
 
 const tableAsJson = (rows: TableRow[], laterRows?: LaterRows) =>
   `[${[encodePage(rows), ...((laterRows?.encoded ?? []) as string[])].join(',')}]`;
