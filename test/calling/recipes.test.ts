@@ -42,7 +42,12 @@ function scriptsFor({ name, pick }) {
 function definitionsAt(url) {
   const each = (all, change) =>
     Object.fromEntries(Object.entries(all).map(([name, one]) => [name, change(one)]));
-  const jobs = each(JOBS, ({ clients: _, functions: __, schedule: ___, ...job }) => job);
+  const jobs = each(JOBS, (job) => ({
+    ...job,
+    clients: undefined,
+    functions: undefined,
+    schedule: undefined,
+  }));
   const isUsed = ([name]) => Object.values(jobs).some(({ service }) => service === name);
   const services = each(Object.fromEntries(Object.entries(merged('services')).filter(isUsed)), (service) => ({
     ...service,
