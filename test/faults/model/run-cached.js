@@ -2,7 +2,11 @@
 import { existsSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname } from 'node:path';
+import { setFlagsFromString } from 'node:v8';
 import { Script } from 'node:vm';
+
+// As `serve` does later. V8 refuses code that was cached under other flags.
+setFlagsFromString('--heap-growing-percent=50');
 
 const [filename] = process.argv.slice(2);
 const cache = `${filename}.cache`;
