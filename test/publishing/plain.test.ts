@@ -305,6 +305,9 @@ onEachEngine('plain methods', (engine) => {
   });
 
   test('check has nothing to say', async () => {
-    expect(await site.succeed(['check'])).toBe('Every definition matches its procedures.\n');
+    // A T-SQL server on loopback may have no TLS, which gets a note.
+    expect((await site.succeed(['check'])).replace(/^Note: .*Encrypt=false.*\n(  .*\n)*/i, '')).toBe(
+      'Every definition matches its procedures.\n',
+    );
   });
 });
