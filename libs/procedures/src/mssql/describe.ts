@@ -119,9 +119,7 @@ class Describer {
       target,
       statements: new StatementCache((bound) => buildStatement(target, bound), formOfRows),
       outlastsReset: this.contextIsSet && (runsOtherCode || text.includes('sp_set_session_context')),
-      mayCallNamesake: header
-        ? runsOtherCode && header.body.toLowerCase().includes(row.name.toLowerCase())
-        : false,
+      mayCallNamesake: header !== undefined && mayCall(header.body, row.name),
       mayLockSession: kind === 'procedure' && runsOtherCode,
       namesDocumentsJson: babelfish !== undefined && (runsOtherCode || header?.hasForJson === true),
     };

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { expectToSurvive, textOf } from '../../../../test/support/parsers.js';
-import { readHeader } from './header.js';
+import { mayCall, readHeader } from './header.js';
 import { joinDocument } from './results.js';
 
 const defaults = (text) =>
@@ -75,4 +75,18 @@ test("SQL Server's FOR JSON rows are joined, and none is NULL", () => {
     isJsonDocument: true,
   });
   expect(joinDocument({ columns, rows: [] }).rows).toEqual([[null]]);
+});
+
+test.each([
+  ['EXEC other.Save', true],
+  ['EXECUTE @r = [other] . [Save] 1', true],
+  ['EXEC /* why */ db..save', true],
+  ["EXEC ('EXEC Save')", true],
+  ["SET @name = 'Save'; EXEC @name", true],
+  ["EXEC sys.sp_executesql N'EXEC Save'", true],
+  ["EXEC app.Log 'Save', 1", false],
+  ["INSERT log VALUES ('Save'); EXEC @r = app.Next -- as Save does", false],
+  ['EXEC (@sql)', false],
+])('whether %s may call Save is %s', (body, expected) => {
+  expect(mayCall(body, 'Save')).toBe(expected);
 });

@@ -25,6 +25,17 @@ export interface Header {
   hasForJson: boolean;
 }
 
+const EXEC_TARGET = /\bexec(?:ute)?\b\s*(?:@\S+?\s*=\s*)?([^\s;,.]*(?:\s*\.\s*[^\s;,.]*)*)/dgi;
+
+/** Whether a body may call a routine of this name: by an `EXEC` of it, or by dynamic SQL while it has the name anywhere. */
+export function mayCall(body: string, name: string): boolean {
+  const hasName = (text: string) => text.toLowerCase().includes(name.toLowerCase());
+  return [...maskTsql(body).matchAll(EXEC_TARGET)].some(({ indices }) => {
+    const target = body.slice(...(indices?.[1] ?? [0]));
+    return hasName(/^[(@]|sp_\w*exec/i.test(target) ? body : target);
+  });
+}
+
 /** Reads a procedure's text. SQL Server's catalog does not say which T-SQL parameters have defaults. */
 export function readHeader(definition: string): Header {
   const masked = maskTsql(definition);
