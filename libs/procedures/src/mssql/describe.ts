@@ -6,7 +6,7 @@ import type { Field, Procedure, ScalarType, SqlType } from '../signature.js';
 import { StatementCache } from '../statement-cache.js';
 import type { Babelfish } from './babelfish.js';
 import { type CatalogRows, type ParameterRow, readCatalog, type RoutineRow } from './catalog-rows.js';
-import { constantIn, type Header, readHeader } from './header.js';
+import { constantIn, type Header, mayCall, readHeader } from './header.js';
 import { buildStatement, parametersDiffer, type Target, type TsqlParameter } from './statement.js';
 import { formOfRows } from './tables.js';
 import { scalarType, TEMP_COLUMN_TYPES, type TypeRow } from './types.js';
