@@ -165,6 +165,8 @@ onEachEngine('what check and apply say of guards that miss a routine', (engine) 
   });
 
   test('a role or function that does not exist is a mismatch, as after a rename', async () => {
+    await site.apply({ apis: { shop: api({ routines: [entry({ roles: ['Clerk'] })] }) } });
+    expect(await site.succeed(['check']), 'with no role at all').toMatch(/^Warning: .*no role named Clerk/m);
     await site.db.query({
       postgres: `SELECT procgate.role_ensure('Clerk')`,
       mssql: `EXEC SoftadminApi.Role_Ensure @RoleName = N'Clerk'`,

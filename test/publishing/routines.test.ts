@@ -222,7 +222,7 @@ onEachEngine('routines', (engine) => {
     await expect.poll(() => statusOf('POST', 'v1/sales/orders_of?userId=1')).toBe(200);
     expect(await site.run(['check'])).toMatchObject({
       code: 0,
-      stdout: expect.stringMatching(/^Warning: apis\.shop\./),
+      stdout: expect.stringMatching(/^Warning: apis\.shop\./m),
     });
   });
 });

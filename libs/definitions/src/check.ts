@@ -4,8 +4,8 @@ import type { DefinitionDraft } from './draft.js';
 import type { CheckContext, DefinitionKind, Finding, ProcedureUse, RightUse } from './kind.js';
 import { idOf } from './plan.js';
 
-/** The names of the roles and of the functions that exist. */
-export type ExistingRights = Record<RightUse['right'], string[]>;
+/** The roles, and the functions, that exist. `isUnused` while there is none but the built-in ones. */
+export type ExistingRights = Record<RightUse['right'], { names: string[]; isUnused: boolean }>;
 
 const UNREADABLE = 'This version of Procgate cannot read it, and leaves it out. Upgrade, or apply it anew.';
 
@@ -24,14 +24,16 @@ async function findingsOf(use: ProcedureUse, catalog: Catalog): Promise<Finding[
   }
 }
 
-/** Names of roles and functions ignore case. */
+/** Names ignore case. In a new installation the first sign-in may create them, so there it is only a warning. */
 const missingRights = (uses: RightUse[], existing: ExistingRights): Finding[] =>
   uses
-    .filter(({ right, name }) => !existing[right].some((one) => one.toLowerCase() === name.toLowerCase()))
+    .filter(
+      ({ right, name }) => !existing[right].names.some((one) => one.toLowerCase() === name.toLowerCase()),
+    )
     .map(({ path, right, name }) => ({
       path,
       message: `There is no ${right} named ${name}, so it lets nobody in. Create it, or correct the name.`,
-      isWarning: false,
+      isWarning: existing[right].isUnused,
     }));
 
 async function examine(
