@@ -111,15 +111,17 @@ onEachEngine('the SQL API', (engine) => {
 
   test('#SAME# keeps a password, and NULL removes it', async () => {
     const administrators = core.get(LocalAdministrators);
+    const verify = async (given) =>
+      (await administrators.verify(await core.get(Users).named('root'), given))?.userId;
     const password = 'correct horse battery';
     expect(await administrators.create('Root', password)).toBe('created');
-    const id = await administrators.verify('root', password);
-    expect(await administrators.verify('root', 'wrong')).toBeUndefined();
+    const id = await verify(password);
+    expect(await verify('wrong')).toBeUndefined();
     await save({ id, UserName: 'Root', Password: '#SAME#', IsAdministrator: 1 });
-    expect(await administrators.verify('root', password)).toBe(id);
+    expect(await verify(password)).toBe(id);
     expect((await core.get(Users).profile(id)).functions).toEqual(['Administer']);
     await save({ id, UserName: 'Root', Password: null, IsAdministrator: 1 });
-    expect(await administrators.verify('root', password)).toBeUndefined();
+    expect(await verify(password)).toBeUndefined();
     await expect(administrators.create('åsa', password)).rejects.toThrow('is a user already');
   });
 
