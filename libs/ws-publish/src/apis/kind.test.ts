@@ -91,7 +91,7 @@ test.each([
   [{ clients: ['a'] }, { anonymous: false }, { clients: ['a'], anonymous: false }],
   [{ clients: ['a'], roles: ['Clerk'] }, { clients: [] }, { clients: [] }],
 ])('under %o, a method with %o is for %o', (api, method, access) => {
-  expect(accessOf(api, method)).toEqual(access);
+  expect(accessOf(api, method)).toEqual({ ...access, grantees: expect.any(Array), needs: [] });
 });
 
 test.each([
