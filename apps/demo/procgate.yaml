@@ -28,7 +28,9 @@ apis:
       v1:
         # Every routine of the schema, as it is, but those that are named below or for sign-in and jobs.
         routines:
-          - { match: 'spokes.*', naming: camelCase, bind: { UserId: user.id } }
+          - match: 'spokes.*'
+            naming: camelCase
+            bind: { UserId: { from: user.id, required: false } } # some of them are the same for all
         methods:
           # A path of our own for an ordinary procedure, whose rows become JSON.
           list-stations:

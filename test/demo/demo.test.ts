@@ -29,6 +29,11 @@ onEachEngine('the demo', (engine) => {
     await db?.drop();
   });
 
+  test('its definitions start without a warning', () => {
+    expect(demo.output()).toContain('Ctrl-C');
+    expect(demo.output()).not.toMatch(/apis\.spokes\.|jobs\.[\w-]+\.|services\.city-data\./);
+  });
+
   test('a client gets JSON from procedures', async () => {
     expect((await fetch(`${demo.url}/ws/spokes/v1/stations`)).status).toBe(401);
     expect((await ask('/ws/spokes/v1/stations?district=Harbour')).body).toEqual([

@@ -306,7 +306,7 @@ onEachEngine('plain methods', (engine) => {
 
   test('check has nothing to say', async () => {
     // A T-SQL server on loopback may have no TLS, which gets a note.
-    expect((await site.succeed(['check'])).replace(/^Note: .*Encrypt=false.*\n(  .*\n)*/i, '')).toBe(
+    expect((await site.succeed(['check'])).replace(/^Note: .*Encrypt=false.*\n( {2}.*\n)*/i, '')).toBe(
       'Every definition matches its procedures.\n',
     );
   });

@@ -3,7 +3,7 @@ import { bindingsOf, covers, isCallerSource } from '#domain';
 import type { LiveMethod } from '../routines/live-methods.js';
 import { type AccessKeys, accessOf, namesCallers } from './access.js';
 import type { ApiDefinition, RoutinesEntry } from './definition.js';
-import { takes } from './method.js';
+import { bindingsFor, takes } from './method.js';
 
 /** What an entry would have guarded the routine with, and the method that replaces it does not mention. */
 function droppedGuards(api: ApiDefinition, { endpoint, path, procedures }: LiveMethod, entry: RoutinesEntry) {
@@ -13,10 +13,12 @@ function droppedGuards(api: ApiDefinition, { endpoint, path, procedures }: LiveM
     !namesCallers(own) &&
     own.anonymous === undefined &&
     !endpoint.access.grantees.every((inner) => grantees.some((outer) => covers(outer, inner)));
+  const filled = procedures.flatMap((procedure) => bindingsFor(endpoint.method, procedure));
   const dropped = bindingsOf(entry.bind).filter(
     (binding) =>
       isCallerSource(binding.source) &&
       !endpoint.method.bind.has(binding.key) &&
+      !filled.some(({ key }) => key === binding.key) &&
       (binding.required === true || procedures.some((procedure) => takes(procedure, binding))),
   );
   return [

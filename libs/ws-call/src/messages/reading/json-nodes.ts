@@ -118,8 +118,10 @@ class JsonNode implements ReplyNode {
   /** An item's parent is the object that has the list, as in XML. */
   visitItems(visitor: Visitor): boolean {
     if (this.firstByte !== OPEN_LIST) return this.firstByte !== NULL && visitor(this);
-    for (const cursor = this.inside(); cursor.advance(); cursor.skipValue())
+    for (const cursor = this.inside(); cursor.advance();) {
       if (visitor(new JsonNode(this.document, cursor.at, cursor.entry, this.parent))) return true;
+      cursor.skipValue();
+    }
     return false;
   }
 
@@ -160,10 +162,11 @@ class JsonNode implements ReplyNode {
   private members(): Members {
     if (this.known) return this.known;
     const members: Members = { keys: [], places: [] };
-    for (const cursor = this.inside(); cursor.advance(); cursor.skipValue()) {
+    for (const cursor = this.inside(); cursor.advance();) {
       members.keys.push(cursor.string(true));
       cursor.advance();
       members.places.push(cursor.at, cursor.entry);
+      cursor.skipValue();
     }
     return (this.known = members);
   }

@@ -18,8 +18,8 @@ const PLUS = byteOf('+');
 const DOT = byteOf('.');
 const ZERO = byteOf('0');
 const NINE = byteOf('9');
-const EXPONENTS = [...'eE'].map(byteOf);
-const ESCAPES = new Set([...'"\\/bfnrt'].map(byteOf));
+const EXPONENTS = Array.from('eE', byteOf);
+const ESCAPES = new Set(Array.from('"\\/bfnrt', byteOf));
 const KEYWORDS = ['true', 'false', 'null'].map((word) => Buffer.from(word));
 const PAST_END = -1;
 

@@ -7,7 +7,7 @@ const EQUALS = byteOf('=');
 const AMPERSAND = byteOf('&');
 const EXCLAMATION = byteOf('!');
 const QUESTION = byteOf('?');
-const QUOTES = [...`"'`].map(byteOf);
+const QUOTES = Array.from(`"'`, byteOf);
 const SPACE = byteOf(' ');
 
 const ENTITIES = new Map(Object.entries({ amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" }));
