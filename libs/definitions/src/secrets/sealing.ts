@@ -23,7 +23,9 @@ export function unseal<Definition>(
 export function masked(kind: DefinitionKind, body: unknown): unknown {
   const { success, data } = kind.schema.safeParse(body);
   if (!success)
-    throw new UserError(`This version of Procgate cannot read one of the ${kind.section}. procgate check names it.`);
+    throw new UserError(
+      `This version of Procgate cannot read one of the ${kind.section}. procgate check names it.`,
+    );
   return secretsIn(data).reduce((result, [path]) => withValueAt(result, path, MASK), body);
 }
 
