@@ -1,10 +1,7 @@
 import { bindingsOf, type Caller, callerValue, claimsOf, isEmpty, lackingValue } from '#domain';
-import { type JsonObject, looseKey } from '#procedures';
-import type { Job } from '../definitions/jobs.js';
+import type { JsonObject } from '#procedures';
+import { isBound, type Job } from '../definitions/jobs.js';
 import { badBody } from './start-body.js';
-
-export const isBound = ({ bind = {} }: Job, name: string): boolean =>
-  Object.keys(bind).some((bound) => looseKey(bound) === looseKey(name));
 
 /** What a caller sent, with what the job's `bind` says of the caller. */
 export async function withBoundParameters(

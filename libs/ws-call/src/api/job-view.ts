@@ -1,6 +1,5 @@
 import { findParameter, MissingProcedureError, type Procedure } from '#procedures';
-import { type Job, nextOccurrence } from '../definitions/jobs.js';
-import { isBound } from './bound-parameters.js';
+import { isBound, type Job, nextOccurrence } from '../definitions/jobs.js';
 
 /** What a form needs to start the job. Only an operator is told how it works. */
 export function viewOfJob(

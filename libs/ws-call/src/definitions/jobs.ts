@@ -93,6 +93,9 @@ const schema = z
 
 export type Job = z.output<typeof schema>;
 
+export const isBound = ({ bind = {} }: Job, name: string): boolean =>
+  Object.keys(bind).some((bound) => looseKey(bound) === looseKey(name));
+
 function mismatches(job: Job, procedure: Procedure): string[] {
   const missing = ['Action', ...Object.keys(job.parameters)].filter(
     (name) => !findParameter(procedure, name),

@@ -10,7 +10,7 @@ import {
   type Procedure,
   ValueError,
 } from '#procedures';
-import type { Job } from '../definitions/jobs.js';
+import { isBound, type Job } from '../definitions/jobs.js';
 
 /** The starter of a run gave a parameter that is wrong. */
 export class ParameterError extends UserError {
@@ -52,12 +52,18 @@ function withNumbersAsText(value: unknown): unknown {
 }
 
 /** The values as the procedure takes them. Throws for one that it lacks, or that does not fit its type. */
-export function toInputs(procedure: Procedure, values: Record<string, unknown>): Record<string, Input> {
+export function toInputs(
+  job: Job,
+  procedure: Procedure,
+  values: Record<string, unknown>,
+): Record<string, Input> {
   const inputs: Record<string, Input> = {};
   for (const [name, value] of Object.entries(values)) {
     const kind = findParameter(procedure, name)?.type.kind;
     if (!kind) throw new ParameterError(name, `is not declared by ${procedure.name}`);
-    const isDocument = kind === 'json' && (Array.isArray(value) || isJsonObject(value));
+    // T-SQL has no type for JSON, so claims reach it as text.
+    const takesJson = kind === 'json' || (kind === 'text' && isBound(job, name));
+    const isDocument = takesJson && (Array.isArray(value) || isJsonObject(value));
     inputs[name] = (isDocument ? stringify(value) : withNumbersAsText(value)) as Input;
   }
   try {

@@ -45,7 +45,7 @@ export class Runs {
   async start(start: Start): Promise<Run> {
     const job = this.job(start.job);
     const parameters = completeParameters(job, start.parameters);
-    toInputs(await this.catalog.describe(job.procedure), parameters);
+    toInputs(job, await this.catalog.describe(job.procedure), parameters);
 
     const row = newRun({ ...start, parameters });
     const { manager } = this.dataSource;

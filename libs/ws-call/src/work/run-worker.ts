@@ -150,7 +150,7 @@ export class RunWorker {
     const job = this.runs.job(run.job);
     const signature = await lease.retryOnOutage(() => this.catalog.describe(job.procedure));
     // A run from SQL has had its parameters checked by nobody yet.
-    const inputs = toInputs(signature, completeParameters(job, parseJson(run.parameters) as JsonObject));
+    const inputs = toInputs(job, signature, completeParameters(job, parseJson(run.parameters) as JsonObject));
 
     const trace = run.debug
       ? await lease.retryOnOutage(() =>
