@@ -88,7 +88,7 @@ onEachEngine('definitions', (engine) => {
       });
     expect(await site.run(['check'])).toMatchObject({
       code: 1,
-      stdout: expect.stringMatching(/^apis.fleet.*named car_get/),
+      stdout: expect.stringMatching(/^apis.fleet.*named car_get/m),
     });
     await create('Other');
     expect(await site.run(['check'])).toMatchObject({ code: 1, stdout: expect.stringContaining('CarId') });
