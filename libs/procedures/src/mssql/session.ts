@@ -90,8 +90,6 @@ export class MssqlSession implements Session<TsqlProcedure> {
     readExactValues(connection, bound.plain ? 'plain' : 'exact');
     if (state === 'clean') this.resetFirst();
     this.state = 'doubtful';
-    // Not narrowed to false, since the rows' reader sets it.
-    this.hasHandedOver = false as boolean;
     this.beyondReset ||= procedure.outlastsReset;
     this.mayHoldLocks ||= procedure.mayLockSession;
     try {
@@ -194,6 +192,7 @@ export class MssqlSession implements Session<TsqlProcedure> {
     call: Call,
     isPlain: boolean,
   ): Promise<ResultSet[]> {
+    this.hasHandedOver = false;
     let feed: RowFeed<ResultSet> | undefined;
     const sending = new Promise<ResultSet[]>((resolve, reject) => {
       const sets: ResultSet[] = [];
