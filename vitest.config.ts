@@ -8,7 +8,7 @@ export default defineConfig({
   resolve: {
     alias: [
       {
-        find: /^#(config|database|procedures|definitions|domain|auth|ws-publish|ws-call|admin)$/,
+        find: /^#(config|runtime|database|procedures|definitions|http|domain|auth|ws-publish|ws-call|admin)$/,
         replacement: inRepository('libs/$1/src/index.ts'),
       },
     ],

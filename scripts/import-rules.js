@@ -5,21 +5,35 @@ import { root } from './fingerprint.js';
 /** Lowest first. A project may import only from the layers below its own. */
 const LAYERS = [
   ['config'],
+  ['runtime'],
   ['database'],
   ['procedures'],
   ['definitions'],
+  ['http'],
   ['domain'],
   ['auth', 'ws-publish', 'ws-call'],
   ['admin'],
   ['server'],
   ['demo', 'console'],
 ];
+/** Lowest first. In these libraries, a folder may import only from those before it, and from no file at the top. */
+const FOLDERS = {};
 const GENERATED_API_TYPES = '#admin-api';
 const DRIVERS = ['pg', 'mssql', 'tedious'];
 const MAY_KNOW_THE_ENGINE = ['database', 'procedures'];
 
 const layerOf = (project) => LAYERS.findIndex((layer) => layer.includes(project));
 const projectOf = (path) => relative(root, path).split(sep)[1];
+const folderOf = (path) => relative(root, path).split(sep)[3];
+
+function folderObjection(file, imported) {
+  const folders = FOLDERS[projectOf(file)];
+  const [from, to] = [folderOf(file), folderOf(imported)];
+  if (!folders || from === to || from.endsWith('.ts')) return undefined;
+  if (!folders.includes(from)) return `Give ${from} its place in scripts/import-rules.js.`;
+  if (folders.slice(0, folders.indexOf(from)).includes(to)) return undefined;
+  return `${from} may not import from ${to}: imports run only downwards.`;
+}
 
 function objection(file, source) {
   if (source === GENERATED_API_TYPES) return undefined;
@@ -27,6 +41,7 @@ function objection(file, source) {
   if (source.startsWith('.') && projectOf(resolve(dirname(file), source)) !== project) {
     return 'Import another library through its index, as #name.';
   }
+  if (source.startsWith('.')) return folderObjection(file, resolve(dirname(file), source));
   if (source.startsWith('#') && layerOf(source.slice(1)) >= layerOf(project)) {
     return `${project} may not import ${source}: imports run only downwards.`;
   }

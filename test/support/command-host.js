@@ -2,7 +2,7 @@
 import { Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { register } from 'prom-client';
-import { flushLog } from '#config';
+import { flushLog } from '#runtime';
 import { logBackgroundFailures, runAndReport } from '../../dist/apps/server/src/exit.js';
 import { program } from '../../dist/apps/server/src/program.js';
 

@@ -1,11 +1,13 @@
 import 'reflect-metadata';
-import { NestFactory } from '@nestjs/core';
+import { DiscoveryModule, NestFactory } from '@nestjs/core';
 import { afterAll, beforeAll, inject } from 'vitest';
-import { configureLog, loadConfig } from '#config';
+import { loadConfig } from '#config';
+import { configureLog } from '#runtime';
+import { RuntimeModule, TaskRunner } from '#runtime';
 import { Database, DatabaseModule } from '#database';
+import { ProceduresModule } from '#procedures';
 import { DefinitionsModule } from '#definitions';
 import { DomainModule } from '#domain';
-import { ProceduresModule } from '#procedures';
 import { createDatabase } from './engines.js';
 import { scratchFolder } from './scratch.js';
 
@@ -19,9 +21,14 @@ export async function openCore(env, imports = []) {
   const database = await Database.open(config);
   await database.migrate();
   const module = class {};
-  const core = [DatabaseModule.forRoot(config, database), ProceduresModule];
+  const core = [
+    DiscoveryModule,
+    RuntimeModule.forRoot(config),
+    DatabaseModule.forRoot(database),
+    ProceduresModule,
+  ];
   return NestFactory.createApplicationContext(
-    { module, imports: [...core, ...imports] },
+    { module, imports: [...core, ...imports], providers: [TaskRunner] },
     { logger: false, abortOnError: false },
   );
 }

@@ -1,11 +1,11 @@
 import 'reflect-metadata';
 import { type DynamicModule, type INestApplicationContext, type LoggerService, Module } from '@nestjs/common';
-import { NestFactory } from '@nestjs/core';
-import { log } from '#config';
+import { DiscoveryModule, NestFactory } from '@nestjs/core';
+import { log, RuntimeModule, TaskRunner } from '#runtime';
 import { DatabaseModule } from '#database';
+import { ProceduresModule } from '#procedures';
 import { DefinitionsModule } from '#definitions';
 import { DomainModule } from '#domain';
-import { ProceduresModule } from '#procedures';
 import { DEFINITION_KINDS } from './definition-kinds.js';
 import type { CommandContext } from './lifetime.js';
 
@@ -17,7 +17,7 @@ const note = (message: unknown) => log.debug({ err: message }, 'Nest');
 const logger: LoggerService = { log: () => undefined, warn: note, error: note };
 export const NEST_OPTIONS = { logger, abortOnError: false };
 
-@Module({})
+@Module({ providers: [TaskRunner] })
 class RootModule {}
 
 /** The shared core, with the modules that a role or a command adds to it. */
@@ -29,7 +29,9 @@ export function rootModule(
   return {
     module: RootModule,
     imports: [
-      DatabaseModule.forRoot(config, database),
+      DiscoveryModule,
+      RuntimeModule.forRoot(config),
+      DatabaseModule.forRoot(database),
       ProceduresModule,
       DefinitionsModule.forRoot(DEFINITION_KINDS, options),
       DomainModule,

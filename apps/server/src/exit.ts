@@ -1,4 +1,5 @@
-import { codeOf, flushLog, log, messageOf, UserError } from '#config';
+import { codeOf, messageOf, UserError } from '#config';
+import { flushLog, log } from '#runtime';
 
 const flushed = (stream: NodeJS.WriteStream) => new Promise((resolve) => stream.write('', resolve));
 

@@ -1,14 +1,7 @@
 import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
-import {
-  type Config,
-  configureLog,
-  formatDuration,
-  loadConfig,
-  startTracing,
-  stopTracing,
-  UserError,
-} from '#config';
+import { type Config, formatDuration, loadConfig, UserError } from '#config';
+import { configureLog, startTracing, stopTracing } from '#runtime';
 import { Database } from '#database';
 
 export interface CommandContext {

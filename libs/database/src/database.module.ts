@@ -1,7 +1,6 @@
 import { type DynamicModule, Module, type Type } from '@nestjs/common';
 import { getDataSourceToken, TypeOrmModule } from '@nestjs/typeorm';
 import { DataSource } from 'typeorm';
-import { CONFIG, type Config } from '#config';
 import { EngineDataSource } from './data-source.js';
 import { Database } from './database.js';
 import { refuseTransactionPooling } from './postgres/pooler.js';
@@ -9,10 +8,10 @@ import { refuseTransactionPooling } from './postgres/pooler.js';
 /** Nest lists entities by this name for the whole process, where the default one may be a host application's. */
 const NAME = 'procgate';
 
-/** Provides `CONFIG`, the `Database` and TypeORM everywhere. Whoever opened the database closes it. */
+/** Provides the `Database` and TypeORM everywhere. Whoever opened the database closes it. */
 @Module({})
 export class DatabaseModule {
-  static forRoot(config: Config, database: Database): DynamicModule {
+  static forRoot(database: Database): DynamicModule {
     return {
       module: DatabaseModule,
       global: true,
@@ -28,11 +27,10 @@ export class DatabaseModule {
         }),
       ],
       providers: [
-        { provide: CONFIG, useValue: config },
         { provide: Database, useValue: database },
         { provide: DataSource, useExisting: getDataSourceToken(NAME) },
       ],
-      exports: [CONFIG, Database, DataSource],
+      exports: [Database, DataSource],
     };
   }
 

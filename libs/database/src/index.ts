@@ -29,3 +29,4 @@ export { sqlFile } from './sql-file.js';
 export { BY_KEY, hinted, SKIP_LOCKED, UNCOMMITTED } from './table-hints.js';
 export { insertRows, rowsPerStatement } from './insert-rows.js';
 export { storable } from './storable.js';
+export { between, containing, whereGiven } from './filters.js';

@@ -1,5 +1,5 @@
 import { MoreThanOrEqual } from 'typeorm';
-import { log, repeat, type Repeater } from '#config';
+import { BackgroundTask, log } from '#runtime';
 import type { DefinitionKind } from './kind.js';
 import { type Heading, idOf } from './plan.js';
 import { possiblePrivateProcedures, privateProceduresOf } from './private-procedures.js';
@@ -26,7 +26,6 @@ export class Definitions {
   private knownPrivate: string[] | undefined;
   private unknownBodies: unknown[] = [];
   private loading: Promise<unknown> = Promise.resolve();
-  private watcher: Repeater | undefined;
 
   private constructor(
     private readonly store: DefinitionStore,
@@ -36,9 +35,6 @@ export class Definitions {
   static async load(store: DefinitionStore, vault: Vault): Promise<Definitions> {
     const definitions = new Definitions(store, vault);
     await definitions.refresh();
-    definitions.watcher = repeat('Watching for changed definitions', WATCH_INTERVAL_MS, () =>
-      definitions.refresh(),
-    );
     return definitions;
   }
 
@@ -76,14 +72,11 @@ export class Definitions {
   }
 
   /** Catches up now rather than within the next half second. */
+  @BackgroundTask('Watching for changed definitions', WATCH_INTERVAL_MS)
   refresh(): Promise<void> {
     const loaded = this.loading.then(() => this.loadIfChanged());
     this.loading = loaded.catch(() => undefined);
     return loaded;
-  }
-
-  async beforeApplicationShutdown(): Promise<void> {
-    await this.watcher?.stop();
   }
 
   /** Reads only the bodies that are new. */

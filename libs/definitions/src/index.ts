@@ -39,3 +39,4 @@ export { KeyFile } from './secrets/secret-keys.js';
 export { Vault } from './secrets/vault.js';
 export { DefinitionStore } from './store.js';
 export { didYouMean, nearest, validate } from './validate.js';
+export { MARGIN, Masker, secretNames } from './masking/masker.js';

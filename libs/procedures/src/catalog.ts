@@ -1,4 +1,4 @@
-import { repeat, type Repeater } from '#config';
+import { BackgroundTask } from '#runtime';
 import { isDatabaseOutage } from '#database';
 import type { Driver } from './driver.js';
 import { MissingProcedureError, UnavailableError } from './errors.js';
@@ -65,16 +65,10 @@ export class Catalog {
   private readonly listed = new Map<'all', Promise<ListedRoutine[]>>();
   /** Undefined until one is asked for. */
   private firstSets: WeakMap<Procedure, Promise<Field[] | undefined>> | undefined;
-  private readonly watcher: Repeater;
   private stamp: string | undefined;
   private tableStamp: string | undefined;
 
-  constructor(private readonly driver: Driver) {
-    this.watcher = repeat('Watching for altered procedures', WATCH_INTERVAL_MS, async () => {
-      await this.forgetIfChanged();
-      await this.forgetFirstSetsIfChanged();
-    });
-  }
+  constructor(private readonly driver: Driver) {}
 
   /** Throws a `MissingProcedureError` if the name does not lead to one procedure with named parameters. */
   async describe(name: string): Promise<Procedure> {
@@ -143,8 +137,10 @@ export class Catalog {
     return known.get(procedure) ?? keep(known, procedure, this.driver.firstResultSet(procedure));
   }
 
-  beforeApplicationShutdown(): Promise<void> {
-    return this.watcher.stop();
+  @BackgroundTask('Watching for altered procedures', WATCH_INTERVAL_MS)
+  async watch(): Promise<void> {
+    await this.forgetIfChanged();
+    await this.forgetFirstSetsIfChanged();
   }
 
   /** Catches up now rather than within the next second. */

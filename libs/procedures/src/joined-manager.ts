@@ -1,5 +1,5 @@
 import type { DataSource, EntityManager } from 'typeorm';
-import { within } from '#config';
+import { withTimeout } from '#runtime';
 
 /** TypeORM on a connection of ours, inside a transaction that is not TypeORM's to end. */
 export function joinedManager(
@@ -14,6 +14,6 @@ export function joinedManager(
     databaseConnection,
     isTransactionActive: true,
     transactionDepth: 1,
-    query: (...given: unknown[]) => within(timeoutMs, query(...given)),
+    query: (...given: unknown[]) => withTimeout(timeoutMs, query(...given)),
   }).manager;
 }

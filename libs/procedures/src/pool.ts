@@ -1,4 +1,5 @@
-import { type Config, within } from '#config';
+import type { Config } from '#config';
+import { withTimeout } from '#runtime';
 import type { Session } from './driver.js';
 import { UnavailableError } from './errors.js';
 
@@ -112,7 +113,7 @@ export class SessionPool {
       this.pass(pooled);
       return;
     }
-    within(CLEANING_LIMIT_MS, session.clean()).then(
+    withTimeout(CLEANING_LIMIT_MS, session.clean()).then(
       (isUsable) => (isUsable ? this.pass(pooled) : this.discard(pooled)),
       () => this.discard(pooled),
     );

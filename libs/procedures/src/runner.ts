@@ -1,5 +1,6 @@
 import type { EntityManager } from 'typeorm';
-import { type Config, currentSpan, type SpanStart, traced, within } from '#config';
+import type { Config } from '#config';
+import { currentSpan, type SpanStart, traced, withTimeout } from '#runtime';
 import { isDatabaseOutage } from '#database';
 import { maybeAltered } from './alteration.js';
 import { type Arguments, bindArguments } from './arguments.js';
@@ -44,7 +45,7 @@ async function passes(session: Session, test: string): Promise<boolean> {
 async function isOutage(error: unknown, session: Session): Promise<boolean> {
   if (!(error instanceof ProcedureError)) return isDatabaseOutage(error);
   const test = error instanceof SqlError ? error.failure.outageTest : undefined;
-  return test !== undefined && !(await within(OUTAGE_TEST_MS, passes(session, test)).catch(() => false));
+  return test !== undefined && !(await withTimeout(OUTAGE_TEST_MS, passes(session, test)).catch(() => false));
 }
 
 /** Runs procedures under the main login, on a pool that Procgate's own queries do not share. */
@@ -109,9 +110,9 @@ export class ProcedureRunner {
     for (let attempt = 1; ; attempt++) {
       const pooled = await this.pool.acquire();
       try {
-        await within(queryTimeoutMs, pooled.session.begin());
+        await withTimeout(queryTimeoutMs, pooled.session.begin());
         const result = await work(this.transactionOn(pooled.session));
-        await within(queryTimeoutMs, pooled.session.commit());
+        await withTimeout(queryTimeoutMs, pooled.session.commit());
         this.pool.release(pooled);
         return result;
       } catch (error) {

@@ -1,8 +1,8 @@
 import { Injectable } from '@nestjs/common';
 import { formatDuration } from '#config';
 import { Definitions } from '#definitions';
+import { ApiError } from '#http';
 import {
-  ApiError,
   applyTokenRules,
   type Caller,
   Callers,
@@ -18,9 +18,9 @@ import {
 import type { Access } from './apis/access.js';
 import { clientsKind } from './clients/definition.js';
 import { readBasic } from './clients/secrets.js';
-import type { RequestContext } from './request-context.js';
 import { type RateLimit, tooManyRequests } from './limits/rate-limit.js';
 import { RateLimiter } from './limits/rate-limiter.js';
+import type { RequestContext } from './request-context.js';
 import { boundValue } from './request/bindings.js';
 import { trustsOrigin } from './response/cors.js';
 import type { PublishedApi } from './routing/published-api.js';

@@ -1,11 +1,12 @@
 import type { IncomingMessage } from 'node:http';
 import { Inject, Injectable } from '@nestjs/common';
 import { CONFIG, type Config } from '#config';
-import { ApiError, type Caller, Callers } from '#domain';
+import { ApiError } from '#http';
+import { type Caller, Callers } from '#domain';
 import { admits, unlessEmpty } from './apis/access.js';
 import { OWN_PATHS } from './apis/rules.js';
-import type { RequestContext } from './request-context.js';
 import { directoryPage } from './openapi/try-it.js';
+import type { RequestContext } from './request-context.js';
 import { jsonResponse, type PublishedResponse } from './response/response.js';
 import type { PublishedApi, PublishedVersion } from './routing/published-api.js';
 import { PREFIX, Routes } from './routing/routes.js';

@@ -1,6 +1,7 @@
 import { Module, type Provider } from '@nestjs/common';
 import { DataSource } from 'typeorm';
 import { CONFIG, type Config } from '#config';
+import { RedisClient } from '#runtime';
 import { Database, DatabaseModule } from '#database';
 import { Vault } from '#definitions';
 import { Admission } from './admission.js';
@@ -9,8 +10,8 @@ import { ResponseCache } from './cache/response-cache.js';
 import { ClientCertificates } from './clients/certificates.js';
 import { Clients } from './clients/clients.js';
 import { ClientSecrets } from './clients/secrets.js';
-import { TokenController } from './clients/token.controller.js';
 import { TokenGrant } from './clients/token-grant.js';
+import { TokenController } from './clients/token.controller.js';
 import { ClientTokens } from './clients/tokens.js';
 import { Directory } from './directory.js';
 import { PublishedEndpoints } from './endpoints.js';
@@ -33,10 +34,16 @@ import { Routes } from './routing/routes.js';
 
 const counters: Provider = {
   provide: COUNTERS,
-  inject: [CONFIG, Vault, Database, DataSource],
-  useFactory: ({ redisUrl }: Config, vault: Vault, database: Database, dataSource: DataSource) =>
-    redisUrl
-      ? new RedisCounters(redisUrl, vault.keyFor('rate limit names').toString('hex', 0, 6))
+  inject: [CONFIG, RedisClient, Vault, Database, DataSource],
+  useFactory: (
+    config: Config,
+    redis: RedisClient,
+    vault: Vault,
+    database: Database,
+    dataSource: DataSource,
+  ) =>
+    redis.isConfigured
+      ? new RedisCounters(redis, vault.keyFor('rate limit names').toString('hex', 0, 6), config.pool.waitMs)
       : new DatabaseCounters(database, dataSource),
 };
 

@@ -1,4 +1,4 @@
-import { log } from '#config';
+import { log } from '#runtime';
 import { bindArguments, onlyProcedure, type Procedure } from '#procedures';
 import { lackedBinding, type ReservedMethod, sourceOf } from './apis/method.js';
 import { ignoresBody } from './apis/warnings.js';

@@ -21,7 +21,7 @@ const ON_DEMAND = ['bullmq', 'ioredis', 'undici'];
 const includingLibraries = {
   name: 'include-libraries',
   transform: (code, id) =>
-    id.endsWith('/libs/config/src/libraries.js')
+    id.endsWith('/libs/runtime/src/libraries.js')
       ? ON_DEMAND.map((name) => `import * as ${name} from '${name}';`).join('') +
         code.replace('require(name)', `({ ${ON_DEMAND} })[name] ?? require(name)`)
       : null,

@@ -21,7 +21,7 @@ function describe(rotation: Rotation): string {
 export async function rotateKey(): Promise<void> {
   const rotation = await withDatabase(readConfig(), ({ config, database }) => {
     // Not the shared core, which would stop at a key that does not fit yet.
-    const core = DatabaseModule.forRoot(config, database);
+    const core = DatabaseModule.forRoot(database);
     const imports = [...(core.imports ?? []), DatabaseModule.forFeature([Installation])];
     return withApplication({ ...core, imports }, (application) =>
       rotateSecretKey(config, application.get(DataSource)),

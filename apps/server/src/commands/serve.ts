@@ -1,10 +1,11 @@
 import { setFlagsFromString } from 'node:v8';
-import { AdminModule } from '#admin';
-import { AuthModule } from '#auth';
-import { type Config, log, UserError } from '#config';
+import { type Config, UserError } from '#config';
+import { log } from '#runtime';
 import type { DefinitionsFile } from '#definitions';
-import { CallWebModule, CallWorkerModule, QueueWorker } from '#ws-call';
+import { AuthModule } from '#auth';
 import { PublishModule } from '#ws-publish';
+import { CallWebModule, CallWorkerModule, QueueWorker } from '#ws-call';
+import { AdminModule } from '#admin';
 import { type Imports, NEST_OPTIONS } from '../application.js';
 import { HttpListener } from '../http/http-listener.js';
 import { ProbesModule } from '../http/probes.js';

@@ -1,9 +1,10 @@
 import { type ArgumentsHost, Catch, type ExceptionFilter, HttpException } from '@nestjs/common';
 import type { Request, Response } from 'express';
-import { formatSize, log } from '#config';
+import { formatSize } from '#config';
+import { log } from '#runtime';
 import { isDatabaseOutage } from '#database';
-import { ApiError } from '#domain';
 import { UnavailableError } from '#procedures';
+import { ApiError } from '#http';
 
 function toApiError(error: unknown, request: Request): ApiError {
   if (error instanceof ApiError) return error;

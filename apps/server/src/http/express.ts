@@ -1,8 +1,9 @@
 import type { NestExpressApplication } from '@nestjs/platform-express';
 import type { RequestHandler } from 'express';
 import helmet from 'helmet';
-import { type Config, noteAnswer, serverSpan, traced } from '#config';
-import { BodyInterceptor, HttpResponseInterceptor, ValidationPipe } from '#domain';
+import type { Config } from '#config';
+import { noteAnswer, serverSpan, traced } from '#runtime';
+import { BodyInterceptor, HttpResponseInterceptor, ValidationPipe } from '#http';
 import { ErrorFilter } from './error-filter.js';
 
 /** Probes, pages and the console's own polling would drown what matters. */

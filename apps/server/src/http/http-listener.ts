@@ -9,7 +9,8 @@ import {
 } from 'node:http';
 import { createServer as createTlsServer } from 'node:https';
 import { Server as NetServer } from 'node:net';
-import { codeOf, type Config, log, messageOf, repeat, UserError } from '#config';
+import { codeOf, type Config, messageOf, UserError } from '#config';
+import { log, repeat } from '#runtime';
 import { readNamedFile } from '#definitions';
 
 type Tls = NonNullable<Config['publishing']['tls']>;

@@ -1,6 +1,7 @@
 import { Controller, Get, Header, Module } from '@nestjs/common';
 import { collectDefaultMetrics, register } from 'prom-client';
-import { HttpResponse, Requires } from '#domain';
+import { HttpResponse } from '#http';
+import { Requires } from '#domain';
 import { RunsModule } from '#ws-call';
 import { allMetrics } from '../processes/member.js';
 import { Readiness } from './readiness.js';

@@ -1,12 +1,12 @@
 import { Injectable } from '@nestjs/common';
 import { DataSource } from 'typeorm';
-import { within } from '#config';
+import { withTimeout } from '#runtime';
 import { RunQueue } from '#ws-call';
 
 const PROBE_TIMEOUT_MS = 2000;
 
 const answers = (probe: Promise<unknown>) =>
-  within(PROBE_TIMEOUT_MS, probe).then(
+  withTimeout(PROBE_TIMEOUT_MS, probe).then(
     () => 'up',
     () => 'down',
   );

@@ -1,6 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { HttpAdapterHost } from '@nestjs/core';
-import { type Config, configureLog, startTracing, stopTracing } from '#config';
+import type { Config } from '#config';
+import { configureLog, startTracing, stopTracing } from '#runtime';
 import { Database } from '#database';
 import { Callers, type UserProfile } from '#domain';
 import type { Imports } from '../application.js';

@@ -1,6 +1,6 @@
 import cluster from 'node:cluster';
 import { AggregatorRegistry, register } from 'prom-client';
-import { within } from '#config';
+import { withTimeout } from '#runtime';
 
 /** Given to each of the processes of `--processes`, from 1. One that replaces another has its number. */
 export const NUMBER_VARIABLE = 'PROCGATE_PROCESS_NUMBER';
@@ -33,7 +33,7 @@ export async function allMetrics(): Promise<string> {
   const id = ++lastId;
   const answered = new Promise<string | undefined>((resolve) => asked.set(id, resolve));
   tellSupervisor({ procgate: 'metrics', id });
-  const text = await within(METRICS_TIMEOUT_MS, answered).finally(() => asked.delete(id));
+  const text = await withTimeout(METRICS_TIMEOUT_MS, answered).finally(() => asked.delete(id));
   if (text === undefined) throw new Error('A process did not give its metrics in time.');
   return text;
 }

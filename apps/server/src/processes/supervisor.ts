@@ -1,8 +1,9 @@
 import cluster, { type Worker } from 'node:cluster';
-import { fileURLToPath } from 'node:url';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { fileURLToPath } from 'node:url';
 import { AggregatorRegistry } from 'prom-client';
-import { log, UserError } from '#config';
+import { UserError } from '#config';
+import { log } from '#runtime';
 import { closeLostHandoffs } from './handoffs.js';
 import { type Message, NUMBER_VARIABLE } from './member.js';
 

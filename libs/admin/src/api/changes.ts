@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { differingPaths, valueAt } from '#definitions';
-import { pageKeys, queryText } from '#domain';
+import { pageKeys, queryText } from '#http';
 import { path, time } from './shapes.js';
 
 export const changeFilter = z.strictObject({

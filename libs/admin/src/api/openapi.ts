@@ -2,7 +2,7 @@ import { RequestMethod, type Type } from '@nestjs/common';
 import { METHOD_METADATA, PATH_METADATA } from '@nestjs/common/constants.js';
 import { z } from 'zod';
 import type { Config } from '#config';
-import { routeSchemas } from '#domain';
+import { routeSchemas } from '#http';
 import { OPERATION, type OperationSpec } from './operation.js';
 import { path } from './shapes.js';
 

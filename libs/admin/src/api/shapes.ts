@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { ApiError } from '#domain';
+import { ApiError } from '#http';
 
 export const time = z.iso.datetime();
 export const maybeText = z.string().nullable();

@@ -1,7 +1,8 @@
 import { Injectable } from '@nestjs/common';
-import { validate } from '#definitions';
-import { describeGrantee, invalidBody } from '#domain';
 import { Catalog } from '#procedures';
+import { validate } from '#definitions';
+import { invalidBody } from '#http';
+import { describeGrantee } from '#domain';
 import { apisKind, type Served, Survey } from '#ws-publish';
 import { notFound } from '../api/shapes.js';
 import { MethodTraffic } from '../overview/method-traffic.js';

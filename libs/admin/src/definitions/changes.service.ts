@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { LessThan } from 'typeorm';
+import { whereGiven } from '#database';
 import {
   DefinitionEditor,
   DefinitionHistory,
@@ -7,7 +8,8 @@ import {
   type HistoryEntry,
   masked,
 } from '#definitions';
-import { type Caller, describeCaller, toPage, whereGiven } from '#domain';
+import { toPage } from '#http';
+import { type Caller, describeCaller } from '#domain';
 import { AccessService } from '../access/access.service.js';
 import { type ChangeFilter, describeChange } from '../api/changes.js';
 import { idFrom, notFound } from '../api/shapes.js';

@@ -1,5 +1,5 @@
 import { DefinitionError, type DefinitionKind, type DefinitionStore, EditConflict } from '#definitions';
-import { ApiError, invalidBody } from '#domain';
+import { ApiError, invalidBody } from '#http';
 import { notFound } from '../api/shapes.js';
 
 export function kindOf(store: DefinitionStore, section: string): DefinitionKind {

@@ -1,8 +1,9 @@
 import { Injectable } from '@nestjs/common';
 import { DataSource } from 'typeorm';
-import { checkDefinitions, DefinitionStore } from '#definitions';
-import { ApiError, existingRights } from '#domain';
 import { Catalog, MissingProcedureError, type Procedure } from '#procedures';
+import { checkDefinitions, DefinitionStore } from '#definitions';
+import { ApiError } from '#http';
+import { existingRights } from '#domain';
 import { notFound } from '../api/shapes.js';
 
 @Injectable()

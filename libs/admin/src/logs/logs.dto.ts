@@ -1,6 +1,6 @@
 import { z } from 'zod';
+import { pageKeys, queryText, queryTime } from '#http';
 import { LOGIN_RESULTS } from '#auth';
-import { pageKeys, queryText, queryTime } from '#domain';
 import { maybeText, time } from '../api/shapes.js';
 
 const common = { search: queryText.optional(), from: queryTime.optional(), to: queryTime.optional() };

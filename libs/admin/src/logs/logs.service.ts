@@ -1,10 +1,10 @@
 import { Injectable } from '@nestjs/common';
 import { DataSource, LessThan } from 'typeorm';
+import { between, containing, hinted, SKIP_LOCKED, whereGiven } from '#database';
+import { toPage } from '#http';
 import { LoginLog } from '#auth';
-import { hinted, SKIP_LOCKED } from '#database';
-import { between, containing, toPage, whereGiven } from '#domain';
-import { ProcedureLogEntry } from './procedure-log-entry.js';
 import type { LoginFilter, ProcedureFilter } from './logs.dto.js';
+import { ProcedureLogEntry } from './procedure-log-entry.js';
 
 @Injectable()
 export class LogsService {

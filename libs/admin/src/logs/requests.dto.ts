@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { pageKeys, queryText, queryTime } from '#domain';
+import { pageKeys, queryText, queryTime } from '#http';
 import { maybeText, time } from '../api/shapes.js';
 
 export const requestFilter = z.strictObject({

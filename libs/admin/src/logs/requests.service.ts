@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { DataSource, In, LessThan, MoreThanOrEqual } from 'typeorm';
-import { between, containing, toPage, whereGiven } from '#domain';
+import { between, containing, whereGiven } from '#database';
+import { toPage } from '#http';
 import { FailedRequest, RequestLog } from '#ws-publish';
 import { notFound } from '../api/shapes.js';
 import type { RequestFilter } from './requests.dto.js';

@@ -1,54 +1,44 @@
 import { Inject, Module } from '@nestjs/common';
 import { DataSource, LessThan } from 'typeorm';
-import { CONFIG, type Config, repeat, type Repeater } from '#config';
+import { CONFIG, type Config } from '#config';
+import { BackgroundTask, pruningInterval } from '#runtime';
 import { DatabaseModule, deleteInBatches } from '#database';
 import { DefinitionHistory } from '#definitions';
 import { AccessChange } from '#domain';
 import { ProcedureLogEntry } from './procedure-log-entry.js';
 
-const LONGEST_INTERVAL_MS = 60_000;
-const SHORTEST_INTERVAL_MS = 1000;
+/** That a client was once disabled is what refuses its older tokens, so it is kept for as long as they last. */
+const definitionHistoryMs = ({ keepHistoryMs, publishing }: Config) =>
+  keepHistoryMs === undefined ? undefined : Math.max(keepHistoryMs, publishing.tokenLifetimeMs);
 
-type Prune = (before: Date, stopping: AbortSignal) => Promise<void>;
-
-function pruning(what: string, keepMs: number | undefined, prune: Prune): Repeater[] {
-  if (keepMs === undefined) return [];
-  const intervalMs = Math.max(SHORTEST_INTERVAL_MS, Math.min(LONGEST_INTERVAL_MS, keepMs));
-  return [
-    repeat(`Pruning ${what}`, intervalMs, (stopping) => prune(new Date(Date.now() - keepMs), stopping)),
-  ];
-}
+const ago = (milliseconds: number | undefined) =>
+  new Date(milliseconds === undefined ? 0 : Date.now() - milliseconds);
 
 /** Prunes the tables that are kept whole until a variable says for how long. Every role takes part. */
 @Module({ imports: [DatabaseModule.forFeature([ProcedureLogEntry])] })
 export class RetentionModule {
-  private repeaters: Repeater[] = [];
-
   constructor(
     private readonly dataSource: DataSource,
     private readonly history: DefinitionHistory,
     @Inject(CONFIG) private readonly config: Config,
   ) {}
 
-  onApplicationBootstrap(): void {
-    const { keepProcedureLogMs, keepHistoryMs, publishing } = this.config;
-    // That a client was once disabled is what refuses its older tokens, so it is kept for as long as they last.
-    const historyMs =
-      keepHistoryMs === undefined ? undefined : Math.max(keepHistoryMs, publishing.tokenLifetimeMs);
-    this.repeaters = [
-      ...pruning("the procedures' log", keepProcedureLogMs, (before, stopping) =>
-        deleteInBatches(this.dataSource, ProcedureLogEntry, { logDatetimeUtc: LessThan(before) }, stopping),
-      ),
-      ...pruning("the definitions' history", historyMs, (before, stopping) =>
-        this.history.prune(before, stopping),
-      ),
-      ...pruning('the changes to users and roles', keepHistoryMs, (before, stopping) =>
-        deleteInBatches(this.dataSource, AccessChange, { changedAt: LessThan(before) }, stopping),
-      ),
-    ];
+  @BackgroundTask("Pruning the procedures' log", (config) => pruningInterval(config.keepProcedureLogMs))
+  pruneProcedureLog(stopping: AbortSignal): Promise<void> {
+    const logDatetimeUtc = LessThan(ago(this.config.keepProcedureLogMs));
+    return deleteInBatches(this.dataSource, ProcedureLogEntry, { logDatetimeUtc }, stopping);
   }
 
-  async beforeApplicationShutdown(): Promise<void> {
-    await Promise.all(this.repeaters.map((repeater) => repeater.stop()));
+  @BackgroundTask("Pruning the definitions' history", (config) =>
+    pruningInterval(definitionHistoryMs(config)),
+  )
+  pruneDefinitionHistory(stopping: AbortSignal): Promise<void> {
+    return this.history.prune(ago(definitionHistoryMs(this.config)), stopping);
+  }
+
+  @BackgroundTask('Pruning the changes to users and roles', (config) => pruningInterval(config.keepHistoryMs))
+  pruneAccessChanges(stopping: AbortSignal): Promise<void> {
+    const changedAt = LessThan(ago(this.config.keepHistoryMs));
+    return deleteInBatches(this.dataSource, AccessChange, { changedAt }, stopping);
   }
 }

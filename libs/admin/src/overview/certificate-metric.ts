@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { Gauge, register } from 'prom-client';
-import { within } from '#config';
+import { withTimeout } from '#runtime';
 import { Definitions } from '#definitions';
 import { Certificates } from './certificates.js';
 
@@ -23,7 +23,7 @@ export class CertificateMetric {
       name: NAME,
       help: 'When each certificate in use expires.',
       labelNames: ['section', 'name', 'subject', 'expires'],
-      collect: () => within(PATIENCE_MS, this.update()).catch(() => undefined),
+      collect: () => withTimeout(PATIENCE_MS, this.update()).catch(() => undefined),
     });
   }
 

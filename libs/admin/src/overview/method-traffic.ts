@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { register } from 'prom-client';
 import { Column, DataSource, Entity, LessThan, PrimaryGeneratedColumn } from 'typeorm';
-import { repeat, type Repeater } from '#config';
+import { BackgroundTask } from '#runtime';
 import { deleteInBatches, insertRows } from '#database';
 import { outcomeOf, thisMinute } from './traffic-history.js';
 
@@ -61,26 +61,13 @@ async function countedSoFar(): Promise<Map<string, Totals>> {
 export class MethodTraffic {
   private written = new Map<string, Totals>();
   private writing: Promise<void> | undefined;
-  private repeaters: Repeater[] = [];
 
   constructor(private readonly dataSource: DataSource) {}
 
-  onApplicationBootstrap(): void {
-    this.repeaters = [
-      repeat("Recording the methods' traffic", SAMPLE_INTERVAL_MS, () => this.sample()),
-      repeat("Pruning the methods' traffic", PRUNE_INTERVAL_MS, (stopping) =>
-        deleteInBatches(
-          this.dataSource,
-          MethodSample,
-          { minuteNumber: LessThan(thisMinute() - KEPT_MINUTES) },
-          stopping,
-        ),
-      ),
-    ];
-  }
-
-  async beforeApplicationShutdown(): Promise<void> {
-    await Promise.all(this.repeaters.map((repeater) => repeater.stop()));
+  @BackgroundTask("Pruning the methods' traffic", PRUNE_INTERVAL_MS)
+  prune(stopping: AbortSignal): Promise<void> {
+    const minuteNumber = LessThan(thisMinute() - KEPT_MINUTES);
+    return deleteInBatches(this.dataSource, MethodSample, { minuteNumber }, stopping);
   }
 
   /** By `version/method`. */
@@ -102,7 +89,8 @@ export class MethodTraffic {
     );
   }
 
-  private sample(): Promise<void> {
+  @BackgroundTask("Recording the methods' traffic", SAMPLE_INTERVAL_MS)
+  sample(): Promise<void> {
     return (this.writing ??= this.write().finally(() => (this.writing = undefined)));
   }
 

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { queryText } from '#domain';
+import { queryText } from '#http';
 import { maybeText, time } from '../api/shapes.js';
 import { FOUND_KINDS } from './search.js';
 

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
-import { type ProviderDefinition, Providers } from '#auth';
-import { within } from '#config';
+import { withTimeout } from '#runtime';
 import type { Finding } from '#definitions';
+import { type ProviderDefinition, Providers } from '#auth';
 
 /** A check sends the provider a token request, so it is repeated only this often, and only while someone looks. */
 const PASSED_FRESH_MS = 5 * 60_000;
@@ -31,7 +31,7 @@ export class ProviderChecks {
       const check = known && performance.now() < known.staleAt ? known : this.begin(name, definition);
       return { name, check };
     });
-    await within(PATIENCE_MS, Promise.all(checks.flatMap(({ check }) => check.ended ?? []))).catch(
+    await withTimeout(PATIENCE_MS, Promise.all(checks.flatMap(({ check }) => check.ended ?? []))).catch(
       () => undefined,
     );
     return new Map(checks.flatMap(({ name, check }) => (check.findings ? [[name, check.findings]] : [])));

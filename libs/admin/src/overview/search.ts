@@ -1,9 +1,10 @@
 import { Injectable } from '@nestjs/common';
 import { DataSource } from 'typeorm';
+import { containing } from '#database';
+import { User } from '#domain';
 import { LoginLog } from '#auth';
-import { containing, User } from '#domain';
-import { Runs } from '#ws-call';
 import { FailedRequest, RequestLog, Survey } from '#ws-publish';
+import { Runs } from '#ws-call';
 import { spellingsOf } from '../logs/requests.service.js';
 import { listing } from '../people/listing.js';
 

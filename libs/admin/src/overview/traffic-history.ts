@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { register } from 'prom-client';
 import { Column, DataSource, Entity, LessThan, PrimaryGeneratedColumn } from 'typeorm';
-import { repeat, type Repeater } from '#config';
+import { BackgroundTask } from '#runtime';
 import { deleteInBatches } from '#database';
 
 const SAMPLE_INTERVAL_MS = 10_000;
@@ -36,26 +36,16 @@ async function countedSoFar(): Promise<Counts> {
 export class TrafficHistory {
   private written: Counts = { answered: 0, refused: 0, failed: 0 };
   private writing: Promise<void> | undefined;
-  private repeaters: Repeater[] = [];
 
   constructor(private readonly dataSource: DataSource) {}
 
-  onApplicationBootstrap(): void {
-    const prune = (stopping: AbortSignal) =>
-      deleteInBatches(
-        this.dataSource,
-        TrafficSample,
-        { minuteNumber: LessThan(thisMinute() - KEPT_MINUTES) },
-        stopping,
-      );
-    this.repeaters = [
-      repeat('Recording traffic', SAMPLE_INTERVAL_MS, () => this.sample()),
-      repeat('Pruning traffic', PRUNE_INTERVAL_MS, prune),
-    ];
+  @BackgroundTask('Pruning traffic', PRUNE_INTERVAL_MS)
+  prune(stopping: AbortSignal): Promise<void> {
+    const minuteNumber = LessThan(thisMinute() - KEPT_MINUTES);
+    return deleteInBatches(this.dataSource, TrafficSample, { minuteNumber }, stopping);
   }
 
   async beforeApplicationShutdown(): Promise<void> {
-    await Promise.all(this.repeaters.map((repeater) => repeater.stop()));
     await this.sample().catch(() => undefined);
   }
 
@@ -87,7 +77,8 @@ export class TrafficHistory {
     });
   }
 
-  private sample(): Promise<void> {
+  @BackgroundTask('Recording traffic', SAMPLE_INTERVAL_MS)
+  sample(): Promise<void> {
     return (this.writing ??= this.write().finally(() => (this.writing = undefined)));
   }
 

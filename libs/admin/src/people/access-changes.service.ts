@@ -1,6 +1,8 @@
 import { Injectable } from '@nestjs/common';
 import { DataSource, type FindOptionsWhere, LessThan } from 'typeorm';
-import { AccessChange, toPage, whereGiven } from '#domain';
+import { whereGiven } from '#database';
+import { toPage } from '#http';
+import { AccessChange } from '#domain';
 import { type ChangeFilter, describeChange } from '../api/changes.js';
 
 const parsed = (json: string | null): unknown => (json === null ? undefined : JSON.parse(json));

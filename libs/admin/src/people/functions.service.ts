@@ -1,12 +1,13 @@
 import { Injectable } from '@nestjs/common';
 import { DataSource } from 'typeorm';
-import { log } from '#config';
-import { AccessFunction, ApiError, BUILT_IN_FUNCTIONS, type Caller } from '#domain';
+import { log } from '#runtime';
+import { ApiError } from '#http';
+import { AccessFunction, BUILT_IN_FUNCTIONS, type Caller } from '#domain';
 import { idFrom, notFound } from '../api/shapes.js';
+import type { NewFunction } from './functions.dto.js';
 import { listing } from './listing.js';
 import { RightUses } from './right-uses.js';
 import { Rights } from './rights.js';
-import type { NewFunction } from './functions.dto.js';
 
 const isBuiltIn = ({ functionName }: AccessFunction) =>
   BUILT_IN_FUNCTIONS.some((name) => name === functionName);

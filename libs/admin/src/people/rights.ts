@@ -1,12 +1,11 @@
 import { Injectable } from '@nestjs/common';
 import { DataSource, type EntityManager, In } from 'typeorm';
 import { isUniqueViolation } from '#database';
+import { ApiError, invalidBody } from '#http';
 import {
   AccessFunction,
-  ApiError,
   type Caller,
   describeCaller,
-  invalidBody,
   recordChange,
   RoleFunction,
   User,

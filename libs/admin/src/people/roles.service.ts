@@ -1,7 +1,8 @@
 import { Injectable } from '@nestjs/common';
 import { DataSource } from 'typeorm';
-import { log } from '#config';
-import { AccessFunction, ApiError, type Caller, Role, RoleFunction, User } from '#domain';
+import { log } from '#runtime';
+import { ApiError } from '#http';
+import { AccessFunction, type Caller, Role, RoleFunction, User } from '#domain';
 import { idFrom, notFound } from '../api/shapes.js';
 import { listing } from './listing.js';
 import { RightUses } from './right-uses.js';

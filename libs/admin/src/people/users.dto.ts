@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { pageKeys, queryText } from '#domain';
+import { pageKeys, queryText } from '#http';
 import { maybeText, time } from '../api/shapes.js';
 import { editedVersion, version } from './version.js';
 

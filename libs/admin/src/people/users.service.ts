@@ -1,19 +1,10 @@
 import { Injectable } from '@nestjs/common';
 import { DataSource, MoreThan } from 'typeorm';
+import { log } from '#runtime';
+import { containing, whereGiven } from '#database';
+import { invalidBody, toPage } from '#http';
+import { type Caller, describeCaller, Language, Role, User, UserFunction } from '#domain';
 import { Sessions } from '#auth';
-import { log } from '#config';
-import {
-  type Caller,
-  containing,
-  describeCaller,
-  invalidBody,
-  Language,
-  Role,
-  toPage,
-  User,
-  UserFunction,
-  whereGiven,
-} from '#domain';
 import { idFrom, notFound } from '../api/shapes.js';
 import { listing } from './listing.js';
 import { changeGrants, Rights } from './rights.js';

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { z } from 'zod';
-import { ApiError } from '#domain';
+import { ApiError } from '#http';
 
 export const version = z
   .string()

@@ -1,7 +1,8 @@
 import { Body, Controller, Param, Post } from '@nestjs/common';
 import express from 'express';
 import { z } from 'zod';
-import { ParseBody, Requires } from '#domain';
+import { ParseBody } from '#http';
+import { Requires } from '#domain';
 import { Operation } from '../api/operation.js';
 import { maybeText } from '../api/shapes.js';
 import {

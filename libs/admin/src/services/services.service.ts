@@ -3,7 +3,7 @@ import { Worker } from 'node:worker_threads';
 import { Injectable } from '@nestjs/common';
 import { UserError } from '#config';
 import { decodeDocument } from '#definitions';
-import { ApiError } from '#domain';
+import { ApiError } from '#http';
 import { MethodTrial } from '#ws-call';
 import type { ImportAnswer } from './import-worker.js';
 import type { DescriptionFiles, TrialRequest } from './services.dto.js';

@@ -1,8 +1,10 @@
 import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
-import { log, messageOf } from '#config';
+import { messageOf } from '#config';
+import { log } from '#runtime';
 import { Definitions } from '#definitions';
-import { type AccessToken, ApiError, type Caller, Callers, invalidToken, type TokenRule } from '#domain';
+import { ApiError } from '#http';
+import { type AccessToken, type Caller, Callers, invalidToken, type TokenRule } from '#domain';
 import { identityProvidersKind } from '../providers/definition.js';
 import { Providers } from '../providers/providers.js';
 import { Refusal } from '../refusal.js';

@@ -1,8 +1,9 @@
 import type { IncomingMessage } from 'node:http';
 import { Injectable } from '@nestjs/common';
-import { log } from '#config';
+import { log } from '#runtime';
 import { isUniqueViolation } from '#database';
-import { ApiError, type UserProfile, Users } from '#domain';
+import { ApiError } from '#http';
+import { type UserProfile, Users } from '#domain';
 import type { IdentityProvider, VerifiedToken } from '../providers/identity-provider.js';
 import { newReference } from '../sign-in/attempt.js';
 import { asRefusal, Attempts } from '../sign-in/attempts.js';

@@ -1,8 +1,8 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { DataSource, type FindOptionsWhere, In, IsNull, LessThan, Not, type Repository } from 'typeorm';
 import { CONFIG, type Config } from '#config';
-import { deleteInBatches, RowLimit } from '#database';
-import { between, containing, toPage, whereGiven } from '#domain';
+import { between, containing, deleteInBatches, RowLimit, whereGiven } from '#database';
+import { toPage } from '#http';
 import { LoginLogEntry, type LoginResult } from './login-log-entry.js';
 
 interface LoginLogFilter {

@@ -1,7 +1,8 @@
 import { Inject, Injectable } from '@nestjs/common';
 import type { Request } from 'express';
 import { CONFIG, type Config } from '#config';
-import { holds, type HttpResponse } from '#domain';
+import type { HttpResponse } from '#http';
+import { holds } from '#domain';
 import { signsPeopleIn } from '../providers/definition.js';
 import { Providers } from '../providers/providers.js';
 import { Sessions } from '../sessions/sessions.js';

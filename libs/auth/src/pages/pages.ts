@@ -1,7 +1,7 @@
 import { Inject, Injectable } from '@nestjs/common';
 import type { Response } from 'express';
 import { CONFIG, type Config } from '#config';
-import { type Html, HttpResponse } from '#domain';
+import { type Html, HttpResponse } from '#http';
 import type { ProviderRedirect } from '../providers/identity-provider.js';
 import type { Refusal } from '../refusal.js';
 import type { Attempt } from '../sign-in/attempt.js';

@@ -1,5 +1,6 @@
 import { parse, stringify } from 'lossless-json';
-import { type Html, html, type UserProfile } from '#domain';
+import { type Html, html } from '#http';
+import type { UserProfile } from '#domain';
 import type { Refusal } from '../refusal.js';
 import { withReturnTo } from '../sign-in/return-to.js';
 import type { ProcedurePreview } from '../sign-in/sign-in-procedure.js';

@@ -1,7 +1,8 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { parse as parseContentType } from 'content-type';
 import type { Dispatcher, RequestInit } from 'undici';
-import { CONFIG, type Config, formatSize, library, readProxies } from '#config';
+import { CONFIG, type Config, formatSize, readProxies } from '#config';
+import { library } from '#runtime';
 import { decodeDocument } from '#definitions';
 import { Refusal, withCauses } from '../refusal.js';
 import { addressProblem, isLoopback } from './safe-address.js';

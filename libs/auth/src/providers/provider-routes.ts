@@ -1,7 +1,7 @@
 import { Injectable, Param, type PipeTransform } from '@nestjs/common';
 import type { Request, Response } from 'express';
 import type { Config } from '#config';
-import { ApiError } from '#domain';
+import { ApiError } from '#http';
 import { readFields } from '../form.js';
 import { sizeLimitName } from '../saml/xml.js';
 import { signsPeopleIn } from './definition.js';

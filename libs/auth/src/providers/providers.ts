@@ -1,5 +1,6 @@
 import { Inject, Injectable } from '@nestjs/common';
-import { CONFIG, type Config, log, messageOf, repeat, type Repeater } from '#config';
+import { CONFIG, type Config, messageOf } from '#config';
+import { log, repeat, type Repeater } from '#runtime';
 import { Definitions, type Finding } from '#definitions';
 import { SamlKeys } from '../saml/saml-keys.js';
 import type { CertificateInUse } from './certificates.js';

@@ -1,7 +1,7 @@
 import { promisify } from 'node:util';
 import xmlEncryption from 'xml-encryption';
 import { messageOf } from '#config';
-import { html } from '#domain';
+import { html } from '#http';
 import { mismatch, quote, unverified } from '../refusal.js';
 import type { Trust } from './trust.js';
 import {

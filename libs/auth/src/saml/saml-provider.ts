@@ -1,4 +1,5 @@
-import { log, messageOf } from '#config';
+import { messageOf } from '#config';
+import { log } from '#runtime';
 import { inUse } from '../providers/certificates.js';
 import {
   addressesFor,

@@ -1,7 +1,8 @@
 import { Inject, Injectable } from '@nestjs/common';
 import type { Request } from 'express';
 import { CONFIG, type Config } from '#config';
-import { ApiError, HttpResponse, isInAudience, type UserProfile } from '#domain';
+import { ApiError, HttpResponse } from '#http';
+import { isInAudience, type UserProfile } from '#domain';
 import { safeReturnTo, withReturnTo } from '../sign-in/return-to.js';
 import { Sessions } from './sessions.js';
 

@@ -1,7 +1,9 @@
 import { Inject, Injectable } from '@nestjs/common';
 import type { Request, Response } from 'express';
-import { CONFIG, type Config, log, messageOf } from '#config';
-import { ApiError, Callers } from '#domain';
+import { CONFIG, type Config, messageOf } from '#config';
+import { log } from '#runtime';
+import { ApiError } from '#http';
+import { Callers } from '#domain';
 import { Pages } from '../pages/pages.js';
 import type {
   IdentityProvider,

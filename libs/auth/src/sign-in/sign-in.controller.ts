@@ -1,7 +1,8 @@
 import { Controller, Get, Inject, Post, Req, Res } from '@nestjs/common';
 import type { Request, Response } from 'express';
 import { CONFIG, type Config } from '#config';
-import { ApiError, HttpResponse, Requires } from '#domain';
+import { ApiError, HttpResponse } from '#http';
+import { Requires } from '#domain';
 import type { IdentityProvider } from '../providers/identity-provider.js';
 import { Provider, readMessage } from '../providers/provider-routes.js';
 import { Attempts } from './attempts.js';

@@ -2,7 +2,8 @@ import { once } from 'node:events';
 import { type AddressInfo, createServer } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import pg from 'pg';
-import { codeOf, log, messageOf, repeat, type Repeater, UserError } from '#config';
+import { codeOf, messageOf, UserError } from '#config';
+import { log, repeat, type Repeater } from '#runtime';
 import { Cluster } from './cluster.js';
 
 const USERS_LOCK = "hashtext('procgate.embedded')";

@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { type DataSource, IsNull } from 'typeorm';
-import { type Config, log, UserError } from '#config';
+import { type Config, UserError } from '#config';
+import { log } from '#runtime';
 import { Installation } from '../entities.js';
 import { decrypt, derive, encrypt } from './cipher.js';
 import { KeyFile, keysToTry } from './secret-keys.js';

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { looseKey } from '#procedures';
-import { ApiError } from '../api/api-error.js';
+import { ApiError } from '#http';
 
 /** One line of `bind`. */
 export interface Binding {

@@ -2,7 +2,7 @@ import type { IncomingMessage } from 'node:http';
 import { Inject, Injectable } from '@nestjs/common';
 import proxyAddr from 'proxy-addr';
 import { CONFIG, type Config } from '#config';
-import { ApiError } from '../api/api-error.js';
+import { ApiError } from '#http';
 import { adminTokenStrategy } from './admin-token.js';
 import { type BuiltInFunction, type Caller, holds } from './caller.js';
 import { type AccessRules, type CallerStrategy, PRECEDENCE } from './caller-strategy.js';

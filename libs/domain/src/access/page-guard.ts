@@ -1,6 +1,6 @@
 import type { RequestHandler } from 'express';
 import type { Config } from '#config';
-import { ApiError } from '../api/api-error.js';
+import { ApiError } from '#http';
 import type { BuiltInFunction } from './caller.js';
 import type { Callers } from './callers.js';
 

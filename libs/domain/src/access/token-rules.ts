@@ -1,7 +1,7 @@
 import type { IncomingMessage } from 'node:http';
 import { z } from 'zod';
 import { type Path, type Reference, valueAt } from '#definitions';
-import { ApiError } from '../api/api-error.js';
+import { ApiError } from '#http';
 import type { UserProfile } from '../users/users.js';
 import { claimAt, claimHas, namesTenant, requiredClaims, valueOf, type Wanted } from './claims.js';
 

@@ -1,15 +1,8 @@
 import { Injectable, type Provider } from '@nestjs/common';
 import type { Request } from 'express';
 import { Definitions } from '#definitions';
-import {
-  ACCEPTED_TOKENS,
-  type AccessPolicy,
-  ApiError,
-  applyTokenRules,
-  type Caller,
-  holds,
-  isGranted,
-} from '#domain';
+import { ApiError } from '#http';
+import { ACCEPTED_TOKENS, type AccessPolicy, applyTokenRules, type Caller, holds, isGranted } from '#domain';
 import { jobAccess } from '../definitions/job-access.js';
 import { type Job, jobsKind } from '../definitions/jobs.js';
 

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { pageKeys, queryText, queryTime } from '#domain';
+import { pageKeys, queryText, queryTime } from '#http';
 
 export const callsQuery = z.strictObject({
   runId: z.guid().toLowerCase().optional(),

@@ -1,7 +1,8 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { DataSource, LessThan } from 'typeorm';
 import { CONFIG, type Config } from '#config';
-import { ApiError, between, containing, toPage, whereGiven } from '#domain';
+import { between, containing, whereGiven } from '#database';
+import { ApiError, toPage } from '#http';
 import { LoggedCall } from '../log/logged-call.js';
 import type { CallsQuery } from './calls.dto.js';
 

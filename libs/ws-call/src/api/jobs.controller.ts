@@ -1,5 +1,6 @@
 import { Body, Controller, Get, Headers, Param, Post, Query } from '@nestjs/common';
-import { type Caller, CurrentCaller, ParseBody, Requires } from '#domain';
+import { ParseBody } from '#http';
+import { type Caller, CurrentCaller, Requires } from '#domain';
 import { JobStarter } from './access.js';
 import { JobsService } from './jobs.service.js';
 import { startBody, type StartBody, startBodyParser } from './start-body.js';

@@ -1,8 +1,9 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { CONFIG, type Config } from '#config';
-import { Definitions } from '#definitions';
-import { ApiError, type Caller, type HttpResponse } from '#domain';
 import { Catalog, MissingProcedureError } from '#procedures';
+import { Definitions } from '#definitions';
+import { ApiError, type HttpResponse } from '#http';
+import type { Caller } from '#domain';
 import { type Job, jobsKind } from '../definitions/jobs.js';
 import { RunConflict } from '../failures.js';
 import type { Run } from '../runs/entities.js';

@@ -1,5 +1,5 @@
-import { HttpResponse } from '#domain';
 import { toJson } from '#procedures';
+import { HttpResponse } from '#http';
 import { hasEnded, type Run } from '../runs/entities.js';
 import { viewOf } from '../runs/run-view.js';
 

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { pageKeys, queryText, queryTime } from '#domain';
+import { pageKeys, queryText, queryTime } from '#http';
 import { ORIGINS, REQUEST_STATES, RUN_STATUSES } from '../runs/entities.js';
 import { waitQuery } from './waiting.js';
 

@@ -10,8 +10,10 @@ import {
   Not,
 } from 'typeorm';
 import { CONFIG, type Config } from '#config';
+import { between, whereGiven } from '#database';
 import { Definitions } from '#definitions';
-import { ApiError, between, type Caller, keyOfCaller, toPage, whereGiven } from '#domain';
+import { ApiError, toPage } from '#http';
+import { type Caller, keyOfCaller } from '#domain';
 import { jobsKind } from '../definitions/jobs.js';
 import { RunConflict } from '../failures.js';
 import { readTrace } from '../log/trace.js';

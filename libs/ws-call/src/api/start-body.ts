@@ -1,8 +1,8 @@
 import express, { type RequestHandler } from 'express';
 import { z } from 'zod';
 import type { Config } from '#config';
-import { ApiError } from '#domain';
 import { isJsonObject, type JsonObject, parseJson } from '#procedures';
+import { ApiError } from '#http';
 
 export const badBody = (message: string, details?: object) =>
   new ApiError('InvalidRequestBody', message, { details });

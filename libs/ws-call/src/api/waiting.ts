@@ -3,7 +3,7 @@ import { createParamDecorator } from '@nestjs/common';
 import type { Request } from 'express';
 import { z } from 'zod';
 import type { Config } from '#config';
-import { invalidQuery } from '#domain';
+import { invalidQuery } from '#http';
 
 /** `?wait=SECONDS`. */
 export const waitQuery = z.strictObject({ wait: z.number().min(0).default(0) });

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { DataSource, type EntityTarget } from 'typeorm';
-import { log } from '#config';
+import { log } from '#runtime';
 import { insertRows, isDatabaseOutage } from '#database';
 import { TraceEntry } from '../runs/entities.js';
 import type { Exchange } from '../services/exchange.js';

@@ -1,4 +1,4 @@
-import { MARGIN, type Masker } from '#domain';
+import { MARGIN, type Masker } from '#definitions';
 import { archiveKindOf } from '../messages/archives.js';
 import type { Run } from '../runs/entities.js';
 import type { Exchange } from '../services/exchange.js';

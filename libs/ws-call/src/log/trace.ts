@@ -1,8 +1,7 @@
 import { type DataSource, MoreThan } from 'typeorm';
 import { type Config, messageOf } from '#config';
-import { MASK } from '#definitions';
-import type { Masker } from '#domain';
 import { type Call, type CallResult, Clipped, looseKey } from '#procedures';
+import { MASK, type Masker } from '#definitions';
 import { type Run, TraceEntry } from '../runs/entities.js';
 import type { Exchange } from '../services/exchange.js';
 import type { CallLog } from './call-log.js';

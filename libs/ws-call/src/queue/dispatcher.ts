@@ -1,6 +1,7 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { DataSource, Raw } from 'typeorm';
-import { CONFIG, type Config, repeat, type Repeater } from '#config';
+import { CONFIG, type Config } from '#config';
+import { repeat, type Repeater } from '#runtime';
 import { Database } from '#database';
 import { Run } from '../runs/entities.js';
 import { Overlap } from '../runs/overlap.js';

@@ -1,7 +1,8 @@
 import { setMaxListeners } from 'node:events';
 import { Inject, Injectable } from '@nestjs/common';
 import type { Job, Worker } from 'bullmq';
-import { type Config, CONFIG, library, log, within } from '#config';
+import { type Config, CONFIG } from '#config';
+import { library, log, withTimeout } from '#runtime';
 import { toJson } from '#procedures';
 import { hasEnded, type Run } from '../runs/entities.js';
 import { Overlap } from '../runs/overlap.js';
@@ -32,7 +33,7 @@ class BoardWatcher implements Watcher {
   }
 
   async settled(): Promise<void> {
-    await within(BOARD_WAIT_MS, this.sent).catch(() => undefined);
+    await withTimeout(BOARD_WAIT_MS, this.sent).catch(() => undefined);
   }
 
   private send(update: () => Promise<unknown>): void {
@@ -67,7 +68,7 @@ export class QueueWorker {
     if (this.queue.isForThisMachineOnly)
       log.info('The queue is in the embedded PostgreSQL, for this machine only. Set REDIS_URL to share it.');
     this.worker = this.queue.newWorker((job, token) => this.process(job, token), this.config.calling);
-    await within(BOARD_WAIT_MS, this.worker.waitUntilReady()).catch(() => undefined);
+    await withTimeout(BOARD_WAIT_MS, this.worker.waitUntilReady()).catch(() => undefined);
   }
 
   onModuleDestroy(): Promise<void> {
@@ -84,7 +85,7 @@ export class QueueWorker {
     const closed = this.worker?.close();
     this.stopping.abort();
     await Promise.allSettled(this.working.values());
-    await within(BOARD_WAIT_MS, Promise.resolve(closed)).catch(() => undefined);
+    await withTimeout(BOARD_WAIT_MS, Promise.resolve(closed)).catch(() => undefined);
   }
 
   private async process(job: Job, token?: string): Promise<unknown> {

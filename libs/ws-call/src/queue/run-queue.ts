@@ -1,7 +1,8 @@
 import { once } from 'node:events';
 import type { BackendFactory, Processor, Queue, QueueOptions, Worker } from 'bullmq';
 import type { Redis } from 'ioredis';
-import { type Config, library, log, messageOf, UserError, within } from '#config';
+import { type Config, messageOf, UserError } from '#config';
+import { library, log, withTimeout } from '#runtime';
 import type { Database } from '#database';
 import type { Vault } from '#definitions';
 import type { Run } from '../runs/entities.js';
@@ -46,7 +47,7 @@ export class RunQueue {
       });
       const queue = new RunQueue({ connection: { url: redisUrl, retryStrategy }, prefix }, undefined, redis);
       // Runs are accepted while Redis is down, so that is no reason not to start.
-      await within(ANSWER_MS, Promise.all([queue.bull.waitUntilReady(), once(redis, 'ready')])).catch(
+      await withTimeout(ANSWER_MS, Promise.all([queue.bull.waitUntilReady(), once(redis, 'ready')])).catch(
         queue.complain,
       );
       await queue
@@ -144,13 +145,13 @@ export class RunQueue {
 
   async onApplicationShutdown(): Promise<void> {
     this.redis?.disconnect();
-    await within(ANSWER_MS, this.bull.close()).catch(() => undefined);
+    await withTimeout(ANSWER_MS, this.bull.close()).catch(() => undefined);
   }
 
   private async ask<Answer>(question: () => Promise<Answer>): Promise<Answer> {
     // BullMQ would pile the commands up until Redis is back.
     if (this.redis && this.redis.status !== 'ready') throw new Error('Redis is not connected');
-    return within(ANSWER_MS, question());
+    return withTimeout(ANSWER_MS, question());
   }
 
   /** An outage raises an error at every attempt to reconnect. */

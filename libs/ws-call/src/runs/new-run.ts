@@ -1,7 +1,7 @@
 import { createHash, randomUUID } from 'node:crypto';
-import { currentSpan } from '#config';
-import { type Caller, describeCaller, keyOfCaller, userOf } from '#domain';
+import { currentSpan } from '#runtime';
 import { toJson } from '#procedures';
+import { type Caller, describeCaller, keyOfCaller, userOf } from '#domain';
 import type { Run } from './entities.js';
 
 export interface Start {

@@ -1,6 +1,7 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { DataSource, LessThan, Raw } from 'typeorm';
-import { CONFIG, type Config, repeat, type Repeater } from '#config';
+import { CONFIG, type Config } from '#config';
+import { repeat, type Repeater } from '#runtime';
 import { Database, deleteInBatches, hinted, SKIP_LOCKED } from '#database';
 import { LoggedCall } from '../log/logged-call.js';
 import { RunQueue } from '../queue/run-queue.js';

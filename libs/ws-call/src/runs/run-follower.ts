@@ -1,7 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Injectable } from '@nestjs/common';
 import { DataSource } from 'typeorm';
-import { log, UserError } from '#config';
+import { UserError } from '#config';
+import { log } from '#runtime';
 import { isDatabaseOutage } from '#database';
 import { RunConflict } from '../failures.js';
 import { readTrace, type Traced } from '../log/trace.js';

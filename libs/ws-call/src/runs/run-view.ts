@@ -1,6 +1,5 @@
-import { MASK } from '#definitions';
-import { Masker } from '#domain';
 import { type JsonObject, parseJson } from '#procedures';
+import { MASK, Masker } from '#definitions';
 import type { Run } from './entities.js';
 
 /** The steps are the procedure's own if it gives any, and otherwise the requests. */

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { DataSource, In } from 'typeorm';
-import { log, repeat, type Repeater } from '#config';
+import { log, repeat, type Repeater } from '#runtime';
 import { Database, isUniqueViolation } from '#database';
 import { Definitions } from '#definitions';
 import { type JobSchedule, jobsKind, nextOccurrence } from '../definitions/jobs.js';

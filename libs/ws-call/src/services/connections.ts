@@ -1,6 +1,7 @@
 import { createSecureContext, type SecureContextOptions } from 'node:tls';
 import type { Dispatcher } from 'undici';
-import { type Environment, library, messageOf, readProxies } from '#config';
+import { type Environment, messageOf, readProxies } from '#config';
+import { library } from '#runtime';
 import type { CredentialsOf } from '../definitions/credentials.js';
 import type { Service } from '../definitions/services.js';
 import { RunFailure } from '../failures.js';

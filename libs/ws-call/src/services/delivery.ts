@@ -1,11 +1,11 @@
-import { type SpanStart, traced } from '#config';
-import type { Masker } from '#domain';
+import { type SpanStart, traced } from '#runtime';
+import type { Masker } from '#definitions';
 import { CallFailure, Interrupted } from '../failures.js';
 import { pause, unlessStopped } from '../timing.js';
 import { authenticated, soapHeaderOf } from './auth/strategies.js';
 import type { Principal } from './auth/strategy.js';
-import { contentTypeOf, inEnvelope, type PlannedRequest, toOutgoing } from './planned-request.js';
 import { type Bounds, type Exchange, exchange, type Outgoing } from './exchange.js';
+import { contentTypeOf, inEnvelope, type PlannedRequest, toOutgoing } from './planned-request.js';
 import { followRedirects } from './redirects.js';
 import type { Reply } from './reply.js';
 import { retryDelay } from './retry.js';

@@ -1,7 +1,7 @@
 import { hash } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
 import { DataSource } from 'typeorm';
-import { within } from '#config';
+import { withTimeout } from '#runtime';
 import { Database, isUniqueViolation } from '#database';
 import type { Service } from '../definitions/services.js';
 import { Interrupted } from '../failures.js';
@@ -69,7 +69,7 @@ export class Pacer {
   /** Undefined if there is no Redis or it is down, so that the limit still holds. */
   private async inRedis(key: string, turnMs: number): Promise<number | undefined> {
     const reserved = this.queue.redis?.eval(RESERVE_TURN, 1, `pace:${key}`, turnMs);
-    return reserved && within(REDIS_ANSWER_MS, reserved).then(Number, () => undefined);
+    return reserved && withTimeout(REDIS_ANSWER_MS, reserved).then(Number, () => undefined);
   }
 
   private async inDatabase(key: string, turnMs: number): Promise<number> {

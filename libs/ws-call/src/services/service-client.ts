@@ -1,6 +1,5 @@
 import type { Config } from '#config';
-import { didYouMean } from '#definitions';
-import { Masker } from '#domain';
+import { didYouMean, Masker } from '#definitions';
 import { type Service, toHttpUrl } from '../definitions/services.js';
 import { CallFailure, RunFailure } from '../failures.js';
 import { SoapWriter } from '../soap/soap-writer.js';

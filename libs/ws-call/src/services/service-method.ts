@@ -1,5 +1,5 @@
 import type { Config } from '#config';
-import { Masker, secretNames } from '#domain';
+import { Masker, secretNames } from '#definitions';
 import { isIdempotent, type Method, verbOf } from '../definitions/methods.js';
 import type { Service } from '../definitions/services.js';
 import { strategyOf } from './auth/strategies.js';

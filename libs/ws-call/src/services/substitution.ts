@@ -1,10 +1,10 @@
-import type { Masker } from '#domain';
+import type { Masker } from '#definitions';
 import type { Credentials } from '../definitions/credentials.js';
 import { CallFailure } from '../failures.js';
 import { escapeXml } from '../messages/xml.js';
-import type { PlannedRequest } from './planned-request.js';
 import { basicToken } from './auth/basic.js';
 import type { Lookups } from './lookups.js';
+import type { PlannedRequest } from './planned-request.js';
 
 const REFERENCE = /\{G:([\da-f-]{36})\.([^{}]{1,200})\.(AccountName|Password|Base64|Secret)\}/gi;
 

@@ -1,7 +1,7 @@
 import { Inject, Injectable } from '@nestjs/common';
-import { log, repeat, type Repeater } from '#config';
-import { Definitions } from '#definitions';
+import { log, repeat, type Repeater } from '#runtime';
 import { DRIVER, type Driver } from '#procedures';
+import { Definitions } from '#definitions';
 import { jobsKind } from '../definitions/jobs.js';
 
 const INTERVAL_MS = 5000;

@@ -1,4 +1,3 @@
-import type { Masker } from '#domain';
 import {
   type Call,
   type CallResult,
@@ -10,6 +9,7 @@ import {
   type Transaction,
   UnavailableError,
 } from '#procedures';
+import type { Masker } from '#definitions';
 import type { Job } from '../definitions/jobs.js';
 import { RunFailure } from '../failures.js';
 import type { Trace } from '../log/trace.js';

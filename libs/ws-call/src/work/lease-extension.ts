@@ -1,4 +1,4 @@
-import { within } from '#config';
+import { withTimeout } from '#runtime';
 
 const MiB = 2 ** 20;
 const MS_PER_MiB = 2000;
@@ -34,7 +34,7 @@ export class LeaseExtension {
     try {
       const renewals = Promise.all([...this.leases].map((lease) => lease.renew()));
       // The heartbeat reports a renewal that fails.
-      await within(RENEWAL_WAIT_MS, renewals).catch(() => undefined);
+      await withTimeout(RENEWAL_WAIT_MS, renewals).catch(() => undefined);
       return await work();
     } finally {
       this.needsMs.splice(this.needsMs.indexOf(neededMs), 1);

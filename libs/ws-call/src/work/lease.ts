@@ -1,6 +1,7 @@
 import { setMaxListeners } from 'node:events';
 import type { DataSource, EntityManager, FindOptionsWhere, QueryDeepPartialEntity } from 'typeorm';
-import { codeOf, type Config, log, messageOf } from '#config';
+import { codeOf, type Config, messageOf } from '#config';
+import { log } from '#runtime';
 import { type Database, isDatabaseOutage, isDeadlockVictim } from '#database';
 import { SqlError, type Transaction, UnavailableError } from '#procedures';
 import { Interrupted, RunFailure } from '../failures.js';

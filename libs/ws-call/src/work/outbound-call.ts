@@ -1,6 +1,6 @@
 import { hash } from 'node:crypto';
-import type { Masker } from '#domain';
 import { recognise, type Row } from '#procedures';
+import type { Masker } from '#definitions';
 import { CallFailure } from '../failures.js';
 import { readHeaders } from '../messages/request-body.js';
 import { fillTemplate } from '../messages/url-template.js';

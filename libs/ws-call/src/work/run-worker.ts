@@ -1,19 +1,9 @@
 import { hostname } from 'node:os';
 import { Inject, Injectable } from '@nestjs/common';
 import { DataSource } from 'typeorm';
-import {
-  type Config,
-  CONFIG,
-  formatDuration,
-  log,
-  messageOf,
-  repeat,
-  type SpanStart,
-  traced,
-  UserError,
-} from '#config';
+import { type Config, CONFIG, formatDuration, messageOf, UserError } from '#config';
+import { log, repeat, type SpanStart, traced } from '#runtime';
 import { Database, storable } from '#database';
-import { Definitions, Vault } from '#definitions';
 import {
   CancelledError,
   Catalog,
@@ -23,6 +13,7 @@ import {
   ProcedureRunner,
   SqlError,
 } from '#procedures';
+import { Definitions, Vault } from '#definitions';
 import { Interrupted, Postponed, RunFailure, UnreadableDefinition } from '../failures.js';
 import { CallLog } from '../log/call-log.js';
 import { countRun } from '../log/metrics.js';

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { ApiError } from '#domain';
+import { ApiError } from '#http';
 import { expectToSurvive } from '../../../../test/support/parsers.js';
 import { readUrl } from '../request/url-values.js';
 import { PublishedApi } from '../routing/published-api.js';

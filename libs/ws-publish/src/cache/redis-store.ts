@@ -1,8 +1,7 @@
 import { hash, randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { deserialize, serialize } from 'node:v8';
-import type { Redis } from 'ioredis';
-import { library, log, within } from '#config';
+import { CircuitBreaker, type RedisClient } from '#runtime';
 import type { PublishedResponse } from '../response/response.js';
 
 export interface Kept {
@@ -12,8 +11,7 @@ export interface Kept {
   expiresAt: number;
 }
 
-const PATIENCE_MS = 500;
-const REST_MS = 5000;
+const TIMEOUT_MS = 500;
 const POLL_MS = 25;
 /** How long the others wait for the instance that is making an answer, in case it has died. */
 const LOCK_MS = 10_000;
@@ -53,21 +51,19 @@ function readEntry(bytes: Buffer): Kept | undefined {
 
 /** The part of the cache that instances share. It never fails: while Redis is down, it has nothing. */
 export class RedisStore {
-  private readonly redis: Redis;
   private readonly prefix: string;
-  private failedAt: number | undefined;
+  private readonly breaker = new CircuitBreaker({
+    down: 'Each instance has a cache of its own for now',
+    up: 'The cache is shared again',
+  });
 
   /** `installation` keeps apart those that share one Redis. */
   constructor(
-    url: string,
+    private readonly redis: RedisClient,
     installation: string,
     private readonly maxBytes: number,
   ) {
     this.prefix = `procgate:{${installation}}:cache:`;
-    const { Redis } = library('ioredis');
-    this.redis = new Redis(url, { maxRetriesPerRequest: 1 });
-    // The command that fails is what gets logged.
-    this.redis.on('error', () => undefined);
   }
 
   /** What is kept under the key. Failing that, one instance makes it while the others wait. */
@@ -92,25 +88,7 @@ export class RedisStore {
     }
   }
 
-  close(): void {
-    this.redis.disconnect();
-  }
-
-  private async run(script: string, keys: string[], values: (string | number | Buffer)[]): Promise<unknown> {
-    if (performance.now() - (this.failedAt ?? -Infinity) < REST_MS) return undefined;
-    try {
-      const result = await within(
-        PATIENCE_MS,
-        this.redis.callBuffer('EVAL', script, keys.length, ...keys, ...values),
-      );
-      if (this.failedAt !== undefined) log.info('The cache is shared again');
-      this.failedAt = undefined;
-      return result;
-    } catch (error) {
-      if (this.failedAt === undefined)
-        log.warn({ err: error }, 'Each instance has a cache of its own for now');
-      this.failedAt = performance.now();
-      return undefined;
-    }
+  private run(lua: string, keys: string[], values: (string | number | Buffer)[]): Promise<unknown> {
+    return this.breaker.attempt(() => this.redis.run({ lua, keys, values, timeoutMs: TIMEOUT_MS }));
   }
 }

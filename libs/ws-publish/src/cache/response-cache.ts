@@ -1,8 +1,9 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
-import { CONFIG, type Config, repeat, type Repeater } from '#config';
-import { Definitions, Vault } from '#definitions';
+import { CONFIG, type Config } from '#config';
+import { BackgroundTask, RedisClient } from '#runtime';
 import { Catalog } from '#procedures';
+import { Definitions, Vault } from '#definitions';
 import type { RequestContext } from '../request-context.js';
 import { requestKey, seesHeaders } from '../request/request-key.js';
 import type { PublishedResponse, ResponseHeaders } from '../response/response.js';
@@ -51,25 +52,24 @@ export class ResponseCache {
   private planCount = 0;
   private epoch: Epoch | undefined;
   private reading: Promise<unknown> = Promise.resolve();
-  private watcher: Repeater;
-  private redis: RedisStore | undefined;
+  private readonly redis: RedisStore | undefined;
 
   constructor(
     @Inject(CONFIG) private readonly config: Config,
     private readonly generations: CacheGenerations,
     private readonly definitions: Definitions,
     private readonly catalog: Catalog,
-    private readonly vault: Vault,
+    vault: Vault,
+    redis: RedisClient,
   ) {
     this.memory = new LRUCache({
       maxSize: Math.max(1, config.publishing.cacheBytes),
       sizeCalculation: ({ response }, key) =>
         500 + 2 * (key.length + JSON.stringify(response.headers).length) + sizeOf(response),
     });
-    this.watcher = repeat('Deleting old clearings of the cache', IDLE_INTERVAL_MS, () => generations.read());
-    generations.onClear = async () => {
-      if (this.epoch) await this.catchUp();
-    };
+    const installation = vault.keyFor('cache names').toString('hex', 0, 6);
+    if (redis.isConfigured) this.redis = new RedisStore(redis, installation, config.publishing.cacheBytes);
+    generations.onClear = () => this.watch();
   }
 
   /** The caller has been admitted. It answers at once from memory, and otherwise joins a call that is under way. */
@@ -101,9 +101,14 @@ export class ResponseCache {
     });
   }
 
-  async onApplicationShutdown(): Promise<void> {
-    this.redis?.close();
-    await this.watcher.stop();
+  @BackgroundTask('Watching for what empties the cache', WATCH_INTERVAL_MS)
+  async watch(): Promise<void> {
+    if (this.epoch) await this.catchUp();
+  }
+
+  @BackgroundTask('Deleting old clearings of the cache', IDLE_INTERVAL_MS)
+  async deleteOldClearings(): Promise<void> {
+    if (!this.epoch) await this.generations.read();
   }
 
   /** What is only for those who wait expires as it is made, and what is for nobody else at 0. */
@@ -146,20 +151,11 @@ export class ResponseCache {
         [...generations].every(([api, id]) => id <= (epoch.generations.get(api) ?? 0))
       )
         return epoch;
-      if (!epoch) this.start();
       return (this.epoch = { stamp, generations });
     };
     const reading = this.reading.then(read);
     this.reading = reading.catch(() => undefined);
     return reading;
-  }
-
-  private start(): void {
-    const { redisUrl, publishing } = this.config;
-    void this.watcher.stop();
-    this.watcher = repeat('Watching for what empties the cache', WATCH_INTERVAL_MS, () => this.catchUp());
-    const installation = this.vault.keyFor('cache names').toString('hex', 0, 6);
-    if (redisUrl) this.redis = new RedisStore(redisUrl, installation, publishing.cacheBytes);
   }
 }
 

@@ -2,7 +2,8 @@ import type { IncomingMessage } from 'node:http';
 import { unescape } from 'node:querystring';
 import { TLSSocket } from 'node:tls';
 import { Inject, Injectable } from '@nestjs/common';
-import { CONFIG, type Config, log } from '#config';
+import { CONFIG, type Config } from '#config';
+import { log } from '#runtime';
 import { Definitions } from '#definitions';
 import { type ClientDefinition, clientsKind } from './definition.js';
 

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { configureLog } from '#config';
+import { configureLog } from '#runtime';
 import { expectToSurvive } from '../../../../test/support/parsers.js';
 import { ClientSecrets, readBasic } from './secrets.js';
 

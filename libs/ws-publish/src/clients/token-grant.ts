@@ -1,9 +1,9 @@
 import { unescape } from 'node:querystring';
 import { Injectable } from '@nestjs/common';
 import type { Request } from 'express';
-import { log } from '#config';
+import { log } from '#runtime';
 import { Definitions } from '#definitions';
-import { ApiError, HttpResponse } from '#domain';
+import { ApiError, HttpResponse } from '#http';
 import { readBytes } from '../request/body.js';
 import { acceptsSecret, clientsKind } from './definition.js';
 import { type ClientCredentials, ClientSecrets, readBasic } from './secrets.js';

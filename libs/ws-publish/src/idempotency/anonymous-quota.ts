@@ -1,6 +1,7 @@
 import { LRUCache } from 'lru-cache';
-import { type Config, log } from '#config';
-import { ApiError } from '#domain';
+import type { Config } from '#config';
+import { log } from '#runtime';
+import { ApiError } from '#http';
 import { tooManyRequests } from '../limits/rate-limit.js';
 
 export interface Usage {

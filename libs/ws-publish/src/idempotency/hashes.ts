@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
-import { ApiError, keyOfCaller } from '#domain';
 import { findParameter, HTTP_HEADER_TABLE, type Parameter } from '#procedures';
+import { ApiError } from '#http';
+import { keyOfCaller } from '#domain';
 import { ownedName, sourceOf } from '../apis/method.js';
 import type { BoundCall } from '../contract.js';
 import type { RequestContext } from '../request-context.js';

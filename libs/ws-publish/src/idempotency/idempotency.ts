@@ -1,8 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Inject, Injectable } from '@nestjs/common';
-import { CONFIG, type Config, log } from '#config';
-import { ApiError, Callers, networkOf } from '#domain';
+import { CONFIG, type Config } from '#config';
+import { log } from '#runtime';
 import { type Call, SqlError } from '#procedures';
+import { ApiError } from '#http';
+import { Callers, networkOf } from '#domain';
 import type { BoundCall } from '../contract.js';
 import type { RequestContext } from '../request-context.js';
 import type { PublishedResponse } from '../response/response.js';

@@ -1,7 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import { Inject, Injectable } from '@nestjs/common';
 import { Column, DataSource, Entity, type FindOperator, PrimaryColumn, Raw, type Repository } from 'typeorm';
-import { CONFIG, type Config, repeat, type Repeater } from '#config';
+import { CONFIG, type Config } from '#config';
+import { repeat, type Repeater } from '#runtime';
 import { Database, deleteInBatches, hinted, isUniqueViolation, UNCOMMITTED } from '#database';
 import { Vault } from '#definitions';
 import type { Usage } from './anonymous-quota.js';

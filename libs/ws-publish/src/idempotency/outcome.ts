@@ -1,5 +1,5 @@
-import { ApiError } from '#domain';
 import { TimeoutError, UnavailableError } from '#procedures';
+import { ApiError } from '#http';
 import { isLongerThan, type PublishedResponse } from '../response/response.js';
 
 /** Stored as JSON, and read by earlier and later versions too. */

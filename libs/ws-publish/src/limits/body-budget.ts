@@ -1,5 +1,5 @@
 import { formatSize } from '#config';
-import { ApiError } from '#domain';
+import { ApiError } from '#http';
 
 /** Bodies up to this size are always taken, so that large uploads cannot shut out ordinary requests. */
 const ALWAYS_TAKEN_BYTES = 64 * 1024;

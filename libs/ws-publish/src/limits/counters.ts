@@ -1,6 +1,5 @@
-import type { Redis } from 'ioredis';
 import { Column, type DataSource, Entity, PrimaryColumn, Raw } from 'typeorm';
-import { library, repeat, type Repeater } from '#config';
+import { BackgroundTask, RedisClient } from '#runtime';
 import { type Database, deleteInBatches, isUniqueViolation } from '#database';
 
 export interface Count {
@@ -12,7 +11,6 @@ export interface Count {
 /** Counters that all instances share. Each starts again when its window ends, by the store's own clock. */
 export interface Counters {
   add(key: string, amount: number, windowMs: number): Promise<Count>;
-  close(): Promise<void>;
 }
 
 export const COUNTERS = Symbol('Counters');
@@ -26,7 +24,7 @@ export class RateWindow {
 }
 
 export class DatabaseCounters implements Counters {
-  private sweeper: Repeater | undefined;
+  private isInUse = false;
 
   constructor(
     private readonly database: Database,
@@ -34,9 +32,7 @@ export class DatabaseCounters implements Counters {
   ) {}
 
   async add(key: string, amount: number, windowMs: number): Promise<Count> {
-    this.sweeper ??= repeat('Deleting ended rate limit windows', SWEEP_INTERVAL_MS, (stopping) =>
-      this.sweep(stopping),
-    );
+    this.isInUse = true;
     // Another instance may make or sweep the row at the same moment.
     const count =
       (await this.tryToAdd(key, amount, windowMs)) ?? (await this.tryToAdd(key, amount, windowMs));
@@ -44,13 +40,11 @@ export class DatabaseCounters implements Counters {
     return { taken: Number(count.taken), msLeft: Number(count.ms_left) };
   }
 
-  async close(): Promise<void> {
-    await this.sweeper?.stop();
-  }
-
-  private sweep(stopping: AbortSignal): Promise<void> {
+  @BackgroundTask('Deleting ended rate limit windows', SWEEP_INTERVAL_MS)
+  async sweep(stopping: AbortSignal): Promise<void> {
+    if (!this.isInUse) return;
     const endsAt = Raw((column) => `${column} < ${this.database.dialect.fromNow(-SWEEP_INTERVAL_MS)}`);
-    return deleteInBatches(this.dataSource, RateWindow, { endsAt }, stopping);
+    await deleteInBatches(this.dataSource, RateWindow, { endsAt }, stopping);
   }
 
   private async tryToAdd(...values: [string, number, number]) {
@@ -69,30 +63,17 @@ const ADD_SCRIPT = `
   return { redis.call('INCRBY', KEYS[1], ARGV[1]), redis.call('PTTL', KEYS[1]) }`;
 
 export class RedisCounters implements Counters {
-  private readonly redis: Redis;
-
   /** `installation` keeps apart those that share one Redis. */
   constructor(
-    url: string,
+    private readonly redis: RedisClient,
     private readonly installation: string,
-  ) {
-    const { Redis } = library('ioredis');
-    this.redis = new Redis(url, { lazyConnect: true, maxRetriesPerRequest: 1 });
-    // The command that fails is what gets logged.
-    this.redis.on('error', () => undefined);
-  }
+    private readonly timeoutMs: number,
+  ) {}
 
   async add(key: string, amount: number, windowMs: number): Promise<Count> {
-    const name = `procgate:${this.installation}:rate:${key}`;
-    const [taken, msLeft] = (await this.redis.eval(ADD_SCRIPT, 1, name, amount, windowMs)) as [
-      number,
-      number,
-    ];
+    const keys = [`procgate:${this.installation}:rate:${key}`];
+    const script = { lua: ADD_SCRIPT, keys, values: [amount, windowMs], timeoutMs: this.timeoutMs };
+    const [taken, msLeft] = (await this.redis.run(script)) as [number, number];
     return { taken, msLeft };
-  }
-
-  close(): Promise<void> {
-    this.redis.disconnect();
-    return Promise.resolve();
   }
 }

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { timeout } from '#config';
-import { ApiError } from '#domain';
+import { ApiError } from '#http';
 
 export const rateLimit = z.strictObject({ requests: z.int().min(1).max(1_000_000_000), per: timeout });
 

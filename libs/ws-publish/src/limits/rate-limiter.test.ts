@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { configureLog } from '#config';
+import { configureLog } from '#runtime';
 import { RateLimiter } from './rate-limiter.js';
 
 const HOUR_MS = 3_600_000;

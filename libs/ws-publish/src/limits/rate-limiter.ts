@@ -1,14 +1,13 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
-import { type Config, CONFIG, log, within } from '#config';
+import { type Config, CONFIG } from '#config';
+import { CircuitBreaker, withTimeout } from '#runtime';
 import { AddressNames } from './address-names.js';
 import { type Count, COUNTERS, type Counters } from './counters.js';
 import type { RateLimit } from './rate-limit.js';
 
 /** An instance reserves at most this share of what is left, which bounds what it can keep from the others. */
 const LARGEST_SHARE = 0.1;
-
-const STORE_REST_MS = 5000;
 
 /** This instance's part in one counter's window. */
 class Allowance {
@@ -31,7 +30,10 @@ class Allowance {
 export class RateLimiter {
   readonly addresses = new AddressNames();
   private readonly allowances = new LRUCache<string, Allowance>({ max: 50_000 });
-  private storeFailedAt: number | undefined;
+  private readonly breaker = new CircuitBreaker({
+    down: 'Rate limits are counted by each instance alone for now',
+    up: 'Rate limits are shared again',
+  });
 
   constructor(
     @Inject(COUNTERS) private readonly counters: Counters,
@@ -60,10 +62,6 @@ export class RateLimiter {
     return 0;
   }
 
-  onApplicationShutdown(): Promise<void> {
-    return this.counters.close();
-  }
-
   private async reserve(key: string, { requests, per }: RateLimit, allowance: Allowance): Promise<void> {
     if (allowance.endsAt <= performance.now()) {
       const endsAt = performance.now() + per;
@@ -90,20 +88,12 @@ export class RateLimiter {
   }
 
   /** Undefined while the store is down. The API then stays up, and each instance counts for itself. */
-  private async addInStore(key: string, amount: number, windowMs: number): Promise<Count | undefined> {
-    if (performance.now() - (this.storeFailedAt ?? -Infinity) < STORE_REST_MS) return undefined;
-    try {
-      const count = await within(this.config.pool.waitMs, this.counters.add(key, amount, windowMs));
+  private addInStore(key: string, amount: number, windowMs: number): Promise<Count | undefined> {
+    return this.breaker.attempt(async () => {
+      const count = await withTimeout(this.config.pool.waitMs, this.counters.add(key, amount, windowMs));
       // With no number to go by, `take` would ask again for ever.
       if (Number.isNaN(count.taken + count.msLeft)) throw new Error('The store gave no count.');
-      if (this.storeFailedAt !== undefined) log.info('Rate limits are shared again');
-      this.storeFailedAt = undefined;
       return count;
-    } catch (error) {
-      if (this.storeFailedAt === undefined)
-        log.warn({ err: error }, 'Rate limits are counted by each instance alone for now');
-      this.storeFailedAt = performance.now();
-      return undefined;
-    }
+    });
   }
 }

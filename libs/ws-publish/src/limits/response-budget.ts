@@ -1,6 +1,6 @@
 import type { ServerResponse } from 'node:http';
 import { formatSize } from '#config';
-import { ApiError } from '#domain';
+import { ApiError } from '#http';
 import type { RequestContext } from '../request-context.js';
 import type { PublishedResponse } from '../response/response.js';
 

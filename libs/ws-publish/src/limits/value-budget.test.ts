@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { ApiError } from '#domain';
+import { ApiError } from '#http';
 import { expectToSurvive, textOf } from '../../../../test/support/parsers.js';
 import { ValueBudget } from './value-budget.js';
 

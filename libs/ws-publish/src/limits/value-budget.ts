@@ -1,5 +1,5 @@
-import { ApiError } from '#domain';
 import type { ValueCounter } from '#procedures';
+import { ApiError } from '#http';
 import { endOfString } from '../request/native-json.js';
 
 /**

@@ -1,6 +1,6 @@
 import pLimit from 'p-limit';
 import { formatSize } from '#config';
-import { ApiError } from '#domain';
+import { ApiError } from '#http';
 import type { BodyClaim } from '../limits/body-budget.js';
 
 /** Room is kept for this much of each answer, so that every call can at least be told what became of it. */

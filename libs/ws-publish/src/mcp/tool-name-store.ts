@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
 import { Column, DataSource, Entity, PrimaryColumn, type Repository } from 'typeorm';
-import { log } from '#config';
+import { log } from '#runtime';
 import { isUniqueViolation } from '#database';
 import { Routines } from '../routines/routines.js';
 import type { Endpoint } from '../routing/endpoint.js';

@@ -1,6 +1,7 @@
-import { log } from '#config';
-import { ApiError, describeCaller } from '#domain';
+import { log } from '#runtime';
 import { CancelledError } from '#procedures';
+import { ApiError } from '#http';
+import { describeCaller } from '#domain';
 import type { RequestContext } from '../request-context.js';
 import type { RequestLog } from '../request-log/request-log.js';
 import { countAnswer, type MethodLabels } from './metrics.js';

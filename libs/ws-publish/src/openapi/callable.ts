@@ -1,4 +1,4 @@
-import { ApiError } from '#domain';
+import { ApiError } from '#http';
 import type { Admission } from '../admission.js';
 import { admits } from '../apis/access.js';
 import { RequestContext } from '../request-context.js';

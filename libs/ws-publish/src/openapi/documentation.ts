@@ -1,6 +1,6 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { CONFIG, type Config } from '#config';
-import { ApiError } from '#domain';
+import { ApiError } from '#http';
 import { Admission } from '../admission.js';
 import { admits } from '../apis/access.js';
 import { OWN_PATHS } from '../apis/rules.js';

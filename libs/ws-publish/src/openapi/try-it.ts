@@ -1,4 +1,4 @@
-import { html } from '#domain';
+import { html } from '#http';
 import type { PublishedResponse } from '../response/response.js';
 import type { PublishedVersion } from '../routing/published-api.js';
 

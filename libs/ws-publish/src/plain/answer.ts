@@ -1,4 +1,3 @@
-import { ApiError } from '#domain';
 import {
   type CallResult,
   ContractError,
@@ -7,6 +6,7 @@ import {
   type ResultSet,
   rowsToJson,
 } from '#procedures';
+import { ApiError } from '#http';
 import { holdsJson, type PlainMethod, type PlainResponse } from '../apis/method.js';
 import { type DraftResponse, joined, listed, type Pieces } from '../response/pieces.js';
 import type { ResponseHeaders } from '../response/response.js';

@@ -1,5 +1,5 @@
-import { ApiError } from '#domain';
 import { shownName } from '#procedures';
+import { ApiError } from '#http';
 import type { RequestContext } from '../request-context.js';
 import { invalidBody } from '../request/body.js';
 import type { Field } from '../request/form.js';

@@ -1,8 +1,9 @@
 import { messageOf } from '#config';
 import { storable } from '#database';
-import { MASK } from '#definitions';
-import { ApiError, describeCaller, Masker } from '#domain';
 import { type Argument, SqlError, type SqlType } from '#procedures';
+import { MASK, Masker } from '#definitions';
+import { ApiError } from '#http';
+import { describeCaller } from '#domain';
 import { sourceOf } from '../apis/method.js';
 import type { RequestContext } from '../request-context.js';
 import type { FailedRequest } from './failed-request.js';

@@ -1,7 +1,8 @@
 import { Inject, Injectable, Module } from '@nestjs/common';
 import { Counter } from 'prom-client';
 import { DataSource, type FindOptionsWhere, LessThan, LessThanOrEqual, MoreThanOrEqual } from 'typeorm';
-import { CONFIG, type Config, log, repeat, type Repeater } from '#config';
+import { CONFIG, type Config } from '#config';
+import { log, repeat, type Repeater } from '#runtime';
 import { DatabaseModule, deleteInBatches, insertRows, isDatabaseOutage } from '#database';
 import type { RequestContext } from '../request-context.js';
 import { type Entry, entryOf } from './entry.js';

@@ -1,5 +1,6 @@
-import { ApiError, callerValue } from '#domain';
 import { type Argument, type Parameter, plainArgument, type ValueError } from '#procedures';
+import { ApiError } from '#http';
+import { callerValue } from '#domain';
 import type { RequestContext } from '../request-context.js';
 
 /** Undefined if the source has nothing to give. */

@@ -2,7 +2,7 @@ import type { IncomingMessage } from 'node:http';
 import type { Readable, Transform } from 'node:stream';
 import { createBrotliDecompress, createGunzip, createInflate } from 'node:zlib';
 import { codeOf, formatSize } from '#config';
-import { ApiError } from '#domain';
+import { ApiError } from '#http';
 import type { BodyClaim } from '../limits/body-budget.js';
 
 const DECOMPRESSORS = new Map<string, () => Transform>([

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import iconv from 'iconv-lite';
 import { expect, test } from 'vitest';
-import { ApiError } from '#domain';
+import { ApiError } from '#http';
 import { readForm } from './form.js';
 
 const URL_ENCODED = 'application/x-www-form-urlencoded';

@@ -1,6 +1,6 @@
 import { parse as parseContentType } from 'content-type';
-import { ApiError } from '#domain';
 import { shownName } from '#procedures';
+import { ApiError } from '#http';
 import { decodeBody } from '../charsets.js';
 import { invalidBody } from './body.js';
 

@@ -1,6 +1,7 @@
 import type { IncomingMessage } from 'node:http';
-import { ApiError, userOf } from '#domain';
 import { type Call, HTTP_HEADER_TABLE, type Input, looseKey, ValueError } from '#procedures';
+import { ApiError } from '#http';
+import { userOf } from '#domain';
 import type { Method } from '../apis/method.js';
 import type { RequestContext } from '../request-context.js';
 import type { Endpoint } from '../routing/endpoint.js';

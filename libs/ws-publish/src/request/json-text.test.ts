@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { ApiError } from '#domain';
 import { toJson } from '#procedures';
+import { ApiError } from '#http';
 import { expectToSurvive, textOf } from '../../../../test/support/parsers.js';
 import { invalidBody } from './body.js';
 import { checkLimits, MAX_DEPTH, parseValue } from './json-text.js';

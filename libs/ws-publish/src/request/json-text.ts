@@ -1,6 +1,6 @@
 import { parse } from 'lossless-json';
-import type { ApiError } from '#domain';
 import { isJsonObject, type JsonObject, shownName } from '#procedures';
+import type { ApiError } from '#http';
 import { invalidBody } from './body.js';
 import { endOfString, parseIfLossless } from './native-json.js';
 

@@ -1,5 +1,5 @@
-import { ApiError } from '#domain';
 import { findParameter, type Input, type Procedure, shownName, type SqlType } from '#procedures';
+import { ApiError } from '#http';
 import { sourceOf } from '../apis/method.js';
 import type { QueryPlaceholder } from '../apis/path-template.js';
 import type { Endpoint, Match } from '../routing/endpoint.js';

@@ -1,6 +1,6 @@
-import { log } from '#config';
-import { ApiError } from '#domain';
+import { log } from '#runtime';
 import { type CallResult, ContractError, recognise, type ResultSet, type Row } from '#procedures';
+import { ApiError } from '#http';
 import type { ReservedMethod } from '../apis/method.js';
 import { rawBody } from './body.js';
 import { RESPONSE_CONTRACT } from './contract.js';

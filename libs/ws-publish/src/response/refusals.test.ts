@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { configureLog } from '#config';
-import { ApiError } from '#domain';
+import { configureLog } from '#runtime';
+import { ApiError } from '#http';
 import { Refusals } from './refusals.js';
 
 test('two error procedures run at once and a hundred wait; any more refusals get the default form', async () => {

@@ -1,11 +1,12 @@
 import { Inject, Injectable } from '@nestjs/common';
 import pLimit from 'p-limit';
-import { CONFIG, type Config, formatDuration, formatSize, log } from '#config';
+import { CONFIG, type Config, formatDuration, formatSize } from '#config';
+import { log } from '#runtime';
 import { isDatabaseOutage } from '#database';
-import { ApiError } from '#domain';
 import { Clipped, PublishRunner, ResultTooLargeError, TimeoutError, UnavailableError } from '#procedures';
-import type { RequestContext } from '../request-context.js';
+import { ApiError } from '#http';
 import { resultLimitFor } from '../method-runner.js';
+import type { RequestContext } from '../request-context.js';
 import { addOwnValues, headerTable } from '../request/inputs.js';
 import { toResponse } from './from-result.js';
 import { whole } from './pieces.js';

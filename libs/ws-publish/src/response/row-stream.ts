@@ -1,5 +1,5 @@
 import type { Writable } from 'node:stream';
-import { log } from '#config';
+import { log } from '#runtime';
 import { CancelledError, ContractError, type RowSink, type RowTaker } from '#procedures';
 import type { StreamStalls } from '../limits/stream-stalls.js';
 import type { RequestContext } from '../request-context.js';

@@ -1,5 +1,5 @@
-import { ApiError } from '#domain';
 import { type RaisedError, SqlError, type Violation } from '#procedures';
+import { ApiError } from '#http';
 import type { Method } from '../apis/method.js';
 
 const VIOLATIONS: Record<Violation, { status: number; what: string }> = {

@@ -1,4 +1,4 @@
-import { ApiError } from '#domain';
+import { ApiError } from '#http';
 import { VERBS } from '../apis/definition.js';
 import { decodeComponent } from '../request/url-values.js';
 import type { PublishedResponse } from '../response/response.js';

@@ -1,6 +1,6 @@
 import { basename, dirname, relative, resolve, sep } from 'node:path';
 import { type FSWatcher, watch } from 'chokidar';
-import { log } from '#config';
+import { log } from '#runtime';
 import { isPassedOver, isScriptName, statOf } from './watched-files.js';
 
 const isWithin = (folder: string, path: string) =>

@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
-import { log, UserError } from '#config';
+import { UserError } from '#config';
+import { log } from '#runtime';
 import { readScript, runScripts } from '#database';
 import type { AppContext } from '../../application.js';
 import { formatTable } from '../../text-table.js';

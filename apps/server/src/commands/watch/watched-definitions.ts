@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import { log } from '#config';
+import { log } from '#runtime';
 import { type DefinitionsFile, filesNamedBy } from '#definitions';
 import type { AppContext } from '../../application.js';
 import { DEFINITION_KINDS } from '../../definition-kinds.js';

@@ -1,4 +1,4 @@
-import type { Masker } from '#domain';
+import type { Masker } from '#definitions';
 import type { CredentialsOf, SigningKey } from '../../definitions/credentials.js';
 import type { Auth } from '../../definitions/services.js';
 import { RunFailure } from '../../failures.js';

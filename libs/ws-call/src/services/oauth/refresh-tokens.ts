@@ -2,7 +2,8 @@ import { hash, randomUUID } from 'node:crypto';
 import { setMaxListeners } from 'node:events';
 import { Inject, Injectable } from '@nestjs/common';
 import { Column, DataSource, Entity, PrimaryColumn, Raw } from 'typeorm';
-import { CONFIG, type Config, log, within } from '#config';
+import { CONFIG, type Config } from '#config';
+import { log, withTimeout } from '#runtime';
 import { Database, isDatabaseOutage, isUniqueViolation } from '#database';
 import { Definitions, Vault } from '#definitions';
 import { pause } from '../../timing.js';
@@ -87,7 +88,7 @@ export class RefreshTokens {
   /** Before the database closes, but after the runs have been handed back. */
   async beforeApplicationShutdown(): Promise<void> {
     this.stopping.abort();
-    await within(this.config.shutdownTimeoutMs, Promise.allSettled(this.underWay)).catch(() =>
+    await withTimeout(this.config.shutdownTimeoutMs, Promise.allSettled(this.underWay)).catch(() =>
       log.error('Stopping in the middle of a refresh. The OAuth refresh token may be lost.'),
     );
     this.stopped.abort();

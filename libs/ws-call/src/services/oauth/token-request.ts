@@ -1,10 +1,10 @@
 import { z } from 'zod';
-import type { Masker } from '#domain';
+import type { Masker } from '#definitions';
 import type { OAuth } from '../../definitions/services.js';
 import { CallFailure } from '../../failures.js';
-import type { Outgoing } from '../exchange.js';
 import { basicToken } from '../auth/basic.js';
 import type { Principal } from '../auth/strategy.js';
+import type { Outgoing } from '../exchange.js';
 import type { Reply } from '../reply.js';
 import { assertion } from './assertion.js';
 

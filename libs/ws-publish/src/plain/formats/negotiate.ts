@@ -1,6 +1,6 @@
 import { LRUCache } from 'lru-cache';
 import Negotiator from 'negotiator';
-import { ApiError } from '#domain';
+import { ApiError } from '#http';
 import type { PlainResponse } from '../../apis/method.js';
 import { csv } from './csv.js';
 import type { RowFormat } from './format.js';

@@ -1,7 +1,7 @@
-import { formatDuration } from './units.js';
+import { formatDuration } from '#config';
 
 /** Stops waiting for work that has no time-out of its own, as that of Redis's and BullMQ's clients. */
-export function within<Result>(milliseconds: number, work: Promise<Result>): Promise<Result> {
+export function withTimeout<Result>(milliseconds: number, work: Promise<Result>): Promise<Result> {
   return new Promise((resolve, reject) => {
     const timer = setTimeout(
       () =>

@@ -1,16 +1,15 @@
-import { log } from './log.js';
+import { log } from '../log.js';
 
 export interface Repeater {
   /** Resolves when a turn that is under way has ended. */
   stop(): Promise<void>;
 }
 
-/** Runs background work again and again, never overlapping. An outage is logged once, not at every turn. */
-export function repeat(
-  what: string,
-  intervalMs: number,
-  work: (stopping: AbortSignal) => Promise<unknown>,
-): Repeater {
+/**
+ * Runs work again and again, never overlapping, and logs an outage once. Call it only for a loop that belongs to
+ * one thing, as a heartbeat does to its lease. Work that lasts as long as the application is a `@BackgroundTask`.
+ */
+export function repeat(what: string, intervalMs: number, work: (stopping: AbortSignal) => unknown): Repeater {
   const stopping = new AbortController();
   let failing = false;
   let turn: Promise<void> | undefined;

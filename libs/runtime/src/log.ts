@@ -1,5 +1,5 @@
 import { pino } from 'pino';
-import { codeOf, messageOf } from './user-error.js';
+import { codeOf, messageOf } from '#config';
 
 type Format = 'json' | 'text';
 

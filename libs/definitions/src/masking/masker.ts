@@ -1,5 +1,5 @@
 import { storable } from '#database';
-import { MASK } from '#definitions';
+import { MASK } from '../secrets/secret.js';
 import { maskFields } from './secret-fields.js';
 
 /** A shorter secret would match all over the text. It is still masked where its name gives it away. */

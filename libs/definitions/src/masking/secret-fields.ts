@@ -1,5 +1,5 @@
 import { unescape } from 'node:querystring';
-import { MASK } from '#definitions';
+import { MASK } from '../secrets/secret.js';
 
 /** How a format writes a name and its value. The text may be cut short or malformed, so nothing is parsed whole. */
 interface Notation {

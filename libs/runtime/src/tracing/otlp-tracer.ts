@@ -22,8 +22,8 @@ import {
   type SpanExporter,
 } from '@opentelemetry/sdk-trace-base';
 import { log } from '../log.js';
-import { messageOf } from '../user-error.js';
-import { within } from '../within.js';
+import { messageOf } from '#config';
+import { withTimeout } from '../timeout.js';
 import type { Span, Tracer } from './span.js';
 
 const KINDS = {
@@ -99,6 +99,6 @@ export async function otlpTracer(protocol: 'http/protobuf' | 'http/json'): Promi
       }
     },
     current: () => underWay.getStore()?.span,
-    stop: () => within(LAST_EXPORT_MS, provider.shutdown()).catch(() => undefined),
+    stop: () => withTimeout(LAST_EXPORT_MS, provider.shutdown()).catch(() => undefined),
   };
 }

@@ -1,4 +1,4 @@
-import type { Environment } from '../config.js';
+import type { Environment } from '#config';
 import { log } from '../log.js';
 import type { Span, SpanStart, Tracer } from './span.js';
 

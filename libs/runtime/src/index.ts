@@ -1,0 +1,12 @@
+export { CircuitBreaker } from './circuit-breaker.js';
+export { library } from './libraries.js';
+export { configureLog, flushLog, log } from './log.js';
+export { RedisClient, retryStrategy } from './redis.js';
+export { RuntimeModule } from './runtime.module.js';
+export { BackgroundTask, pruningInterval } from './tasks/background-task.js';
+export { repeat, type Repeater } from './tasks/repeat.js';
+export { TaskRunner } from './tasks/task-runner.js';
+export { withTimeout } from './timeout.js';
+export { noteAnswer, serverSpan } from './tracing/http-spans.js';
+export type { Span, SpanStart } from './tracing/span.js';
+export { currentSpan, startTracing, stopTracing, traced } from './tracing/tracing.js';
