@@ -1,5 +1,9 @@
 import { type DynamicModule, Module, type Type } from '@nestjs/common';
-import { getDataSourceToken, TypeOrmModule } from '@nestjs/typeorm';
+import {
+  getDataSourceToken,
+  InjectRepository as InjectNamedRepository,
+  TypeOrmModule,
+} from '@nestjs/typeorm';
 import { DataSource } from 'typeorm';
 import { EngineDataSource } from './data-source.js';
 import { Database } from './database.js';
@@ -7,6 +11,9 @@ import { refuseTransactionPooling } from './postgres/pooler.js';
 
 /** Nest lists entities by this name for the whole process, where the default one may be a host application's. */
 const NAME = 'procgate';
+
+/** Nest's decorator, on Procgate's data source. The service's module imports `DatabaseModule.forFeature([Entity])`. */
+export const InjectRepository = (entity: Type) => InjectNamedRepository(entity, NAME);
 
 /** Provides the `Database` and TypeORM everywhere. Whoever opened the database closes it. */
 @Module({})

@@ -1,7 +1,7 @@
 export { engineFor } from './connect.js';
 export { API_SCHEMA, withConnection } from './data-source.js';
 export { Database } from './database.js';
-export { DatabaseModule } from './database.module.js';
+export { DatabaseModule, InjectRepository } from './database.module.js';
 export { deleteInBatches } from './delete-in-batches.js';
 export type { DatabaseFinding } from './engine.js';
 export { Cluster } from './embedded/cluster.js';
