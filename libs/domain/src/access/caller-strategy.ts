@@ -2,7 +2,7 @@ import type { IncomingMessage } from 'node:http';
 import type { Caller } from './caller.js';
 import type { TokenRule } from './token-rules.js';
 
-/** What a route accepts besides the usual credentials. */
+/** What a route gives the strategies: the credentials that it accepts besides the usual ones, and its body. */
 export interface AccessRules {
   /** The identity providers' tokens that count here. Anywhere else, one is no more than an unknown secret. */
   tokens?: TokenRule[];
@@ -10,6 +10,8 @@ export interface AccessRules {
   apiKey?: { header: string; clients: string[] };
   /** Whether pages of another site may send requests that change something. */
   trustsOrigin?: (origin: string) => boolean;
+  /** Reads the body as it was sent, for a strategy that checks a signature. The route bounds its size, and keeps it. */
+  rawBody?: () => Promise<Buffer>;
 }
 
 /** One way to recognise a caller. */
