@@ -112,7 +112,7 @@ onEachEngine('the SQL API', (engine) => {
   test('#SAME# keeps a password, and NULL removes it', async () => {
     const administrators = core.get(LocalAdministrators);
     const verify = async (given) =>
-      (await administrators.verify(await core.get(Users).named('root'), given))?.userId;
+      (await administrators.verify(await core.get(Users).findByName('root'), given))?.userId;
     const password = 'correct horse battery';
     expect(await administrators.create('Root', password)).toBe('created');
     const id = await verify(password);

@@ -57,7 +57,7 @@ export async function checkDefinitions(
   only?: DefinitionDraft[],
 ): Promise<Finding[]> {
   await catalog.forgetIfChanged();
-  const context = set.against(catalog);
+  const context = set.checkContext(catalog);
   const wanted = only && new Set(only.map(idOf));
   const findings: Finding[] = [];
   for (const { kind, name, definition } of set.entries.filter((entry) => wanted?.has(idOf(entry)) ?? true)) {

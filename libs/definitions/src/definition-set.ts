@@ -52,7 +52,7 @@ export class DefinitionSet {
     );
   }
 
-  against(catalog: Catalog): CheckContext {
+  checkContext(catalog: Catalog): CheckContext {
     return { catalog, privateProcedures: this.privateProcedures, all: (kind) => this.all(kind) };
   }
 }

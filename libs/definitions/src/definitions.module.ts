@@ -5,7 +5,7 @@ import { DatabaseModule } from '#database';
 import { Definitions } from './definitions.js';
 import { DefinitionEditor } from './editor.js';
 import { DefinitionHistory } from './history.js';
-import { DefinitionChange, Installation, StoredDefinition } from './entities.js';
+import { DefinitionChange, Installation, DefinitionRow } from './entities.js';
 import type { DefinitionKind } from './kind.js';
 import { Vault } from './secrets/vault.js';
 import { DefinitionStore } from './store.js';
@@ -16,7 +16,7 @@ export class DefinitionsModule {
     return {
       module: DefinitionsModule,
       global: true,
-      imports: [DatabaseModule.forFeature([Installation, StoredDefinition, DefinitionChange])],
+      imports: [DatabaseModule.forFeature([Installation, DefinitionRow, DefinitionChange])],
       providers: [
         DefinitionEditor,
         DefinitionHistory,

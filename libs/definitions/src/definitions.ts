@@ -1,7 +1,7 @@
 import { MoreThanOrEqual } from 'typeorm';
 import { BackgroundTask, log } from '#runtime';
 import type { DefinitionKind } from './kind.js';
-import { type Heading, idOf } from './plan.js';
+import { type DefinitionVersion, idOf } from './plan.js';
 import { possiblePrivateProcedures, privateProceduresOf } from './private-procedures.js';
 import { unseal } from './secrets/sealing.js';
 import type { Vault } from './secrets/vault.js';
@@ -83,7 +83,7 @@ export class Definitions {
   private async loadIfChanged(): Promise<void> {
     const revision = await this.store.revision();
     if (revision === this.revision) return;
-    const headings = await this.store.headings();
+    const headings = await this.store.versions();
     const oldestNew = headings
       .filter((heading) => !this.isLoaded(heading))
       .reduce((oldest, heading) => Math.min(oldest, heading.revision), Infinity);
@@ -107,11 +107,11 @@ export class Definitions {
     for (const listener of this.listeners) if (changed.includes(listener.kind)) listener.notify();
   }
 
-  private isLoaded({ kind, name, revision }: Heading): boolean {
+  private isLoaded({ kind, name, revision }: DefinitionVersion): boolean {
     return this.sections.get(kind)?.revisions.get(name) === revision;
   }
 
-  private update(kind: DefinitionKind, headings: Heading[], bodies: Map<string, unknown>): boolean {
+  private update(kind: DefinitionKind, headings: DefinitionVersion[], bodies: Map<string, unknown>): boolean {
     const before = this.sections.get(kind);
     if (before?.revisions.size === headings.length && headings.every((one) => this.isLoaded(one)))
       return false;
@@ -134,7 +134,7 @@ export class Definitions {
     return true;
   }
 
-  private read({ kind, name }: Heading, body: unknown): unknown {
+  private read({ kind, name }: DefinitionVersion, body: unknown): unknown {
     try {
       return unseal(kind, body, this.vault);
     } catch (error) {

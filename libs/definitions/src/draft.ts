@@ -1,4 +1,4 @@
-import { type DefinitionKind, plainName } from './kind.js';
+import { type DefinitionKind, urlSafeName } from './kind.js';
 import type { Problem } from './problems.js';
 import { validate } from './validate.js';
 
@@ -19,7 +19,7 @@ export function toDraft(
   asWritten = body,
 ): DefinitionDraft | Problem[] {
   const path = [kind.section, name];
-  const named = validate(kind.name ?? plainName, name, path);
+  const named = validate(kind.name ?? urlSafeName, name, path);
   if (named.problems)
     return named.problems.map(({ message }) => ({ path, message: `has a name that ${message}` }));
   const checked = validate(kind.schema, body, path, asWritten);

@@ -6,7 +6,7 @@ import { type DefinitionDraft, toDraft } from './draft.js';
 import type { HistoryEntry } from './history.js';
 import type { DefinitionKind } from './kind.js';
 import { formatPath, isContainer, valueAt, withValueAt } from './paths.js';
-import { type Change, differingPaths, type Heading } from './plan.js';
+import { type PlannedChange, differingPaths, type DefinitionVersion } from './plan.js';
 import { DefinitionError } from './problems.js';
 import { DefinitionStore } from './store.js';
 
@@ -24,7 +24,7 @@ interface Edit {
 
 /** What an edit changed, or in a dry run would. */
 export interface EditOutcome {
-  changes: Change[];
+  changes: PlannedChange[];
   drafts: DefinitionDraft[];
 }
 
@@ -42,7 +42,7 @@ export class DefinitionEditor {
     body: unknown,
     sealed?: true,
   ): Promise<EditOutcome> {
-    const isEdited = (stored: Heading) => stored.kind === kind && stored.name === name;
+    const isEdited = (stored: DefinitionVersion) => stored.kind === kind && stored.name === name;
     const drafts: DefinitionDraft[] = [];
     if (body !== undefined) {
       const draft = toDraft(kind, name, body);

@@ -11,7 +11,7 @@ export class Installation {
 }
 
 @Entity('Definition')
-export class StoredDefinition {
+export class DefinitionRow {
   @PrimaryColumn() section!: string;
   @PrimaryColumn() name!: string;
   /** JSON, as the user gave it but with its secrets sealed. */

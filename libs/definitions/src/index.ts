@@ -5,7 +5,7 @@ export { Definitions } from './definitions.js';
 export { DefinitionsModule } from './definitions.module.js';
 export { DefinitionEditor, EditConflict, type EditOutcome } from './editor.js';
 export { DefinitionHistory, type HistoryEntry } from './history.js';
-export { masked } from './secrets/sealing.js';
+export { maskSecrets } from './secrets/sealing.js';
 export { DefinitionChange, Installation } from './entities.js';
 export {
   type DefinitionsFile,
@@ -18,9 +18,9 @@ export {
   type CheckContext,
   type DefinitionKind,
   type Finding,
-  freeName,
+  freeTextName,
   type Path,
-  plainName,
+  urlSafeName,
   procedureName,
   type ProcedureUse,
   type Reference,
@@ -28,9 +28,9 @@ export {
   settingsKind,
 } from './kind.js';
 export { findValues, formatPath, valueAt } from './paths.js';
-export { certificates, certificatesAsPem } from './pem/certificates.js';
-export { certificatesIn, privateKeyAsPem, privateKeyIn } from './pem/pem.js';
-export { type Change, differingPaths, type Stored } from './plan.js';
+export { certificatesSchema, pemCertificatesSchema } from './pem/certificates.js';
+export { parseCertificates, privateKeyAsPem, parsePrivateKey } from './pem/pem.js';
+export { type PlannedChange, differingPaths, type StoredDefinition } from './plan.js';
 export { proceduresInUse } from './procedures-in-use.js';
 export { DefinitionError, formatProblem, type Problem } from './problems.js';
 export { hashedSecret, HashedSecret, MASK, secret, Secret } from './secrets/secret.js';
@@ -38,5 +38,5 @@ export { rotateSecretKey, type Rotation } from './secrets/rotation.js';
 export { KeyFile } from './secrets/secret-keys.js';
 export { Vault } from './secrets/vault.js';
 export { DefinitionStore } from './store.js';
-export { didYouMean, nearest, validate } from './validate.js';
-export { MARGIN, Masker, secretNames } from './masking/masker.js';
+export { didYouMean, closestMatch, validate } from './validate.js';
+export { MASKING_MARGIN, Masker, secretNamePattern } from './masking/masker.js';

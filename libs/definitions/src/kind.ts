@@ -10,7 +10,7 @@ export interface Reference {
   section: string;
   name: string;
   /** Why the definition that it names will not do, as words that follow "which". */
-  unsuitable?(body: unknown): string | undefined;
+  whyUnsuitable?(body: unknown): string | undefined;
 }
 
 /** A procedure that a definition names, for `procgate check`. */
@@ -51,7 +51,7 @@ export interface DefinitionKind<Definition = unknown> {
   section: string;
   /** Use strict objects, and leave each `secret` at the path at which the user wrote it. */
   schema: z.ZodType<Definition>;
-  /** What may name a definition; `plainName` unless given. */
+  /** What may name a definition; `urlSafeName` unless given. */
   name?: z.ZodType<string>;
   /** For each of these keys, a definitions file may give `<key>File` instead, and `apply` stores that file's text. */
   fileKeys?: string[];
@@ -68,11 +68,11 @@ export interface DefinitionKind<Definition = unknown> {
   /** For what no one signature shows. Paths are within the definition. */
   examine?(definition: Definition, context: CheckContext): Promise<Finding[]>;
   /** For a kind whose procedures the publishing login runs: the names of them all. */
-  published?(definition: Definition, context: CheckContext): Promise<string[]>;
+  publishedProcedures?(definition: Definition, context: CheckContext): Promise<string[]>;
 }
 
 /** A name that can stand in a URL as it is. */
-export const plainName = z
+export const urlSafeName = z
   .string()
   .regex(
     /^[a-z\d][\w.-]{0,99}$/i,
@@ -80,7 +80,7 @@ export const plainName = z
   );
 
 /** A name that never stands in a URL. */
-export const freeName = z.string().refine(
+export const freeTextName = z.string().refine(
   // SQL Server counts a length as JavaScript does: an emoji is two.
   (name) => name.length <= 200 && /^(?!\s|__proto__$)\P{C}+(?<!\s)$/u.test(name),
   'must be up to 200 characters, with no space at either end',
@@ -93,5 +93,5 @@ export const procedureName = z
 export const settingsKind: DefinitionKind<string> = {
   section: 'settings',
   schema: z.string().refine((text) => !text.includes('\0'), 'must hold no NUL character'),
-  name: freeName,
+  name: freeTextName,
 };

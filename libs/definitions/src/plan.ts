@@ -8,18 +8,18 @@ import type { Vault } from './secrets/vault.js';
 import { didYouMean } from './validate.js';
 
 /** A stored definition, without its body. */
-export interface Heading {
+export interface DefinitionVersion {
   kind: DefinitionKind;
   name: string;
   revision: number;
 }
 
-export interface Stored extends Heading {
+export interface StoredDefinition extends DefinitionVersion {
   /** With its secrets sealed. */
   body: unknown;
 }
 
-export interface Change {
+export interface PlannedChange {
   action: 'add' | 'change' | 'remove';
   kind: DefinitionKind;
   name: string;
@@ -29,25 +29,29 @@ export interface Change {
   differences: string[];
 }
 
-type Named = Pick<Heading, 'kind' | 'name'>;
+type Named = Pick<DefinitionVersion, 'kind' | 'name'>;
 
 export const idOf = ({ kind, name }: Named): string => `${kind.section}/${name}`;
 
 /** What is to be stored, and what becomes of the definitions that have no draft. */
 interface Proposal {
   drafts: DefinitionDraft[];
-  kept: Heading[];
-  removed: Heading[];
+  kept: DefinitionVersion[];
+  removed: DefinitionVersion[];
 }
 
 /**
  * What the proposal would change. Throws if the definitions would then not hold together. `stored` has those
  * that the drafts replace and, if any is removed, all that might refer to it.
  */
-export function planChanges({ drafts, kept, removed }: Proposal, stored: Stored[], vault: Vault): Change[] {
+export function planChanges(
+  { drafts, kept, removed }: Proposal,
+  stored: StoredDefinition[],
+  vault: Vault,
+): PlannedChange[] {
   const storedBodies = new Map(stored.map((definition) => [idOf(definition), definition.body]));
   const problems: Problem[] = [];
-  const changes: Change[] = [];
+  const changes: PlannedChange[] = [];
 
   for (const draft of drafts) {
     const before = storedBodies.get(idOf(draft));
@@ -107,7 +111,7 @@ function brokenReferences(referrers: DefinitionDraft[], definitions: Named[]): P
     const candidates = definitions.filter(({ kind }) => kind.section === section).map((other) => other.name);
     if (!candidates.includes(name)) return `is not under ${section}.${didYouMean(name, candidates)}`;
     const body = bodies.get(`${section}/${name}`);
-    return body === undefined ? undefined : reference.unsuitable?.(body);
+    return body === undefined ? undefined : reference.whyUnsuitable?.(body);
   };
   return referrers.flatMap(({ kind, name, body }) => {
     const { success, data } = kind.schema.safeParse(body);

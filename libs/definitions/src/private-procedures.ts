@@ -15,5 +15,5 @@ const couldBeName = (value: unknown): value is string => procedureName.safeParse
  */
 export const possiblePrivateProcedures = (kind: DefinitionKind | undefined, body: unknown): string[] =>
   findValues(body, couldBeName).flatMap(([path, text]) =>
-    kind?.published && path.at(-3) === 'methods' && path.at(-1) === 'procedure' ? [] : text,
+    kind?.publishedProcedures && path.at(-3) === 'methods' && path.at(-1) === 'procedure' ? [] : text,
   );

@@ -10,7 +10,7 @@ export async function proceduresInUse(
   const inUse: Record<DatabaseLogin, Procedure[]> = { main: [], publish: [] };
   for (const { kind, definition } of set.entries) {
     if (definition === undefined) continue;
-    const published = await kind.published?.(definition, set.against(catalog));
+    const published = await kind.publishedProcedures?.(definition, set.checkContext(catalog));
     const names = [...new Set(published ?? privateProceduresOf(kind, definition))];
     const overloads = await catalog.prefetch(names);
     for (const name of names)

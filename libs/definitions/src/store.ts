@@ -1,10 +1,16 @@
 import { type DataSource, type EntityManager, type FindOptionsWhere, In, Not } from 'typeorm';
 import { DefinitionSet } from './definition-set.js';
 import type { DefinitionDraft } from './draft.js';
-import { DefinitionChange, Installation, StoredDefinition } from './entities.js';
-import { type DefinitionKind, plainName } from './kind.js';
-import { type Change, type Heading, idOf, planChanges, type Stored } from './plan.js';
-import { masked } from './secrets/sealing.js';
+import { DefinitionChange, Installation, DefinitionRow } from './entities.js';
+import { type DefinitionKind, urlSafeName } from './kind.js';
+import {
+  type PlannedChange,
+  type DefinitionVersion,
+  idOf,
+  planChanges,
+  type StoredDefinition,
+} from './plan.js';
+import { maskSecrets } from './secrets/sealing.js';
 import type { Vault } from './secrets/vault.js';
 
 interface ApplyOptions {
@@ -12,9 +18,9 @@ interface ApplyOptions {
   changedBy: string;
   dryRun?: boolean;
   /** Which of the stored definitions that have no draft are to go. */
-  removes?: (stored: Heading) => boolean;
+  removes?: (stored: DefinitionVersion) => boolean;
   /** Sees the stored definitions once no other writer can change them, and throws to stop. */
-  inspect?: (stored: Heading[]) => void;
+  inspect?: (stored: DefinitionVersion[]) => void;
 }
 
 /** The definitions in the database, and their history. */
@@ -32,10 +38,10 @@ export class DefinitionStore {
 
   /** In the order of the kinds, then by name. */
   async list(
-    where: FindOptionsWhere<StoredDefinition> = {},
+    where: FindOptionsWhere<DefinitionRow> = {},
     manager = this.dataSource.manager,
-  ): Promise<Stored[]> {
-    return this.byKind(await manager.findBy(StoredDefinition, where)).map(
+  ): Promise<StoredDefinition[]> {
+    return this.byKind(await manager.findBy(DefinitionRow, where)).map(
       ([kind, { name, revision, body }]) => ({
         kind,
         name,
@@ -53,40 +59,43 @@ export class DefinitionStore {
   /** The bodies in sections that a later version added. */
   async unknownBodies(): Promise<unknown[]> {
     const section = Not(In(this.kinds.map((kind) => kind.section)));
-    const rows = await this.dataSource.manager.findBy(StoredDefinition, { section });
+    const rows = await this.dataSource.manager.findBy(DefinitionRow, { section });
     return rows.map(({ body }) => JSON.parse(body) as unknown);
   }
 
   /** As `list`, without reading any body. */
-  async headings(manager = this.dataSource.manager): Promise<Heading[]> {
-    const rows = await manager.find(StoredDefinition, {
+  async versions(manager = this.dataSource.manager): Promise<DefinitionVersion[]> {
+    const rows = await manager.find(DefinitionRow, {
       select: { section: true, name: true, revision: true },
     });
     return this.byKind(rows).map(([kind, { name, revision }]) => ({ kind, name, revision }));
   }
 
-  async find({ section, name: rule = plainName }: DefinitionKind, name: string): Promise<Stored | undefined> {
+  async find(
+    { section, name: rule = urlSafeName }: DefinitionKind,
+    name: string,
+  ): Promise<StoredDefinition | undefined> {
     // SQL might refuse any other name, or take it for one without its trailing spaces.
     return rule.safeParse(name).success ? (await this.list({ section, name }))[0] : undefined;
   }
 
-  async listMasked(): Promise<Stored[]> {
-    return (await this.list()).map((stored) => ({ ...stored, body: masked(stored.kind, stored.body) }));
+  async listMasked(): Promise<StoredDefinition[]> {
+    return (await this.list()).map((stored) => ({ ...stored, body: maskSecrets(stored.kind, stored.body) }));
   }
 
   /** Stores all of the drafts or, with a `DefinitionError`, none. */
   apply(
     drafts: DefinitionDraft[],
     { changedBy, dryRun, removes = () => false, inspect }: ApplyOptions,
-  ): Promise<Change[]> {
+  ): Promise<PlannedChange[]> {
     return this.dataSource.transaction(async (manager) => {
       // Taking the row first makes writers queue, so that each plans from what the last one stored.
       await manager.increment(Installation, Installation.ROW, 'revision', 0);
-      const headings = await this.headings(manager);
-      inspect?.(headings);
+      const versions = await this.versions(manager);
+      inspect?.(versions);
 
       const drafted = new Set(drafts.map(idOf));
-      const others = headings.filter((heading) => !drafted.has(idOf(heading)));
+      const others = versions.filter((heading) => !drafted.has(idOf(heading)));
       const proposal = {
         drafts,
         kept: others.filter((other) => !removes(other)),
@@ -105,29 +114,28 @@ export class DefinitionStore {
     });
   }
 
-  private byKind(rows: StoredDefinition[]): [DefinitionKind, StoredDefinition][] {
+  private byKind(rows: DefinitionRow[]): [DefinitionKind, DefinitionRow][] {
     const byName = rows.toSorted((a, b) => a.name.localeCompare(b.name, 'en'));
     return this.kinds.flatMap((kind) =>
       byName
         .filter(({ section }) => section === kind.section)
-        .map((row): [DefinitionKind, StoredDefinition] => [kind, row]),
+        .map((row): [DefinitionKind, DefinitionRow] => [kind, row]),
     );
   }
 }
 
 async function write(
   manager: EntityManager,
-  change: Change,
+  change: PlannedChange,
   revision: number,
   changedBy: string,
 ): Promise<void> {
   const key = { section: change.kind.section, name: change.name };
   const body = change.action === 'remove' ? null : JSON.stringify(change.body);
   const setting = typeof change.body === 'string' ? change.body : null;
-  if (body === null) await manager.delete(StoredDefinition, key);
-  else if (change.action === 'add')
-    await manager.insert(StoredDefinition, { ...key, body, setting, revision });
-  else await manager.update(StoredDefinition, key, { body, setting, revision });
+  if (body === null) await manager.delete(DefinitionRow, key);
+  else if (change.action === 'add') await manager.insert(DefinitionRow, { ...key, body, setting, revision });
+  else await manager.update(DefinitionRow, key, { body, setting, revision });
   await manager.insert(DefinitionChange, { ...key, body, revision, changedBy });
   await change.kind.afterChange?.(change, manager);
 }

@@ -16,14 +16,14 @@ const TYPE_NAMES: Record<string, string | undefined> = {
   record: 'a mapping of names to values',
 };
 
-export function nearest(word: string, candidates: readonly string[]): string | undefined {
+export function closestMatch(word: string, candidates: readonly string[]): string | undefined {
   const far = (candidate: string) => distance(word.slice(0, 100).toLowerCase(), candidate.toLowerCase());
   return candidates.toSorted((a, b) => far(a) - far(b))[0];
 }
 
 /** To follow a sentence about a name that is not known. Empty if there are no others. */
 export function didYouMean(word: string, candidates: readonly string[]): string {
-  const found = nearest(word, candidates);
+  const found = closestMatch(word, candidates);
   return found === undefined ? '' : ` Did you mean ${found}?`;
 }
 
@@ -97,7 +97,7 @@ function toProblems(issues: Issue[], prefix: Path): Problem[] {
     const valid = validKeysOf.get(issue.keys) ?? [];
     for (const key of issue.keys) {
       add([...path, key], unknownKey(key, valid));
-      misspelt.push(`${formatPath([...path, nearest(key, valid) ?? ''])} is required`);
+      misspelt.push(`${formatPath([...path, closestMatch(key, valid) ?? ''])} is required`);
     }
   }
   return [...problems].filter(([text]) => !misspelt.includes(text)).map(([, problem]) => problem);

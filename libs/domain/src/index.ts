@@ -10,18 +10,18 @@ export {
 export {
   type Binding,
   bindingsOf,
-  bindValue,
-  isEmpty,
-  lackingValue,
+  bindingSchema,
+  isBlank,
+  missingValueError,
   requiredSources,
 } from './access/bindings.js';
-export { covers } from './access/covers.js';
-export { couldSupply, describeGrantee, type Grantee, isGranted } from './access/grantees.js';
+export { granteeCovers } from './access/covers.js';
+export { canSupplySource, describeGrantee, type Grantee, isGranted } from './access/grantees.js';
 export {
   BUILT_IN_FUNCTIONS,
   type Caller,
   describeCaller,
-  holds,
+  hasFunction,
   keyOfCaller,
   userOf,
 } from './access/caller.js';
@@ -29,7 +29,7 @@ export { CALLER_SOURCES, callerValue, claimsOf, isCallerSource } from './access/
 export {
   type AccessToken,
   invalidToken,
-  requiredValues,
+  requiredClaimValues,
   tenantClaims,
   type TokenRule,
 } from './access/token-rules.js';
@@ -39,11 +39,11 @@ export { Callers, hasBearer } from './access/callers.js';
 export { ACCEPTED_TOKENS, type AccessPolicy, CurrentCaller, Requires } from './access/guard.js';
 export { existingRights } from './access/existing-rights.js';
 export { networkOf } from './access/network.js';
-export { requiresForPages } from './access/page-guard.js';
+export { pageGuard } from './access/page-guard.js';
 export { DomainModule } from './domain.module.js';
 export { AccessFunction, Language, Role, RoleFunction, User, UserFunction } from './users/entities.js';
 export { LocalAdministrators } from './users/local-administrators.js';
-export { foldName, shortName } from './users/names.js';
+export { normalizeName, nameSchema } from './users/names.js';
 export { type UserProfile, Users } from './users/users.js';
-export { AccessChange, recordChange } from './users/access-changes.js';
-export { namesTenant } from './access/claims.js';
+export { AccessChange, recordAccessChange } from './users/access-changes.js';
+export { isTenantClaim } from './access/claims.js';

@@ -9,10 +9,10 @@ import {
   claimsOf,
   hasBearer,
   invalidToken,
-  isEmpty,
+  isBlank,
   isGranted,
   keyOfCaller,
-  lackingValue,
+  missingValueError,
   networkOf,
 } from '#domain';
 import type { Access } from './apis/access.js';
@@ -108,8 +108,8 @@ export class Admission {
 
 async function requireValues(context: RequestContext, sources: string[]): Promise<void> {
   if (sources.some((source) => source.startsWith('claim'))) context.claims = await claimsOf(context.caller);
-  const lacking = sources.find((source) => isEmpty(boundValue(source, context)));
-  if (lacking !== undefined) throw lackingValue(lacking);
+  const lacking = sources.find((source) => isBlank(boundValue(source, context)));
+  if (lacking !== undefined) throw missingValueError(lacking);
 }
 
 /** A Basic challenge makes a browser ask for a login, which is of use only where clients may call. */

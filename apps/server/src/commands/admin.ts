@@ -7,7 +7,7 @@ import { DataSource } from 'typeorm';
 import { renderUnicodeCompact } from 'uqr';
 import { LINK_LIFETIME_MS, SignInLinks, SignInLinksModule } from '#auth';
 import { decodeText, formatDuration, UserError } from '#config';
-import { LocalAdministrators, recordChange, SecondFactors } from '#domain';
+import { LocalAdministrators, recordAccessChange, SecondFactors } from '#domain';
 import { rootModule, withApplication } from '../application.js';
 import { readConfig, withDatabase } from '../lifetime.js';
 
@@ -37,7 +37,7 @@ async function readPassword(): Promise<string> {
 
 /** Written first, so that no way in is made without a line about it. */
 const note = (application: INestApplicationContext, name: string, command: string, after: object) =>
-  recordChange(application.get(DataSource).manager, {
+  recordAccessChange(application.get(DataSource).manager, {
     section: 'users',
     name,
     changedBy: `procgate admin ${command}`,

@@ -3,7 +3,7 @@ import { DataSource } from 'typeorm';
 import { AccessModule, AccessService } from '#admin';
 import { type Config, UserError } from '#config';
 import {
-  type Change,
+  type PlannedChange,
   checkDefinitions,
   DefinitionError,
   type DefinitionsFile,
@@ -24,7 +24,7 @@ export interface ApplyOptions {
 
 const SIGNS = { add: '+', change: '~', remove: '-' };
 
-const describeChange = ({ action, kind, name, differences }: Change) =>
+const describeChange = ({ action, kind, name, differences }: PlannedChange) =>
   `${SIGNS[action]} ${kind.section}.${name}${differences.length > 0 ? ` (${differences.join(', ')})` : ''}`;
 
 function whoAmI(): string {

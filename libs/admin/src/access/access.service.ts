@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { Injectable, Module } from '@nestjs/common';
 import { identityProvidersKind } from '#auth';
 import {
-  type Change,
+  type PlannedChange,
   type DefinitionDraft,
   DefinitionHistory,
   type DefinitionSet,
@@ -35,7 +35,7 @@ export class AccessService {
     await this.catalog.forgetIfChanged();
     const wants = (section: string, name: string) =>
       (filter.section ?? section) === section && (filter.name ?? name) === name;
-    return viewOfAccess(await accessTable((await this.store.snapshot()).against(this.catalog), wants));
+    return viewOfAccess(await accessTable((await this.store.snapshot()).checkContext(this.catalog), wants));
   }
 
   /** The lines that begin `Access widens:`, for the changes of a dry run and the drafts that they came from. */
@@ -55,7 +55,7 @@ export class AccessService {
     return sentences.map((sentence) => `Access widens: ${sentence}`);
   }
 
-  private async newCallers(before: DefinitionSet, after: DefinitionSet, changes: Change[]) {
+  private async newCallers(before: DefinitionSet, after: DefinitionSet, changes: PlannedChange[]) {
     // Enabling a client, or removing a job, can open an API that has not changed.
     const concernsAll =
       changes.some(({ kind }) => kind === clientsKind) ||
@@ -63,8 +63,8 @@ export class AccessService {
     const wants = (section: string, name: string) =>
       concernsAll || changes.some((change) => change.kind.section === section && change.name === name);
     return newCallers(
-      await accessTable(before.against(this.catalog), wants),
-      await accessTable(after.against(this.catalog), wants),
+      await accessTable(before.checkContext(this.catalog), wants),
+      await accessTable(after.checkContext(this.catalog), wants),
     );
   }
 

@@ -1,4 +1,4 @@
-import { covers, describeGrantee, type Grantee } from '#domain';
+import { granteeCovers, describeGrantee, type Grantee } from '#domain';
 import type { MethodAccess } from '#ws-publish';
 import type { AccessTable, JobAccess } from './access-table.js';
 
@@ -34,7 +34,7 @@ function openings(row: Row, before: Row[], name: string, action: string): Openin
   const sentences: Opening['sentence'][] = [];
   for (const inner of row.grantees) {
     const [fewest] = before
-      .filter(({ grantees }) => grantees.some((outer) => covers(outer, inner)))
+      .filter(({ grantees }) => grantees.some((outer) => granteeCovers(outer, inner)))
       .map((old) => droppedGuards(row, old, action))
       .sort((a, b) => a.length - b.length);
     if (fewest) sentences.push(...fewest);

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import express, { Router } from 'express';
 import type { Config } from '#config';
-import { type Callers, requiresForPages } from '#domain';
+import { type Callers, pageGuard } from '#domain';
 
 const BUILT = new URL('../../../../apps/console/', import.meta.url);
 
@@ -21,7 +21,7 @@ export function consolePages(callers: Callers, config: Config): Router {
     .get('/forms.js', (_, response) =>
       response.type('js').set('Cache-Control', 'max-age=3600').send(formsScript),
     )
-    .use('/console', requiresForPages(callers, config, 'OperateJobs'))
+    .use('/console', pageGuard(callers, config, 'OperateJobs'))
     .use(
       '/console/assets',
       express.static(fileURLToPath(new URL('assets', BUILT)), {

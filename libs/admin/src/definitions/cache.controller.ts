@@ -1,11 +1,11 @@
 import { Controller, Delete, Query } from '@nestjs/common';
 import { z } from 'zod';
-import { plainName } from '#definitions';
+import { urlSafeName } from '#definitions';
 import { Requires } from '#domain';
 import { CacheGenerations } from '#ws-publish';
 import { Operation } from '../api/operation.js';
 
-const cacheQuery = z.strictObject({ api: plainName.optional() });
+const cacheQuery = z.strictObject({ api: urlSafeName.optional() });
 
 @Controller('api/admin')
 @Requires('Administer')

@@ -6,7 +6,7 @@ import {
   DefinitionHistory,
   DefinitionStore,
   type HistoryEntry,
-  masked,
+  maskSecrets,
 } from '#definitions';
 import { toPage } from '#http';
 import { type Caller, describeCaller } from '#domain';
@@ -60,7 +60,7 @@ export class ChangesService {
       name,
       changedBy,
       changedAt,
-      ...describeChange(before, after, (body) => masked(kind, body)),
+      ...describeChange(before, after, (body) => maskSecrets(kind, body)),
     };
   }
 }

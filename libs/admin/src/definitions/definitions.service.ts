@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { DefinitionEditor, DefinitionStore, masked, type Stored } from '#definitions';
+import { DefinitionEditor, DefinitionStore, maskSecrets, type StoredDefinition } from '#definitions';
 import { type Caller, describeCaller } from '#domain';
 import { AccessService } from '../access/access.service.js';
 import { notFound } from '../api/shapes.js';
@@ -7,11 +7,11 @@ import { asRefusal, kindOf } from './editing.js';
 import { schemaOfKind } from './json-schema.js';
 import type { DefinitionEdit, DefinitionPreview, DefinitionRemoval } from './definitions.dto.js';
 
-const viewOf = ({ kind, name, revision, body: sealed }: Stored) => ({
+const viewOf = ({ kind, name, revision, body: sealed }: StoredDefinition) => ({
   section: kind.section,
   name,
   revision,
-  body: masked(kind, sealed),
+  body: maskSecrets(kind, sealed),
 });
 
 @Injectable()

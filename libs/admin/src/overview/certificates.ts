@@ -3,12 +3,12 @@ import { Inject, Injectable, Module } from '@nestjs/common';
 import { Providers, ProvidersModule, type ProviderStatus } from '#auth';
 import { CONFIG, type Config } from '#config';
 import {
-  certificatesIn,
+  parseCertificates,
   DefinitionStore,
   type Finding,
   findValues,
   readNamedFile,
-  type Stored,
+  type StoredDefinition,
 } from '#definitions';
 
 export interface Expiry {
@@ -33,14 +33,14 @@ const expiryOf = (section: string | null, name: string, { subject, validTo }: X5
 const holdsCertificates = (value: unknown): value is X509Certificate | string =>
   value instanceof X509Certificate || (typeof value === 'string' && value.includes('-----BEGIN CERTIFICATE'));
 
-const inDefinition = ({ kind, name, body }: Stored): Expiry[] =>
+const inDefinition = ({ kind, name, body }: StoredDefinition): Expiry[] =>
   findValues(kind.schema.safeParse(body).data, holdsCertificates)
-    .flatMap(([, found]) => certificatesIn(found.toString()))
+    .flatMap(([, found]) => parseCertificates(found.toString()))
     .map((certificate) => expiryOf(kind.section, name, certificate));
 
 /** Soonest first. Providers know their own, which may come from metadata. */
-function expiriesOf(stored: Stored[], providers: ProviderStatus[], tlsFile?: string): Expiry[] {
-  const served = tlsFile === undefined ? [] : certificatesIn(readNamedFile(tlsFile));
+function expiriesOf(stored: StoredDefinition[], providers: ProviderStatus[], tlsFile?: string): Expiry[] {
+  const served = tlsFile === undefined ? [] : parseCertificates(readNamedFile(tlsFile));
   return [
     ...served.map((certificate) => expiryOf(null, 'TLS', certificate)),
     ...providers.flatMap(({ name, certificates }) =>

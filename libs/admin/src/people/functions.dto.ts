@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { shortName } from '#domain';
+import { nameSchema } from '#domain';
 
-export const newFunction = z.strictObject({ name: shortName });
+export const newFunction = z.strictObject({ name: nameSchema });
 
 export type NewFunction = z.output<typeof newFunction>;

@@ -6,7 +6,7 @@ import {
   AccessFunction,
   type Caller,
   describeCaller,
-  recordChange,
+  recordAccessChange,
   RoleFunction,
   User,
   UserFunction,
@@ -55,7 +55,7 @@ export class Rights {
         }
         const after = await snapshot(manager, id ?? result?.id);
         const name = (after ?? before)?.name ?? '';
-        await recordChange(manager, { section, name, changedBy: describeCaller(by), before, after });
+        await recordAccessChange(manager, { section, name, changedBy: describeCaller(by), before, after });
         return result;
       });
     } catch (error) {

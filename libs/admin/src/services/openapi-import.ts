@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { UserError } from '#config';
-import { freeName, valueAt } from '#definitions';
+import { freeTextName, valueAt } from '#definitions';
 import { methodSchema, toHttpUrl } from '#ws-call';
 import type { Files, Imported } from './imported.js';
 import { methodOf } from './openapi-method.js';
@@ -104,7 +104,7 @@ export function importOpenApi(text: string, files: Files = {}): Imported {
   const methods = new Map<string, [string, object]>();
   for (const { label, urls, operationId, method } of found) {
     const name = [operationId, label].find(
-      (one) => freeName.safeParse(one).success && !methods.has(one?.toLowerCase() ?? ''),
+      (one) => freeTextName.safeParse(one).success && !methods.has(one?.toLowerCase() ?? ''),
     );
     if (urls.length > 0 && !urls.includes(baseUrl ?? ''))
       leftOut.push({

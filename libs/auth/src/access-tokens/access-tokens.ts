@@ -92,7 +92,7 @@ export class AccessTokens {
     return {
       caller: {
         kind: 'token',
-        token: { provider: name, subject, bearer, audiences, claims, json, findUser },
+        token: { provider: name, subject, subjectKey: bearer, audiences, claims, json, findUser },
       },
       until: Math.min(expiresAt, Date.now() + RECHECK_MS),
     };

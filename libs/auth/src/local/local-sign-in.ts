@@ -32,7 +32,7 @@ export class LocalSignIn {
     if (!this.config.signIn.password.isEnabled)
       throw new Refusal('denied', 'PROCGATE_LOCAL_PASSWORDS is false.', 'Passwords are switched off here.');
     // A name that is nobody's stays out of the log: it may be a password, typed in the wrong field.
-    const user = await this.users.named(username.trim());
+    const user = await this.users.findByName(username.trim());
     Object.assign(attempt, { userId: user?.userId, username: user?.username });
 
     let refusal = new Refusal(

@@ -3,7 +3,7 @@ import { Column, DataSource, Entity, PrimaryColumn, Raw, type Repository } from 
 import { CONFIG, type Config, formatDuration } from '#config';
 import { Database, deleteInBatches } from '#database';
 import { Vault } from '#definitions';
-import { foldName, networkOf } from '#domain';
+import { normalizeName, networkOf } from '#domain';
 import { Refusal } from '../refusal.js';
 import { hashOf, newToken } from '../tokens.js';
 
@@ -48,7 +48,7 @@ export class Throttle {
     const usernameHash =
       typeof account === 'number'
         ? hashOf(this.pepper, 'user', String(account))
-        : hashOf(this.pepper, 'name', foldName(account));
+        : hashOf(this.pepper, 'name', normalizeName(account));
     const network = networkOf(address);
     const attemptId = hashOf(newToken());
     // The limit on a name alone is high, so that one stranger cannot lock its owner out.

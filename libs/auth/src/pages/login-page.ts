@@ -2,7 +2,7 @@ import { Inject, Injectable } from '@nestjs/common';
 import type { Request } from 'express';
 import { CONFIG, type Config } from '#config';
 import type { HttpResponse } from '#http';
-import { holds } from '#domain';
+import { hasFunction } from '#domain';
 import { signsPeopleIn } from '../providers/definition.js';
 import { Providers } from '../providers/providers.js';
 import { Sessions } from '../sessions/sessions.js';
@@ -29,7 +29,7 @@ export class LoginPage {
       if (returnTo) return returnTo;
       return this.pages.page(
         'You are signed in',
-        views.signedIn({ base }, caller.user, holds(caller, 'OperateJobs')),
+        views.signedIn({ base }, caller.user, hasFunction(caller, 'OperateJobs')),
       );
     }
     const choices = this.choices(returnTo, loginHintOf(request));

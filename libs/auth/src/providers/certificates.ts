@@ -1,5 +1,5 @@
 import type { KeyObject, X509Certificate } from 'node:crypto';
-import { certificates, privateKeyIn, type Secret } from '#definitions';
+import { certificatesSchema, parsePrivateKey, type Secret } from '#definitions';
 import { Refusal } from '../refusal.js';
 
 export interface CertificateInUse {
@@ -8,7 +8,7 @@ export interface CertificateInUse {
 }
 
 /** Of a chain, the first is the one that belongs to the key. */
-export const certificate = certificates.transform(([first]) => first);
+export const certificate = certificatesSchema.transform(([first]) => first);
 
 export const inUse = (used: X509Certificate): CertificateInUse => ({
   subject: used.subject,
@@ -17,7 +17,7 @@ export const inUse = (used: X509Certificate): CertificateInUse => ({
 
 /** A schema cannot look inside a secret, so a wrong key shows when the provider is loaded. */
 export function readPrivateKey(name: string, pem: Secret, pairedWith?: X509Certificate): KeyObject {
-  const key = privateKeyIn(pem.reveal());
+  const key = parsePrivateKey(pem.reveal());
   if (!key) {
     const problem = pem.reveal().includes('ENCRYPTED')
       ? 'has a passphrase. Remove it with openssl pkey'

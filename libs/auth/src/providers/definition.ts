@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { type DefinitionKind, plainName, valueAt } from '#definitions';
+import { type DefinitionKind, urlSafeName, valueAt } from '#definitions';
 import { findParameter, type Procedure } from '#procedures';
 import { oidcDefinition } from '../oidc/definition.js';
 import { samlDefinition, SUPPLIED_KEYS } from '../saml/definition.js';
@@ -36,7 +36,7 @@ function mismatches(definition: ProviderDefinition, procedure: Procedure): strin
 export const identityProvidersKind: DefinitionKind<ProviderDefinition> = {
   section: 'identityProviders',
   schema,
-  name: plainName.refine((name) => name.toLowerCase() !== LOCAL, 'is kept for local administrators'),
+  name: urlSafeName.refine((name) => name.toLowerCase() !== LOCAL, 'is kept for local administrators'),
   fileKeys: [
     'metadata',
     'metadataCertificate',

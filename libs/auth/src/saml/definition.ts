@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { messageOf } from '#config';
-import { certificates, procedureName, secret } from '#definitions';
+import { certificatesSchema, procedureName, secret } from '#definitions';
 import { certificate } from '../providers/certificates.js';
 import { commonKeys, reporter, webUrl } from '../providers/common-keys.js';
 import { addressProblem } from '../providers/safe-address.js';
@@ -43,13 +43,13 @@ export const samlDefinition = z
       .preprocess(
         (given) => (typeof given === 'string' ? [given] : given),
         z
-          .array(certificates)
+          .array(certificatesSchema)
           .min(1)
           .transform((each) => each.flat()),
       )
       .optional(),
     binding: z.enum(['redirect', 'post']).optional(),
-    metadataCertificate: certificates.optional(),
+    metadataCertificate: certificatesSchema.optional(),
     requireValidUntil: z.boolean().optional(),
     spEntityId: entityId.optional(),
     spCertificate: certificate.optional(),

@@ -1,5 +1,5 @@
 import type { X509Certificate } from 'node:crypto';
-import { certificatesIn } from '#definitions';
+import { parseCertificates } from '#definitions';
 import { addressProblem } from '../providers/safe-address.js';
 import { quote, Refusal } from '../refusal.js';
 import {
@@ -109,7 +109,7 @@ export function readIdp(root: Element, options: MetadataOptions): Idp {
   const certificates = select(role, 'md:KeyDescriptor')
     .filter((key) => attribute(key, 'use') !== 'encryption')
     .flatMap((key) => select(key, 'ds:KeyInfo', 'ds:X509Data', 'ds:X509Certificate'))
-    .flatMap((element) => certificatesIn(textOf(element)));
+    .flatMap((element) => parseCertificates(textOf(element)));
   if (certificates.length === 0) throw unusable('has no signing certificate');
 
   const validUntil = validUntilOf(role);

@@ -4,7 +4,7 @@ import { Column, DataSource, Entity, IsNull, PrimaryColumn, type Repository } fr
 import { UserError } from '#config';
 import { isUniqueViolation } from '#database';
 import { privateKeyAsPem, Vault } from '#definitions';
-import { recordChange } from '#domain';
+import { recordAccessChange } from '#domain';
 import { readPrivateKey } from '../providers/certificates.js';
 import { type SamlDefinition, SUPPLIED_KEYS } from './definition.js';
 import { generateKey } from './generate-key.js';
@@ -111,7 +111,7 @@ export class SamlKeys {
     if (step !== due || (await this.rows.update(unchanged, await this.after(step, row))).affected !== 1)
       throw new UserError(`The next step for ${provider} is ${due}, not ${step}.`);
     const after = await this.keysFor(provider, definition);
-    await recordChange(this.rows.manager, {
+    await recordAccessChange(this.rows.manager, {
       section: 'samlKeys',
       name: provider,
       changedBy: `procgate key saml ${step}`,

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { Masker, secretNames } from './masker.js';
+import { Masker, secretNamePattern } from './masker.js';
 
 test.each([
   [
@@ -34,7 +34,7 @@ test.each([
   '<a:lösenord>hemligt</a:lösenord>',
   'l%C3%B6senord=hemligt&Card+Number=hemligt&lösenord=hemligt',
 ])('any name can be masked, in %s', (text) => {
-  const masker = new Masker(secretNames(['lösenord', 'Card Number']));
+  const masker = new Masker(secretNamePattern(['lösenord', 'Card Number']));
   expect(masker.text(text)).toBe(text.replaceAll('hemligt', '********'));
 });
 

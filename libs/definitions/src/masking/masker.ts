@@ -5,18 +5,18 @@ import { maskFields } from './secret-fields.js';
 /** A shorter secret would match all over the text. It is still masked where its name gives it away. */
 const SHORTEST_SECRET = 4;
 /** A secret that straddles the cut must be seen whole to be recognised. */
-export const MARGIN = 8192;
+export const MASKING_MARGIN = 8192;
 
 const USUAL_NAMES =
   'password|passwd|passphrase|secret|authorization|cookie|signature|(api|access|private|subscription|functions)[-_]?key|' +
   '(access|refresh|id|auth|api|bearer|session|security|private)[-_]?token|^(x-)?(token|pwd|sig)$';
 
 /** Recognises the names of headers, query keys, columns and fields whose values are secret. */
-export function secretNames(more: string[]): RegExp {
+export function secretNamePattern(more: string[]): RegExp {
   const exact = more.map((name) => `^${name.replace(/[^\w]/g, '\\$&')}$`);
   return new RegExp([USUAL_NAMES, ...exact].join('|'), 'i');
 }
-const USUAL = secretNames([]);
+const USUAL = secretNamePattern([]);
 
 /** Takes secrets out of what is logged: those that it has been told of, and the values of secret names. */
 export class Masker {
@@ -46,10 +46,10 @@ export class Masker {
 
   /** Masked, and cut to about `maxLength` characters with a note that says so. `length` is of the whole, if this is its start. */
   text(whole: string, maxLength = Infinity, length = whole.length, unit = 'characters'): string {
-    let text = whole.slice(0, maxLength + MARGIN);
+    let text = whole.slice(0, maxLength + MASKING_MARGIN);
     for (const secret of this.secrets) text = text.replaceAll(secret, MASK);
     text = maskFields(text, (name) => this.isSecretName(name));
-    const isCut = text.length > maxLength || length > maxLength + MARGIN;
+    const isCut = text.length > maxLength || length > maxLength + MASKING_MARGIN;
     return storable(isCut ? `${text.slice(0, maxLength)}… (cut from ${length} ${unit})` : text);
   }
 

@@ -1,15 +1,15 @@
 import { z } from 'zod';
-import { blocksIn, bundleProblem, certificatesIn } from './pem.js';
+import { blocksIn, bundleProblem, parseCertificates } from './pem.js';
 
 /** One certificate or several. They are stored and shown as they were given, which a key must never be. */
-export const certificates = z.string().transform((text, context) => {
+export const certificatesSchema = z.string().transform((text, context) => {
   const refuse = (message: string) => {
     context.addIssue({ code: 'custom', message });
     return z.NEVER;
   };
   if (text.includes('PRIVATE KEY'))
     return refuse('holds a private key, which would be stored unencrypted. Give only the certificate');
-  const [first, ...others] = certificatesIn(text);
+  const [first, ...others] = parseCertificates(text);
   if (first) return [first, ...others] as const;
   return refuse(
     blocksIn(text).map(bundleProblem).find(Boolean) ??
@@ -18,4 +18,4 @@ export const certificates = z.string().transform((text, context) => {
 });
 
 /** The same, for TLS. */
-export const certificatesAsPem = certificates.transform((all) => all.join(''));
+export const pemCertificatesSchema = certificatesSchema.transform((all) => all.join(''));

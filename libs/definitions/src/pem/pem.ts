@@ -43,12 +43,12 @@ function needsPassphrase(key: Buffer): boolean {
 }
 
 /** None if any one of them cannot be read. */
-export function certificatesIn(text: string): X509Certificate[] {
+export function parseCertificates(text: string): X509Certificate[] {
   const read = blocksIn(text, /^CERTIFICATE$/).map(certificateOf);
   return read.every((one) => one !== undefined) ? read : [];
 }
 
-export const privateKeyIn = (text: string): KeyObject | undefined =>
+export const parsePrivateKey = (text: string): KeyObject | undefined =>
   blocksIn(text, /PRIVATE KEY$/).map(privateKeyOf)[0];
 
 export const privateKeyAsPem = (key: KeyObject): string =>

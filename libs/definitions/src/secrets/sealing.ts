@@ -20,7 +20,7 @@ export function unseal<Definition>(
 }
 
 /** Only the schema knows where the secrets are, so a body that it cannot read is not shown. */
-export function masked(kind: DefinitionKind, body: unknown): unknown {
+export function maskSecrets(kind: DefinitionKind, body: unknown): unknown {
   const { success, data } = kind.schema.safeParse(body);
   if (!success)
     throw new UserError(

@@ -14,7 +14,7 @@ export interface Binding {
 }
 
 /** What may follow a parameter's name under `bind`. */
-export const bindValue = (source: z.ZodString) =>
+export const bindingSchema = (source: z.ZodString) =>
   z.union([
     source,
     z
@@ -24,7 +24,7 @@ export const bindValue = (source: z.ZodString) =>
         error: 'cannot go with request. To require an argument, say so under parameters',
       }),
   ]);
-export type WrittenBind = Record<string, z.output<ReturnType<typeof bindValue>>>;
+export type WrittenBind = Record<string, z.output<ReturnType<typeof bindingSchema>>>;
 
 /** Of two lines for one parameter, the later wins. */
 export function bindingsOf(...written: (WrittenBind | undefined)[]): Binding[] {
@@ -42,12 +42,12 @@ export const requiredSources = (bindings: Binding[]): string[] => [
 ];
 
 /** An empty text, list or object is no value either: a routine may well read it as "all". */
-export const isEmpty = (value: unknown): boolean =>
+export const isBlank = (value: unknown): boolean =>
   value === undefined ||
   value === null ||
   (typeof value === 'string' && value.trim() === '') ||
-  (Array.isArray(value) && value.every(isEmpty)) ||
+  (Array.isArray(value) && value.every(isBlank)) ||
   (Object.getPrototypeOf(value) === Object.prototype && Object.keys(value).length === 0);
 
-export const lackingValue = (source: string): ApiError =>
+export const missingValueError = (source: string): ApiError =>
   new ApiError('Forbidden', `This needs a value for ${source}, and the caller has none.`);

@@ -17,7 +17,7 @@ export const userOf = (caller: Caller | undefined): UserProfile | undefined =>
   caller?.kind === 'user' || caller?.kind === 'token' ? caller.user : undefined;
 
 /** `Administer` includes every other function. */
-export function holds(caller: Caller, wanted: BuiltInFunction): boolean {
+export function hasFunction(caller: Caller, wanted: BuiltInFunction): boolean {
   if (caller.kind !== 'user') return caller.kind === 'automation';
   return caller.user.functions.some((name) => name === wanted || name === 'Administer');
 }
@@ -39,5 +39,5 @@ export function describeCaller(caller: Caller): string {
 /** Tells callers apart, and never changes. Runs are stored with it. */
 export function keyOfCaller(caller: Caller): string {
   if (caller.kind === 'user') return `user ${caller.user.userId}`;
-  return caller.kind === 'token' ? `token ${caller.token.bearer}` : describeCaller(caller);
+  return caller.kind === 'token' ? `token ${caller.token.subjectKey}` : describeCaller(caller);
 }

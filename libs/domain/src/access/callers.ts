@@ -4,7 +4,7 @@ import proxyAddr from 'proxy-addr';
 import { CONFIG, type Config } from '#config';
 import { ApiError } from '#http';
 import { adminTokenStrategy } from './admin-token.js';
-import { type BuiltInFunction, type Caller, holds } from './caller.js';
+import { type BuiltInFunction, type Caller, hasFunction } from './caller.js';
 import { type AccessRules, type CallerStrategy, PRECEDENCE } from './caller-strategy.js';
 import { invalidToken } from './token-rules.js';
 
@@ -49,7 +49,7 @@ export class Callers {
       const headers = { 'WWW-Authenticate': 'Bearer realm="procgate"' };
       throw new ApiError('Unauthorized', 'Sign in, or send valid credentials.', { headers });
     }
-    if (wanted && !holds(caller, wanted))
+    if (wanted && !hasFunction(caller, wanted))
       throw new ApiError('Forbidden', `This needs the function ${wanted}.`);
     return caller;
   }

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { claimHas } from './claims.js';
-import { covers } from './covers.js';
+import { granteeCovers } from './covers.js';
 import { isGranted } from './grantees.js';
 
 test.each([
@@ -69,8 +69,8 @@ test('a rule that covers another admits every token that the other does', () => 
   let covered = 0;
   fc.assert(
     fc.property(grantee, grantee, caller, (outer, inner, who) => {
-      expect(covers(outer, outer)).toBe(true);
-      if (!covers(outer, inner) || !isGranted(who, [inner])) return;
+      expect(granteeCovers(outer, outer)).toBe(true);
+      if (!granteeCovers(outer, inner) || !isGranted(who, [inner])) return;
       covered++;
       expect(isGranted(who, [outer])).toBe(true);
     }),

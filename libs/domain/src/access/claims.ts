@@ -35,7 +35,7 @@ const wordsOf = (name: string) =>
     .toLowerCase()
     .split(/[^a-z]+/);
 
-export const namesTenant = (name: string): boolean => wordsOf(name).some((word) => TENANT_WORD.test(word));
+export const isTenantClaim = (name: string): boolean => wordsOf(name).some((word) => TENANT_WORD.test(word));
 
 /**
  * Whether a claim names a person, tenant, group or role, going by the words of its name: `cognito:groups`, `tenantId`.

@@ -15,7 +15,7 @@ const ruleCovers = (outer: TokenRule, inner: TokenRule): boolean =>
   );
 
 /** Whether `outer` lets in everybody that `inner` does. */
-export function covers(outer: Grantee, inner: Grantee): boolean {
+export function granteeCovers(outer: Grantee, inner: Grantee): boolean {
   switch (outer.kind) {
     case 'everyone':
       return true;

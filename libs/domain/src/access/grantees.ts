@@ -1,4 +1,4 @@
-import { type Caller, holds } from './caller.js';
+import { type Caller, hasFunction } from './caller.js';
 import { describeRule, isMet, type TokenRule } from './token-rules.js';
 
 /** Somebody whom a definition lets in. Admission and every account of it read the same list of these. */
@@ -22,9 +22,9 @@ function includes(grantee: Grantee, caller: Caller | undefined): boolean {
   if (!caller) return false;
   switch (grantee.kind) {
     case 'administrators':
-      return holds(caller, 'Administer');
+      return hasFunction(caller, 'Administer');
     case 'operators':
-      return holds(caller, 'OperateJobs');
+      return hasFunction(caller, 'OperateJobs');
     case 'client':
       return caller.kind === 'client' && caller.clientId === grantee.name;
     case 'token':
@@ -46,7 +46,7 @@ export const isGranted = (caller: Caller | undefined, grantees: Grantee[]): bool
   grantees.some((grantee) => includes(grantee, caller));
 
 /** Whether any of them could have a value for a source of `bind`. */
-export function couldSupply(grantee: Grantee, source: string): boolean {
+export function canSupplySource(grantee: Grantee, source: string): boolean {
   if (grantee.kind === 'everyone') return true;
   if (source === 'client') return grantee.kind === 'client';
   if (source.startsWith('user.') && grantee.kind === 'token') return grantee.rule.signIn === true;

@@ -20,11 +20,7 @@ const refusalPage = (basePath: string, wanted: BuiltInFunction) => `<!doctype ht
 </html>`;
 
 /** `@Requires` for pages that are not Nest controllers. A stranger in a browser is sent to sign in, and back. */
-export function requiresForPages(
-  callers: Callers,
-  { http }: Config,
-  wanted: BuiltInFunction,
-): RequestHandler {
+export function pageGuard(callers: Callers, { http }: Config, wanted: BuiltInFunction): RequestHandler {
   return async (request, response, next) => {
     try {
       await callers.require(request, wanted);

@@ -3,14 +3,14 @@ import { z } from 'zod';
 import { type Path, type Reference, valueAt } from '#definitions';
 import { ApiError } from '#http';
 import type { UserProfile } from '../users/users.js';
-import { claimAt, claimHas, namesTenant, requiredClaims, valueOf, type Wanted } from './claims.js';
+import { claimAt, claimHas, isTenantClaim, requiredClaims, valueOf, type Wanted } from './claims.js';
 
 /** An identity provider's token, verified in all but its audience. */
 export interface AccessToken {
   provider: string;
   subject: string;
   /** The same for all of one subject's tokens, and for nobody else's. */
-  bearer: string;
+  subjectKey: string;
   audiences: string[];
   claims: Record<string, unknown>;
   /** The claims as the provider wrote them. */
@@ -32,7 +32,7 @@ export const tokenReferences = (rules: TokenRule[], path: Path): Reference[] =>
     path: [...path, 'tokens', at, 'provider'],
     section: 'identityProviders',
     name: provider,
-    unsuitable(body) {
+    whyUnsuitable(body) {
       if (valueAt(body, ['protocol']) !== 'oidc') return 'is not an OIDC provider';
       return signIn && !valueAt(body, ['procedure']) ? 'has no procedure for signIn to call' : undefined;
     },
@@ -44,10 +44,10 @@ export const isMeantFor = ({ provider, audience }: TokenRule, token: AccessToken
 export const wantedOf = ({ require }: TokenRule, claim: string): Wanted[] => [require?.[claim] ?? []].flat();
 
 /** What a rule requires of these claims, or of all, as texts. */
-export const requiredValues = (rule: TokenRule, claims = Object.keys(rule.require ?? {})): string[] =>
+export const requiredClaimValues = (rule: TokenRule, claims = Object.keys(rule.require ?? {})): string[] =>
   claims.flatMap((claim) => wantedOf(rule, claim).map((wanted) => String(valueOf(wanted))));
 
-const valuesOf = (rule: TokenRule, claim: string) => requiredValues(rule, [claim]).join(' ');
+const valuesOf = (rule: TokenRule, claim: string) => requiredClaimValues(rule, [claim]).join(' ');
 
 /** The first claim that lacks what the rule requires. */
 const lackingClaim = (rule: TokenRule, { claims }: AccessToken): string | undefined =>
@@ -71,7 +71,7 @@ const knownTenants = new WeakMap<AccessToken, string>();
 export function tenantClaims(token: AccessToken): string {
   let text = knownTenants.get(token);
   if (text === undefined) {
-    const names = Object.keys(token.claims).filter(namesTenant).sort();
+    const names = Object.keys(token.claims).filter(isTenantClaim).sort();
     knownTenants.set(token, (text = JSON.stringify(names.map((name) => [name, token.claims[name]]))));
   }
   return text;

@@ -20,7 +20,7 @@ interface Change extends Pick<AccessChange, 'section' | 'name' | 'changedBy'> {
 }
 
 /** Give it the transaction that makes the change. */
-export async function recordChange(
+export async function recordAccessChange(
   manager: EntityManager,
   { before, after, ...change }: Change,
 ): Promise<void> {

@@ -2,9 +2,9 @@ import { Injectable } from '@nestjs/common';
 import { DataSource } from 'typeorm';
 import { UserError } from '#config';
 import { Database } from '#database';
-import { recordChange } from './access-changes.js';
+import { recordAccessChange } from './access-changes.js';
 import { Language, User, UserPassword } from './entities.js';
-import { foldName, shortName } from './names.js';
+import { normalizeName, nameSchema } from './names.js';
 import { hashPassword, verifyPassword } from './password-hash.js';
 import { Users } from './users.js';
 
@@ -21,7 +21,7 @@ export class LocalAdministrators {
 
   /** An administrator who exists already is enabled, gets the new password, and is signed out. */
   async create(username: string, password: string): Promise<'created' | 'updated'> {
-    if (!shortName.safeParse(username).success)
+    if (!nameSchema.safeParse(username).success)
       throw new UserError('A name has 1 to 120 characters, with no space at either end.');
     if (password.length < SHORTEST_PASSWORD) {
       throw new UserError(`The password must have ${SHORTEST_PASSWORD} characters or more.`);
@@ -29,8 +29,8 @@ export class LocalAdministrators {
     const passwordHash = await hashPassword(password);
 
     const replaced = await this.dataSource.transaction(async (manager) => {
-      const existing = await this.users.holderOf(username, manager);
-      if (existing && foldName(existing.username) !== foldName(username)) {
+      const existing = await this.users.findByIndexedName(username, manager);
+      if (existing && normalizeName(existing.username) !== normalizeName(username)) {
         throw new UserError(
           `The database cannot tell that name from ${existing.username}, who is a user already. Choose another name.`,
         );
@@ -50,7 +50,7 @@ export class LocalAdministrators {
       });
       await manager.save(UserPassword, { userId, passwordHash });
       await manager.query(this.database.statement('end-user-sessions'), [userId]);
-      await recordChange(manager, {
+      await recordAccessChange(manager, {
         section: 'users',
         name: existing?.username ?? username,
         changedBy: 'procgate admin create',
@@ -67,7 +67,7 @@ export class LocalAdministrators {
 
   /** For the command line. */
   async require(username: string): Promise<User> {
-    const user = await this.users.named(username);
+    const user = await this.users.findByName(username);
     if (user?.isEnabled && user.isAdministrator) return user;
     throw new UserError(`${username} is not an enabled administrator. procgate admin create makes one.`);
   }

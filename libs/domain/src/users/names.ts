@@ -1,7 +1,7 @@
 import { z } from 'zod';
 
 /** The name of a user, a role or a function. SQL Server counts its length as JavaScript does: an emoji is two. */
-export const shortName = z
+export const nameSchema = z
   .string()
   .refine(
     (text) => text.length <= 120 && /^(?!\s)\P{C}+(?<!\s)$/u.test(text),
@@ -9,4 +9,4 @@ export const shortName = z
   );
 
 /** Equal for two spellings of one name, which may differ by case and by nothing else that can be seen. */
-export const foldName = (name: string): string => name.normalize().toLowerCase().trimEnd();
+export const normalizeName = (name: string): string => name.normalize().toLowerCase().trimEnd();

@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { DataSource } from 'typeorm';
 import { BY_KEY, Database, hinted } from '#database';
 import { AccessFunction, Role, RoleFunction, User, UserFunction } from './entities.js';
-import { foldName, shortName } from './names.js';
+import { normalizeName, nameSchema } from './names.js';
 
 /** As `/auth/me` gives it. */
 export interface UserProfile {
@@ -24,14 +24,14 @@ export class Users {
   ) {}
 
   /** Without regard to case. */
-  async named(username: string): Promise<User | null> {
-    const user = await this.holderOf(username);
-    return user && foldName(user.username) === foldName(username) ? user : null;
+  async findByName(username: string): Promise<User | null> {
+    const user = await this.findByIndexedName(username);
+    return user && normalizeName(user.username) === normalizeName(username) ? user : null;
   }
 
   /** Whom the unique index takes the name for. SQL Server's default collation ignores emoji, among much else. */
-  async holderOf(username: string, manager = this.dataSource.manager): Promise<User | null> {
-    if (!shortName.safeParse(username).success) return null;
+  async findByIndexedName(username: string, manager = this.dataSource.manager): Promise<User | null> {
+    if (!nameSchema.safeParse(username).success) return null;
     const isNamed = this.database.dialect.sameName('u.username', ':username');
     return hinted(BY_KEY, manager.createQueryBuilder(User, 'u').where(isNamed, { username })).getOne();
   }

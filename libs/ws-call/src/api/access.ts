@@ -2,11 +2,18 @@ import { Injectable, type Provider } from '@nestjs/common';
 import type { Request } from 'express';
 import { Definitions } from '#definitions';
 import { ApiError } from '#http';
-import { ACCEPTED_TOKENS, type AccessPolicy, applyTokenRules, type Caller, holds, isGranted } from '#domain';
+import {
+  ACCEPTED_TOKENS,
+  type AccessPolicy,
+  applyTokenRules,
+  type Caller,
+  hasFunction,
+  isGranted,
+} from '#domain';
 import { jobAccess } from '../definitions/job-access.js';
 import { type Job, jobsKind } from '../definitions/jobs.js';
 
-export const isOperator = (caller: Caller): boolean => holds(caller, 'OperateJobs');
+export const isOperator = (caller: Caller): boolean => hasFunction(caller, 'OperateJobs');
 
 export const mayStart = (caller: Caller, job: Job | undefined): boolean =>
   isOperator(caller) || (job !== undefined && isGranted(caller, jobAccess(job).grantees));

@@ -1,4 +1,4 @@
-import { bindingsOf, type Caller, callerValue, claimsOf, isEmpty, lackingValue } from '#domain';
+import { bindingsOf, type Caller, callerValue, claimsOf, isBlank, missingValueError } from '#domain';
 import type { JsonObject } from '#procedures';
 import { isBound, type Job } from '../definitions/jobs.js';
 import { badBody } from './start-body.js';
@@ -18,7 +18,7 @@ export async function withBoundParameters(
   const claims = await claimsOf(caller);
   const bound = bindingsOf(job.bind).map(({ name, source, required }) => {
     const value = callerValue(source, caller, claims);
-    if (required && isEmpty(value)) throw lackingValue(source);
+    if (required && isBlank(value)) throw missingValueError(source);
     return [name, value] as const;
   });
   return { ...sent, ...Object.fromEntries(bound.filter(([, value]) => value !== undefined)) };

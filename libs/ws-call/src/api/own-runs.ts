@@ -1,4 +1,4 @@
-import { bindingsOf, type Caller, callerValue, claimsOf, keyOfCaller, namesTenant } from '#domain';
+import { bindingsOf, type Caller, callerValue, claimsOf, keyOfCaller, isTenantClaim } from '#domain';
 import { isJsonObject, type JsonObject, looseKey, parseJson, toJson } from '#procedures';
 import type { Job } from '../definitions/jobs.js';
 import type { Run } from '../runs/entities.js';
@@ -11,7 +11,7 @@ function identityIn(source: string, value: unknown): string {
   if (source !== 'claims' || !isJsonObject(value)) return toJson(value ?? null);
   return toJson(
     Object.keys(value)
-      .filter(namesTenant)
+      .filter(isTenantClaim)
       .sort()
       .map((name) => [name, value[name]]),
   );

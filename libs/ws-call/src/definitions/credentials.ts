@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { z } from 'zod';
-import { certificatesAsPem, type DefinitionKind, freeName, secret } from '#definitions';
+import { pemCertificatesSchema, type DefinitionKind, freeTextName, secret } from '#definitions';
 
 const common = { description: z.string().optional(), guid: z.guid().optional() };
 
@@ -16,7 +16,7 @@ const schema = z.discriminatedUnion('type', [
   z.strictObject({ type: z.literal('token'), token: secret, ...common }),
   z.strictObject({
     type: z.literal('certificate'),
-    certificate: certificatesAsPem,
+    certificate: pemCertificatesSchema,
     privateKey: secret,
     passphrase: secret.optional(),
     ...common,
@@ -40,7 +40,7 @@ export type SigningKey = CredentialsOf<'privateKey' | 'certificate'>;
 export const credentialsKind: DefinitionKind<Credentials> = {
   section: 'credentials',
   schema,
-  name: freeName,
+  name: freeTextName,
   fileKeys: ['certificate', 'privateKey'],
   generated: { guid: randomUUID },
 };

@@ -1,4 +1,4 @@
-import { bindingsOf, couldSupply, type Grantee, granteesOf, requiredSources } from '#domain';
+import { bindingsOf, canSupplySource, type Grantee, granteesOf, requiredSources } from '#domain';
 import type { Job } from './jobs.js';
 
 /** Who may start a job over HTTP, and the sources of `bind` for which they must have a value. */
@@ -7,6 +7,6 @@ export function jobAccess(job: Job): { grantees: Grantee[]; needs: string[] } {
   const named: Grantee[] = [...granteesOf(job), { kind: 'operators' }];
   return {
     needs,
-    grantees: named.filter((grantee) => needs.every((source) => couldSupply(grantee, source))),
+    grantees: named.filter((grantee) => needs.every((source) => canSupplySource(grantee, source))),
   };
 }

@@ -2,7 +2,7 @@ import { CronExpressionParser } from 'cron-parser';
 import { z } from 'zod';
 import { messageOf, timeout } from '#config';
 import { type DefinitionKind, type Path, procedureName } from '#definitions';
-import { audienceKeys, audienceReferences, audienceRights, bindValue, CALLER_SOURCES } from '#domain';
+import { audienceKeys, audienceReferences, audienceRights, bindingSchema, CALLER_SOURCES } from '#domain';
 import { bindArguments, findParameter, looseKey, type Procedure, ValueError } from '#procedures';
 import { ownedByCalling } from './contract-names.js';
 
@@ -72,7 +72,7 @@ const schema = z
     atomic: z.boolean().default(true),
     schedule: schedule.optional(),
     ...audienceKeys,
-    bind: z.record(parameterName, bindValue(bindSource)).optional(),
+    bind: z.record(parameterName, bindingSchema(bindSource)).optional(),
   })
   .superRefine((job, context) => {
     const refuse = (path: Path, message: string) => context.addIssue({ code: 'custom', path, message });

@@ -1,10 +1,10 @@
 import { z } from 'zod';
 import { duration } from '#config';
 import {
-  certificatesAsPem,
+  pemCertificatesSchema,
   type DefinitionKind,
   type Finding,
-  freeName,
+  freeTextName,
   type Path,
   type Reference,
 } from '#definitions';
@@ -115,7 +115,7 @@ const schema = z
     headers: headers.optional(),
     tls: z
       .strictObject({
-        ca: certificatesAsPem.optional(),
+        ca: pemCertificatesSchema.optional(),
         minVersion: z.enum(['TLSv1', 'TLSv1.1', 'TLSv1.2', 'TLSv1.3']).optional(),
         credentials,
       })
@@ -126,7 +126,7 @@ const schema = z
       .optional(),
     retry: retry.optional(),
     log: logSettings.optional(),
-    methods: z.record(freeName, method),
+    methods: z.record(freeTextName, method),
   })
   .superRefine((service, context) => {
     const refuse = (path: Path, message: string) => context.addIssue({ code: 'custom', path, message });
@@ -200,7 +200,7 @@ function serviceWarnings({ auth: given, dynamicUrl, allowedHosts = [], baseUrl }
 export const servicesKind: DefinitionKind<Service> = {
   section: 'services',
   schema,
-  name: freeName,
+  name: freeTextName,
   fileKeys: ['wsdl', 'ca'],
   references,
   async examine(service, context) {

@@ -1,4 +1,4 @@
-import { MARGIN, type Masker } from '#definitions';
+import { MASKING_MARGIN, type Masker } from '#definitions';
 import { archiveKindOf } from '../messages/archives.js';
 import type { Run } from '../runs/entities.js';
 import type { Exchange } from '../services/exchange.js';
@@ -26,7 +26,7 @@ function replyText(reply: Reply, { response, log }: ServiceMethod, masker: Maske
   let [start, length] = ['', 0];
   try {
     for (const slice of reply.encodedText().slices()) {
-      if (length <= log.maxBodySize + MARGIN) start += slice;
+      if (length <= log.maxBodySize + MASKING_MARGIN) start += slice;
       else if (body.length > LARGEST_COUNTED)
         return masker.text(start, log.maxBodySize, body.length, 'bytes');
       length += slice.length;

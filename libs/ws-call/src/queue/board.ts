@@ -2,7 +2,7 @@ import { Inject, Injectable } from '@nestjs/common';
 import { HttpAdapterHost } from '@nestjs/core';
 import type { Express, RequestHandler } from 'express';
 import { CONFIG, type Config } from '#config';
-import { Callers, requiresForPages } from '#domain';
+import { Callers, pageGuard } from '#domain';
 import { Runs } from '../runs/runs.js';
 import { RunQueue } from './run-queue.js';
 
@@ -34,7 +34,7 @@ export class Board {
   ) {}
 
   mount(): void {
-    const guard = requiresForPages(this.callers, this.config, 'OperateJobs');
+    const guard = pageGuard(this.callers, this.config, 'OperateJobs');
     this.host.httpAdapter.getInstance<Express>().use('/queues', guard, setPolicy, this.show);
   }
 

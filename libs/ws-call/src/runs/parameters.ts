@@ -1,6 +1,6 @@
 import { LosslessNumber, stringify } from 'lossless-json';
 import { UserError } from '#config';
-import { nearest } from '#definitions';
+import { closestMatch } from '#definitions';
 import {
   bindArguments,
   findParameter,
@@ -29,7 +29,8 @@ export function completeParameters(job: Job, given: Record<string, unknown>): Re
   for (const [key, value] of Object.entries(given)) {
     const name = names.find((candidate) => looseKey(candidate) === looseKey(key));
     if (!name) {
-      const hint = names.length > 0 ? `; the nearest is ${nearest(key, names) ?? ''}` : ', for it has none';
+      const hint =
+        names.length > 0 ? `; the nearest is ${closestMatch(key, names) ?? ''}` : ', for it has none';
       throw new ParameterError(key.slice(0, 128), `is not one of the job's${hint}`);
     }
     if (values.has(name)) throw new ParameterError(name, 'is given twice');

@@ -1,5 +1,5 @@
 import type { Config } from '#config';
-import { Masker, secretNames } from '#definitions';
+import { Masker, secretNamePattern } from '#definitions';
 import { isIdempotent, type Method, verbOf } from '../definitions/methods.js';
 import type { Service } from '../definitions/services.js';
 import { strategyOf } from './auth/strategies.js';
@@ -19,7 +19,7 @@ export const lowerCased = (headers: Record<string, string> = {}): Record<string,
 export function secretNamesOf(service: Service, methods: Method[]): RegExp {
   const { auth } = service;
   const ofLogin = (auth && strategyOf(auth).secretName?.(auth)) ?? [];
-  return secretNames([service, ...methods].flatMap(({ log }) => log?.mask ?? []).concat(ofLogin));
+  return secretNamePattern([service, ...methods].flatMap(({ log }) => log?.mask ?? []).concat(ofLogin));
 }
 
 /** A method with all that it takes over from its service and the environment, worked out once. */

@@ -3,7 +3,7 @@ import {
   type Binding,
   type Caller,
   callerValue,
-  couldSupply,
+  canSupplySource,
   type Grantee,
   granteesOf,
   isGranted,
@@ -39,7 +39,7 @@ export function accessOf(api: AccessKeys, method: AccessKeys = {}, bindings: Bin
   const knownTokens = unlessEmpty([...new Set([...(tokens ?? []), ...(signingIn ?? [])])]);
   const needs = requiredSources(bindings);
   const named: Grantee[] = anonymous ? [{ kind: 'everyone' }] : granteesOf(audience, signingIn);
-  const grantees = named.filter((grantee) => needs.every((source) => couldSupply(grantee, source)));
+  const grantees = named.filter((grantee) => needs.every((source) => canSupplySource(grantee, source)));
   return { ...audience, anonymous, knownTokens, grantees, needs };
 }
 

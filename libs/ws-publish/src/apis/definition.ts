@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { size, timeout } from '#config';
-import { plainName, procedureName } from '#definitions';
-import { audienceKeys, bindValue, CALLER_SOURCES } from '#domain';
+import { urlSafeName, procedureName } from '#definitions';
+import { audienceKeys, bindingSchema, CALLER_SOURCES } from '#domain';
 import { NAMINGS } from '#procedures';
 import { rateLimit } from '../limits/rate-limit.js';
 import { parsePathTemplate, TemplateError } from './path-template.js';
@@ -55,7 +55,7 @@ const sharedKeys = {
   logArguments: z.boolean().optional(),
   contract: z.enum(['reserved', 'plain']).optional(),
   naming: z.enum(NAMINGS).optional(),
-  bind: z.record(z.string().min(1), bindValue(bindSource)).optional(),
+  bind: z.record(z.string().min(1), bindingSchema(bindSource)).optional(),
   errors: z.record(errorCode, z.int().min(400).max(599)).optional(),
 };
 
@@ -130,9 +130,9 @@ export const apiShape = z.strictObject({
   compression: z.boolean().default(true),
   title: z.string().optional(),
   description: z.string().optional(),
-  schemas: z.record(plainName, jsonSchema).default({}),
+  schemas: z.record(urlSafeName, jsonSchema).default({}),
   errorSchema: jsonSchema.optional(),
-  versions: z.record(plainName, version),
+  versions: z.record(urlSafeName, version),
 });
 
 export type ApiDefinition = z.output<typeof apiShape>;

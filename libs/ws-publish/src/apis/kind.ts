@@ -51,5 +51,5 @@ export const apisKind: DefinitionKind<ApiDefinition> = {
   },
 
   examine: examineApi,
-  published: publishedBy,
+  publishedProcedures: publishedBy,
 };

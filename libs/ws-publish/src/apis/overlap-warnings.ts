@@ -1,5 +1,5 @@
 import { type Finding, valueAt } from '#definitions';
-import { bindingsOf, covers, isCallerSource } from '#domain';
+import { bindingsOf, granteeCovers, isCallerSource } from '#domain';
 import type { LiveMethod } from '../routines/live-methods.js';
 import { type AccessKeys, accessOf, namesCallers } from './access.js';
 import type { ApiDefinition, RoutinesEntry } from './definition.js';
@@ -12,7 +12,7 @@ function droppedGuards(api: ApiDefinition, { endpoint, path, procedures }: LiveM
   const dropsCallers =
     !namesCallers(own) &&
     own.anonymous === undefined &&
-    !endpoint.access.grantees.every((inner) => grantees.some((outer) => covers(outer, inner)));
+    !endpoint.access.grantees.every((inner) => grantees.some((outer) => granteeCovers(outer, inner)));
   const filled = procedures.flatMap((procedure) => bindingsFor(endpoint.method, procedure));
   const dropped = bindingsOf(entry.bind).filter(
     (binding) =>

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { certificates, type DefinitionKind, hashedSecret } from '#definitions';
+import { certificatesSchema, type DefinitionKind, hashedSecret } from '#definitions';
 import { rateLimit } from '../limits/rate-limit.js';
 
 const client = z.strictObject({
@@ -8,7 +8,7 @@ const client = z.strictObject({
   /** Accepted as well, while the client's owner changes over. */
   previousSecret: hashedSecret.optional(),
   /** Several while the client's owner changes over. */
-  certificate: certificates.optional(),
+  certificate: certificatesSchema.optional(),
   enabled: z.boolean().default(true),
   rateLimit: rateLimit.optional(),
 });

@@ -4,7 +4,7 @@ import { log } from '#runtime';
 import { isDatabaseOutage } from '#database';
 import { UnavailableError } from '#procedures';
 import { ApiError } from '#http';
-import { Callers, requiredValues } from '#domain';
+import { Callers, requiredClaimValues } from '#domain';
 import { Admission } from '../admission.js';
 import { type Access, admits } from '../apis/access.js';
 import { MCP_PATH } from '../apis/rules.js';
@@ -173,7 +173,7 @@ export class Mcp {
         });
       },
     );
-    const scopes = rules.flatMap((rule) => requiredValues(rule, ['scp', 'scope']));
+    const scopes = rules.flatMap((rule) => requiredClaimValues(rule, ['scp', 'scope']));
     return jsonResponse(
       JSON.stringify({
         resource: this.rootOf(version) + MCP_PATH,

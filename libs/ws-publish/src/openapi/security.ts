@@ -1,5 +1,5 @@
 import type { Config } from '#config';
-import { requiredValues, type TokenRule } from '#domain';
+import { requiredClaimValues, type TokenRule } from '#domain';
 import type { Access } from '../apis/access.js';
 
 type Requirement = Record<string, string[]>;
@@ -46,7 +46,7 @@ export class Security {
     Object.assign(this.schemes, Object.fromEntries(fixed));
     return [
       ...fixed.map(([name]) => ({ [name]: [] })),
-      ...knownTokens.map((rule) => ({ [this.schemeOf(rule)]: requiredValues(rule) })),
+      ...knownTokens.map((rule) => ({ [this.schemeOf(rule)]: requiredClaimValues(rule) })),
     ];
   }
 

@@ -1,5 +1,5 @@
 import type { X509Certificate } from 'node:crypto';
-import { certificatesIn } from '#definitions';
+import { parseCertificates } from '#definitions';
 import { Refusal, unverified } from '../../refusal.js';
 import { select, textOf } from '../xml.js';
 
@@ -16,7 +16,7 @@ export function explainFailure(certificates: X509Certificate[], signed?: Element
   const named = (
     signed ? select(signed, 'ds:Signature', 'ds:KeyInfo', 'ds:X509Data', 'ds:X509Certificate') : []
   )
-    .flatMap((element) => certificatesIn(textOf(element)))
+    .flatMap((element) => parseCertificates(textOf(element)))
     .map(({ fingerprint256 }) => fingerprint256);
   const expected = `The provider's certificates have the fingerprints ${known.join(', ')}.`;
 
