@@ -2,7 +2,7 @@
 import { XMLSerializer } from '@xmldom/xmldom';
 import { LosslessNumber } from 'lossless-json';
 import { isJsonObject, toJson } from '#procedures';
-import { elementsIn, isElement, readXml } from '../../libs/ws-call/src/messages/xml.js';
+import { elementsIn, isElement, readXml } from '../../libs/ws-call/src/formats/xml.js';
 
 /** A place in a JSON or an XML document, so that one kind of path serves both. */
 export interface ReplyNode {

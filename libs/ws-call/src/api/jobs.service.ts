@@ -5,7 +5,7 @@ import { Definitions } from '#definitions';
 import { ApiError, type HttpResponse } from '#http';
 import type { Caller } from '#domain';
 import { type Job, jobsKind } from '../definitions/jobs.js';
-import { RunConflict } from '../failures.js';
+import { RunConflict } from '../formats/errors.js';
 import type { Run } from '../runs/entities.js';
 import { ParameterError } from '../runs/parameters.js';
 import { Runs } from '../runs/runs.js';

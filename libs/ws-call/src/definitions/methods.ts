@@ -1,9 +1,9 @@
 import { z } from 'zod';
 import { duration, size, timeout } from '#config';
-import { HEADER_NAME, looseKey } from '#procedures';
-import { unknownPlaceholder } from '../messages/signed-text.js';
-import { parseTemplate } from '../messages/url-template.js';
+import { HEADER_NAME, type InputTable, looseKey } from '#procedures';
 import { ownedByCalling } from './contract-names.js';
+import { unknownPlaceholder } from './signature-template.js';
+import { parseTemplate } from './url-template.js';
 
 const IDEMPOTENT_VERBS = ['GET', 'HEAD', 'OPTIONS', 'PUT', 'DELETE'];
 
@@ -79,6 +79,12 @@ const table = z.strictObject({
 });
 const tableName = sqlName.refine((name) => !ownedByCalling(name), 'is a name that the contract owns');
 export type TableMappings = Record<string, z.output<typeof table>>;
+
+export const inputTablesOf = (mappings: TableMappings): InputTable[] =>
+  Object.entries(mappings).map(([name, { columns }]) => ({
+    name,
+    columns: Object.entries(columns).map(([key, { type }]) => ({ name: key, kind: type })),
+  }));
 
 const path = z.string().transform((text, context) => {
   const template = parseTemplate(text);

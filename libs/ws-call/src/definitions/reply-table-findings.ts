@@ -1,9 +1,8 @@
-import type { CheckContext, Finding } from '#definitions';
 import { findParameter, type InputTable, MissingProcedureError, type Procedure } from '#procedures';
-import { inputTablesOf } from '../messages/reply-tables.js';
+import type { CheckContext, Finding } from '#definitions';
 import { ownedByCalling } from './contract-names.js';
 import { type Job, jobsKind } from './jobs.js';
-import type { Method } from './methods.js';
+import { inputTablesOf, type Method } from './methods.js';
 import { misfitsOf, takesTable } from './table-fit.js';
 
 interface MappedTable {

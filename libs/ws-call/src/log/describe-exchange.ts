@@ -1,9 +1,9 @@
 import { MASKING_MARGIN, type Masker } from '#definitions';
-import { archiveKindOf } from '../messages/archives.js';
+import type { Exchange } from '../client/exchange.js';
+import type { ServiceMethod } from '../client/service-method.js';
+import { archiveKindOf } from '../formats/archives.js';
+import type { Reply } from '../formats/reply.js';
 import type { Run } from '../runs/entities.js';
-import type { Exchange } from '../services/exchange.js';
-import type { Reply } from '../services/reply.js';
-import type { ServiceMethod } from '../services/service-method.js';
 
 const LONGEST_LABEL = 4000;
 /** To count the characters of a larger body would hold the event loop. */

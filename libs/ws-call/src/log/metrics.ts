@@ -1,6 +1,6 @@
 import { Counter, Histogram } from 'prom-client';
+import type { Exchange } from '../client/exchange.js';
 import type { Run } from '../runs/entities.js';
-import type { Exchange } from '../services/exchange.js';
 
 const runs = new Counter({
   name: 'procgate_runs_total',

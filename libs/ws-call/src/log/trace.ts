@@ -2,8 +2,8 @@ import { type DataSource, MoreThan } from 'typeorm';
 import { type Config, messageOf } from '#config';
 import { type Call, type CallResult, Clipped, looseKey } from '#procedures';
 import { MASK, type Masker } from '#definitions';
+import type { Exchange } from '../client/exchange.js';
 import { type Run, TraceEntry } from '../runs/entities.js';
-import type { Exchange } from '../services/exchange.js';
 import type { CallLog } from './call-log.js';
 import { type About, describeBytes, describeExchange } from './describe-exchange.js';
 

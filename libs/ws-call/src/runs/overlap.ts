@@ -5,7 +5,7 @@ import { Definitions } from '#definitions';
 import { type Job, jobsKind } from '../definitions/jobs.js';
 import { hasEnded, JobTurn, Run, RunJoin, UNFINISHED } from './entities.js';
 import { type NewRun, rerunOf } from './new-run.js';
-import { findRunNumbers, loadRuns } from './run-queries.js';
+import { findRunNumbers, loadRuns } from './store/queries.js';
 
 const TO_THE_END = new AbortController().signal;
 

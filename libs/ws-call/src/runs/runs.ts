@@ -4,18 +4,18 @@ import { DataSource, type EntityManager, In, Raw } from 'typeorm';
 import { z } from 'zod';
 import { CONFIG, type Config, UserError } from '#config';
 import { Database, isDatabaseOutage, isUniqueViolation } from '#database';
-import { Definitions, didYouMean } from '#definitions';
 import { Catalog } from '#procedures';
+import { Definitions, didYouMean } from '#definitions';
 import { type Job, jobsKind } from '../definitions/jobs.js';
-import { RunConflict, UnreadableDefinition } from '../failures.js';
-import { RunQueue } from '../queue/run-queue.js';
+import { RunConflict, UnreadableDefinition } from '../formats/errors.js';
 import { hasEnded, Run, UNFINISHED } from './entities.js';
 import { type NewRun, newRun, type Start } from './new-run.js';
 import { Overlap } from './overlap.js';
 import { completeParameters, toInputs } from './parameters.js';
-import { objectionToResuming, reopen } from './reopen.js';
-import { findRun } from './run-queries.js';
-import { forgetKey, rememberKey, runOfKey } from './start-keys.js';
+import { RunQueue } from './queue/run-queue.js';
+import { findRun } from './store/queries.js';
+import { objectionToResuming, reopen } from './store/resume.js';
+import { forgetKey, rememberKey, runOfKey } from './store/start-keys.js';
 
 const LONGEST_POLL_MS = 250;
 

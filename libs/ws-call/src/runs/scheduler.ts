@@ -6,7 +6,7 @@ import { Definitions } from '#definitions';
 import { type JobSchedule, jobsKind, nextOccurrence } from '../definitions/jobs.js';
 import { Run, Schedule, UNFINISHED } from './entities.js';
 import { newRun } from './new-run.js';
-import { findRunNumbers } from './run-queries.js';
+import { findRunNumbers } from './store/queries.js';
 
 const INTERVAL_MS = 500;
 

@@ -1,0 +1,93 @@
+import { Injectable } from '@nestjs/common';
+import { parseJson } from '#procedures';
+import { Definitions } from '#definitions';
+import { Delivery } from '../client/delivery.js';
+import type { PlannedRequest } from '../client/planned-request.js';
+import type { ServiceClient } from '../client/service-client.js';
+import { ServiceClients } from '../client/service-clients.js';
+import type { ServiceMethod } from '../client/service-method.js';
+import { CallFailure, Interrupted, RunFailure } from '../formats/errors.js';
+import { FORM_TYPE } from '../formats/form.js';
+import { fillTemplate } from '../formats/url.js';
+import { describeExchange } from '../log/describe-exchange.js';
+
+const TIMEOUT_MS = 30_000;
+/** For a token, a WSDL or a turn under the rate limit. */
+const LONGEST_WAIT_MS = 120_000;
+
+export interface Trial {
+  service: string;
+  method: string;
+  values: Record<string, string>;
+  body?: string;
+  contentType?: string;
+}
+
+function soapArgumentsOf(body: string): unknown {
+  try {
+    return parseJson(body.trim() || '{}');
+  } catch {
+    throw new RunFailure('The body must be the SOAP arguments as JSON.');
+  }
+}
+
+function draftOf(
+  service: ServiceClient,
+  method: ServiceMethod,
+  { values, body = '', contentType }: Trial,
+): PlannedRequest {
+  const url = fillTemplate(service.baseUrl(), method.path, {
+    text: (name) => (Object.hasOwn(values, name) ? (values[name] ?? null) : null),
+    broken: (rule) => new RunFailure(`The request ${rule}.`),
+  });
+  const planned = { url, headers: {}, login: {} };
+  if (method.request === 'none') return planned;
+  if (method.request === 'data' && service.definition.soap)
+    return { ...planned, soapArguments: soapArgumentsOf(body) };
+  const usualType = method.request === 'form' ? FORM_TYPE : 'application/json';
+  return {
+    ...planned,
+    body: { content: body, contentType: contentType ?? usualType, isGuessed: false },
+  };
+}
+
+/** Sends one request as a run would, but with a person's values instead of a procedure's, and only once. */
+@Injectable()
+export class MethodTrial {
+  constructor(
+    private readonly services: ServiceClients,
+    private readonly definitions: Definitions,
+  ) {}
+
+  async send(trial: Trial) {
+    await this.definitions.refresh();
+    const exchanges: ReturnType<typeof describeExchange>[] = [];
+    const nothing = () => Promise.resolve();
+    try {
+      const service = this.services.get(trial.service);
+      const method = { ...service.method(trial.method), retry: undefined };
+      const about = { service: service.name, method, requestId: '', masker: method.newMasker() };
+      await new Delivery(service, method, draftOf(service, method, trial), {
+        timeoutMs: Math.min(method.timeout ?? TIMEOUT_MS, TIMEOUT_MS),
+        masker: about.masker,
+        halt: AbortSignal.timeout(LONGEST_WAIT_MS),
+        abandon: undefined,
+        retryOnOutage: (work) => work(),
+        sending: nothing,
+        declined: nothing,
+        note: () => undefined,
+        exchanged: (exchange) => exchanges.push(describeExchange(about, exchange, true)),
+      }).send();
+      return { exchanges, error: null };
+    } catch (error) {
+      if (error instanceof CallFailure || error instanceof RunFailure)
+        return { exchanges, error: error.message };
+      if (error instanceof Interrupted)
+        return {
+          exchanges,
+          error: 'The request was not sent: no token, WSDL or turn under the rate limit came in time.',
+        };
+      throw error;
+    }
+  }
+}

@@ -1,0 +1,57 @@
+import type { Masker } from '#definitions';
+import type { CredentialsOf, SigningKey } from '../../definitions/credentials.js';
+import type { Auth } from '../../definitions/services.js';
+import { RunFailure } from '../../formats/errors.js';
+import type { Outgoing } from '../exchange.js';
+
+/** The credentials that hold the first refresh token, and that token. */
+export interface FirstToken {
+  credentials: string;
+  token: string;
+}
+
+/** Who a request is sent as. A token or a key is a `secret` with no `username`. */
+export interface Principal {
+  auth?: Auth;
+  username: string;
+  secret: string;
+  certificate?: CredentialsOf<'certificate'>;
+  /** An OAuth client with no secret. */
+  isPublic?: boolean;
+  signingKey?: SigningKey;
+  refreshToken?: FirstToken;
+}
+
+export interface Proof {
+  principal: Principal;
+  masker: Masker;
+  accessToken?: string;
+}
+
+/** One way of signing in to a service. */
+export interface AuthStrategy<Options extends Auth> {
+  /** The type of stored credentials that it takes. */
+  credentials: 'account' | 'token';
+  /** The request with the login in a header or the query. */
+  apply(request: Outgoing, auth: Options, proof: Proof): Outgoing;
+  /** The login as a SOAP header. A request with one is never redirected to another origin. */
+  soapHeader?(auth: Options, principal: Principal): Promise<string>;
+  /** An address at another origin, less the login that the service may have copied into it. */
+  withoutLogin?(url: URL, auth: Options): URL;
+  /** A header or query key that logs must mask. */
+  secretName?(auth: Options): string | undefined;
+}
+
+export type AuthOf<Type extends Auth['type']> = Extract<Auth, { type: Type }>;
+
+export function withSecretHeader(
+  request: Outgoing,
+  masker: Masker,
+  name: string,
+  scheme: string,
+  token: string,
+): Outgoing {
+  if (!/^[ -~]*$/.test(token)) throw new RunFailure('A token or key must be one line of ASCII.');
+  masker.addSecret(token);
+  return { ...request, headers: { ...request.headers, [name.toLowerCase()]: scheme + token } };
+}

@@ -1,0 +1,142 @@
+import { z } from 'zod';
+import type { Masker } from '#definitions';
+import type { OAuth } from '../../definitions/services.js';
+import { CallFailure } from '../../formats/errors.js';
+import type { Reply } from '../../formats/reply.js';
+import { basicToken } from '../auth/basic.js';
+import type { Principal } from '../auth/strategy.js';
+import type { Outgoing } from '../exchange.js';
+import { assertion } from './assertion.js';
+
+const RENEW_AHEAD_MS = 30_000;
+const answer = z.object({
+  access_token: z.string().min(1),
+  expires_in: z.coerce.number().optional().catch(undefined),
+  refresh_token: z.string().min(1).optional().catch(undefined),
+});
+const refusal = z.object({ error: z.string(), error_description: z.string().optional() });
+
+/** How to fetch a token. Requests of several runs may wait for one fetch, so nothing here is a run's signal or lease. */
+export interface Asking {
+  auth: OAuth;
+  url: URL;
+  client: Principal;
+  masker: Masker;
+  send(request: Outgoing): Promise<Reply>;
+  timeoutMs: number;
+}
+
+export interface Granted {
+  accessToken: string;
+  /** By `Date.now()`; null for a token that is kept until it is refused. */
+  renewAt: number | null;
+  refreshToken?: string;
+}
+
+/** Whatever happens to it, the request that wanted the token has not been sent. */
+export class TokenFailure extends CallFailure {
+  constructor(
+    why: string,
+    isPassing: boolean,
+    /** The server's own word for it, if it answered. */
+    readonly code?: string,
+    /** The server may have acted on the token request. */
+    readonly mayHaveActed = false,
+  ) {
+    super(`No OAuth token was given: ${why}`, isPassing ? 'unsent' : 'final');
+  }
+}
+
+type Fields = Record<string, string>;
+
+const GRANTS: Record<OAuth['grant'], (asking: Asking, refreshToken: string) => Fields | Promise<Fields>> = {
+  clientCredentials: () => ({ grant_type: 'client_credentials' }),
+  refreshToken: (_, refreshToken) => ({ grant_type: 'refresh_token', refresh_token: refreshToken }),
+  jwtBearer: async (asking) => ({
+    grant_type: 'urn:ietf:params:oauth:grant-type:jwt-bearer',
+    assertion: await signedBy(asking, asking.auth.claims),
+  }),
+};
+
+async function signedBy({ client, url, masker }: Asking, claims: OAuth['claims']): Promise<string> {
+  if (!client.signingKey) throw new TokenFailure('there is no private key to sign with.', false);
+  const token = await assertion(client.signingKey, {
+    iss: client.username || undefined,
+    aud: url.href,
+    ...claims,
+  });
+  masker.addSecret(token);
+  return token;
+}
+
+async function clientFields(asking: Asking): Promise<Fields | undefined> {
+  const { auth, client } = asking;
+  if (auth.clientAuthentication === 'privateKeyJwt') {
+    return {
+      client_id: client.username,
+      client_assertion_type: 'urn:ietf:params:oauth:client-assertion-type:jwt-bearer',
+      client_assertion: await signedBy(asking, {
+        sub: client.username,
+        ...(auth.grant === 'jwtBearer' ? {} : auth.claims),
+      }),
+    };
+  }
+  if (client.isPublic) return auth.clientId ? { client_id: auth.clientId } : {};
+  return auth.clientAuthentication === 'body'
+    ? { client_id: client.username, client_secret: client.secret }
+    : undefined;
+}
+
+function readJson(reply: Reply): unknown {
+  // A larger answer is no token, and parsing it would hold the event loop.
+  if (reply.body.length > 2 ** 20) return undefined;
+  try {
+    return JSON.parse(reply.text());
+  } catch {
+    return undefined;
+  }
+}
+
+export async function requestToken(asking: Asking, refreshToken = ''): Promise<Granted> {
+  const { auth, url, client, masker } = asking;
+  masker.addSecret(refreshToken);
+  const inBody = await clientFields(asking);
+  const form = new URLSearchParams({
+    ...(await GRANTS[auth.grant](asking, refreshToken)),
+    ...(auth.scopes && { scope: auth.scopes.join(' ') }),
+    ...auth.parameters,
+    ...inBody,
+  });
+  const headers = {
+    accept: 'application/json',
+    'content-type': 'application/x-www-form-urlencoded',
+    // RFC 6749 has the two encoded before they are joined.
+    ...(!inBody && {
+      authorization: `Basic ${basicToken(encodeURIComponent(client.username), encodeURIComponent(client.secret))}`,
+    }),
+  };
+
+  const askedAt = Date.now();
+  const reply = await asking
+    .send({ verb: 'POST', url, headers, body: Buffer.from(form.toString()) })
+    .catch((error: unknown) => {
+      if (!(error instanceof CallFailure)) throw error;
+      throw new TokenFailure(error.message, error.fate !== 'final', undefined, error.fate !== 'unsent');
+    });
+  const body = readJson(reply);
+  const granted = answer.safeParse(body).data;
+  if (reply.status === 200 && granted) {
+    const lifeMs = (granted.expires_in ?? 0) * 1000;
+    const renewAt = lifeMs ? askedAt + lifeMs - Math.min(RENEW_AHEAD_MS, lifeMs / 10) : null;
+    return { accessToken: granted.access_token, renewAt, refreshToken: granted.refresh_token };
+  }
+  const { error = 'no access_token', error_description: description } = refusal.safeParse(body).data ?? {};
+  const why = `${url.origin} answered ${reply.status} with ${error}${description ? ` (${description})` : ''}.`;
+  throw new TokenFailure(
+    // The other runs that share the fetch do not know its secrets.
+    masker.text(why).slice(0, 1000),
+    reply.status >= 500 || reply.status === 429,
+    error,
+    reply.status >= 500,
+  );
+}

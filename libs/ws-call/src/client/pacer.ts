@@ -1,0 +1,84 @@
+import { hash } from 'node:crypto';
+import { Injectable } from '@nestjs/common';
+import { DataSource } from 'typeorm';
+import { withTimeout } from '#runtime';
+import { Database, isUniqueViolation } from '#database';
+import type { Service } from '../definitions/services.js';
+import { Interrupted } from '../formats/errors.js';
+import { RunQueue } from '../runs/queue/run-queue.js';
+import { pause, unlessStopped } from './cancellation.js';
+
+const REDIS_ANSWER_MS = 1000;
+/** A turn cannot be given back, so a process takes long ones one at a time, and a cancel wastes only one. */
+const LONG_TURN_MS = 200;
+
+interface Waiter {
+  halt: AbortSignal;
+  retryOnOutage<Result>(work: () => Promise<Result>): Promise<Result>;
+}
+
+/** What statements/reserve-turn.sql does, by Redis's clock. */
+const RESERVE_TURN = `
+  local time = redis.call('TIME')
+  local now = time[1] * 1000 + time[2] / 1000
+  local turn = math.max(now, tonumber(redis.call('GET', KEYS[1])) or 0)
+  local next = turn + ARGV[1]
+  redis.call('SET', KEYS[1], string.format('%.3f', next), 'PX', math.ceil(next - now) + 1000)
+  return math.ceil(turn - now)`;
+
+/**
+ * Spaces a service's requests evenly, across all workers. Counting them in fixed windows instead would let
+ * twice the limit through around a window's edge.
+ */
+@Injectable()
+export class Pacer {
+  private readonly lastInLine = new Map<string, Promise<void>>();
+
+  constructor(
+    private readonly dataSource: DataSource,
+    private readonly database: Database,
+    private readonly queue: RunQueue,
+  ) {}
+
+  async waitForTurn(
+    service: string,
+    { requests, per, burst }: NonNullable<Service['rateLimit']>,
+    waiter: Waiter,
+  ): Promise<void> {
+    const turnMs = per / requests;
+    // A changed limit begins afresh, rather than behind the turns of the old one.
+    const key = hash('sha256', `${turnMs} ${service}`);
+    const takeTurn = async () => {
+      if (waiter.halt.aborted) throw new Interrupted();
+      const offMs = await waiter.retryOnOutage(
+        async () => (await this.inRedis(key, turnMs)) ?? this.inDatabase(key, turnMs),
+      );
+      const waitMs = offMs - (burst - 1) * turnMs;
+      if (waitMs > 0) await pause(waitMs, waiter.halt);
+    };
+    if (turnMs < LONG_TURN_MS) return takeTurn();
+
+    const turn = (this.lastInLine.get(key) ?? Promise.resolve()).then(takeTurn);
+    this.lastInLine.set(
+      key,
+      turn.catch(() => undefined),
+    );
+    return unlessStopped(turn, waiter.halt);
+  }
+
+  /** Undefined if there is no Redis or it is down, so that the limit still holds. */
+  private async inRedis(key: string, turnMs: number): Promise<number | undefined> {
+    const reserved = this.queue.redis?.eval(RESERVE_TURN, 1, `pace:${key}`, turnMs);
+    return reserved && withTimeout(REDIS_ANSWER_MS, reserved).then(Number, () => undefined);
+  }
+
+  private async inDatabase(key: string, turnMs: number): Promise<number> {
+    const reserve = () =>
+      this.dataSource.query<[{ wait: number }]>(this.database.statement('reserve-turn'), [key, turnMs]);
+    const [{ wait }] = await reserve().catch((error: unknown) => {
+      if (isUniqueViolation(error)) return reserve();
+      throw error;
+    });
+    return wait;
+  }
+}

@@ -1,0 +1,95 @@
+import { And, type EntityManager, In, LessThanOrEqual, MoreThanOrEqual, Not, Raw } from 'typeorm';
+import type { Database } from '#database';
+import { RunConflict } from '../../formats/errors.js';
+import { forwardedBy, Run, RunRequest, sparedOf } from '../entities.js';
+import { countOpenRequests } from './open-requests.js';
+
+interface Reopening {
+  dialect: Database['dialect'];
+  keepRunsMs: number;
+  /** Drops the requests that are still waiting. */
+  onlyFailed: boolean;
+}
+
+/** Makes a failed or cancelled run `queued`, and what failed in it `waiting`. Call it in a transaction. */
+export async function reopen(
+  manager: EntityManager,
+  run: Run,
+  { dialect, keepRunsMs, onlyFailed }: Reopening,
+): Promise<void> {
+  const { runNumber, status, clearedThrough, lease } = run;
+  const objection = await objectionToResuming(manager, run);
+  if (objection) throw new RunConflict(objection);
+  const forwarded = { ...forwardedBy(run), finishedFailed: undefined };
+  const storeFailed = await failedInItsOnlyStore(manager, run);
+
+  const notBeingPruned = Raw((at) => `${at} > ${dialect.fromNow(-keepRunsMs)}`);
+  const { affected } = await manager.update(
+    Run,
+    { runNumber, lease, status: In(['failed', 'cancelled']), finishedAt: notBeingPruned },
+    {
+      status: 'queued',
+      cancelRequested: false,
+      takeovers: 0,
+      clearedThrough: 0,
+      spared: null,
+      delayedUntil: null,
+      dueAt: () => dialect.now,
+      forwarding: JSON.stringify(forwarded),
+      result: null,
+      message: null,
+      error: null,
+      finishedAt: null,
+    },
+  );
+  if (!affected) {
+    throw new RunConflict(
+      status === 'failed' || status === 'cancelled'
+        ? 'The run has been resumed already, or is older than PROCGATE_RUN_KEEP.'
+        : `Only a failed or cancelled run can be resumed; this one's status is ${status}.`,
+    );
+  }
+  // Written down, since a request that failed before the queue was cleared is about to be waiting too.
+  const cleared = { ordinal: And(LessThanOrEqual(clearedThrough), Not(In(sparedOf(run)))) };
+  if (onlyFailed || clearedThrough > 0)
+    await manager.update(
+      RunRequest,
+      { runNumber, state: 'waiting', ...(onlyFailed ? {} : cleared) },
+      { state: 'dropped' },
+    );
+  // Nobody has been told of what a cancelled run left unanswered, so that still goes to StoreError.
+  const failed = status === 'failed' ? ['failed', 'unanswered'] : ['failed'];
+  await manager.update(
+    RunRequest,
+    { runNumber, state: In(storeFailed ? [...failed, 'stored'] : failed) },
+    { state: 'waiting', error: null, statusCode: null },
+  );
+}
+
+/** Whether the store call of the run's one request gave an error, and it is safe to send that request again. */
+async function failedInItsOnlyStore(manager: EntityManager, run: Run): Promise<boolean> {
+  const { error, isRepeatable = false } = forwardedBy(run);
+  if (run.status !== 'failed' || run.requestCount !== 1 || error === undefined) return false;
+  return (
+    isRepeatable ||
+    manager.existsBy(RunRequest, { runNumber: run.runNumber, statusCode: MoreThanOrEqual(300) })
+  );
+}
+
+/** Why resuming could only repeat the run's error, if so: the procedure objects to replies that stay stored. */
+export async function objectionToResuming(manager: EntityManager, run: Run): Promise<string | undefined> {
+  const { runNumber, status } = run;
+  const { finishedFailed, error } = forwardedBy(run);
+  if (status !== 'failed' || (!finishedFailed && error !== run.error)) return undefined;
+  if ((await countOpenRequests(manager, runNumber)) > 0 || (await failedInItsOnlyStore(manager, run)))
+    return undefined;
+  if (error !== undefined)
+    return 'There is nothing to send again: the service has accepted the request that the procedure objected to. Start a new run.';
+  const errors = await manager.countBy(RunRequest, {
+    runNumber,
+    state: 'stored',
+    statusCode: MoreThanOrEqual(400),
+  });
+  if (errors === 0) return undefined;
+  return `There is nothing to send again: the procedure has stored every reply, ${errors} of them with an error status, and then failed the run. Start a new run.`;
+}
