@@ -20,7 +20,6 @@ const TSQL = () => 'mssql://app:pw@127.0.0.1:9/x';
 const EMBEDDED = () => undefined;
 
 test.for([
-  ['typeorm', 'SelectQueryBuilder.prototype', 'createTableLockExpression', EMBEDDED],
   ['pg', 'Connection.prototype', 'cancel', EMBEDDED],
   ['mssql', 'ConnectionPool.prototype', '_poolCreate', TSQL],
   ['tedious', 'Connection.prototype', 'createTokenStreamParser', TSQL],

@@ -1,21 +1,27 @@
-import { DataSource, type DataSourceOptions, DefaultNamingStrategy, type QueryRunner } from 'typeorm';
+import { DataSource, type DataSourceOptions, DefaultNamingStrategy, Entity, type QueryRunner } from 'typeorm';
 import type { EngineBase } from './engine.js';
 import { cannotConnect } from './failures.js';
-import { requireInternals } from './internals.js';
-import { addRecovery } from './recovery.js';
+import { retryOnDeadlock, withRecovery } from './recovery.js';
 
-requireInternals('typeorm', DataSource.prototype, 'buildMetadatas');
+const API_PREFIX = 'api:';
 
-/** As an entity's `schema`: its table is part of the SQL API. All other tables are in the private schema. */
-export const API_SCHEMA = '<api>';
+/** An entity whose table is part of the SQL API. All other tables are in the private schema. */
+export const ApiEntity =
+  (name?: string): ClassDecorator =>
+  (target) =>
+    Entity(API_PREFIX + (name ?? target.name))(target);
 
+/** Lets one set of entities serve both engines, whose schemas and spelling differ. */
 class EngineNaming extends DefaultNamingStrategy {
   constructor(private readonly engine: EngineBase) {
     super();
   }
 
-  override tableName(className: string, givenName?: string): string {
-    return this.engine.sqlName(givenName ?? className);
+  override tableName(className: string, givenName = className): string {
+    const { engine } = this;
+    return givenName.startsWith(API_PREFIX)
+      ? `${engine.schemas.api}.${engine.sqlName(givenName.slice(API_PREFIX.length))}`
+      : `${engine.schemas.private}.${engine.sqlName(givenName)}`;
   }
 
   override columnName(property: string, givenName?: string): string {
@@ -23,7 +29,6 @@ class EngineNaming extends DefaultNamingStrategy {
   }
 }
 
-/** Lets one set of entities serve both engines, whose schemas and spelling differ. */
 export class EngineDataSource extends DataSource {
   constructor(
     private readonly engine: EngineBase,
@@ -31,11 +36,11 @@ export class EngineDataSource extends DataSource {
   ) {
     super({
       ...engine.dataSourceOptions,
-      schema: engine.schemas.private,
       namingStrategy: new EngineNaming(engine),
       ...options,
     } as DataSourceOptions);
-    addRecovery(this);
+    const transaction = this.transaction.bind(this) as (...given: unknown[]) => Promise<unknown>;
+    this.transaction = (...given: unknown[]) => retryOnDeadlock(() => transaction(...given));
   }
 
   override async initialize(): Promise<this> {
@@ -46,12 +51,8 @@ export class EngineDataSource extends DataSource {
     }
   }
 
-  protected override async buildMetadatas(): Promise<void> {
-    await super.buildMetadatas();
-    for (const entity of this.entityMetadatas.filter(({ schema }) => schema === API_SCHEMA)) {
-      entity.schema = this.engine.schemas.api;
-      entity.tablePath = this.driver.buildTableName(entity.tableName, entity.schema, entity.database);
-    }
+  override createQueryRunner(mode?: 'master' | 'slave'): QueryRunner {
+    return withRecovery(super.createQueryRunner(mode));
   }
 }
 

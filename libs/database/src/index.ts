@@ -1,5 +1,5 @@
 export { engineFor } from './connect.js';
-export { API_SCHEMA, withConnection } from './data-source.js';
+export { ApiEntity, withConnection } from './data-source.js';
 export { Database } from './database.js';
 export { DatabaseModule, InjectRepository } from './database.module.js';
 export { deleteInBatches } from './delete-in-batches.js';
@@ -21,6 +21,7 @@ export { whenUnreadable } from './mssql/token-handling.js';
 export { maskTsql } from './mssql/batches.js';
 export type { MssqlEngine } from './mssql/mssql-engine.js';
 export type { PostgresEngine } from './postgres/postgres-engine.js';
+export { retryOnDeadlock } from './recovery.js';
 export { RowLimit } from './row-limit.js';
 export { runScripts } from './scripts/run-scripts.js';
 export type { Script } from './scripts/script.js';

@@ -17,7 +17,10 @@ export async function insertRows<Entity extends object>(
   const { driver } = manager.dataSource;
   const metadata = manager.dataSource.getMetadata(entity);
   const columns = metadata.columns.filter(({ propertyName }) => propertyName in first);
-  const table = [metadata.schema ?? '', metadata.tableName].map((part) => driver.escape(part)).join('.');
+  const table = metadata.tablePath
+    .split('.')
+    .map((part) => driver.escape(part))
+    .join('.');
   const names = columns.map(({ databaseName }) => driver.escape(databaseName)).join(', ');
 
   const size = rowsPerStatement(columns.length);

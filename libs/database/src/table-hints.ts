@@ -1,14 +1,30 @@
 import { type ObjectLiteral, SelectQueryBuilder } from 'typeorm';
-import { requireInternals } from './internals.js';
-
-requireInternals('typeorm', SelectQueryBuilder.prototype, 'createTableLockExpression');
 
 /** Leaves out the rows that are locked. READPAST needs locks, which snapshot isolation would not take. */
 export const SKIP_LOCKED = 'READPAST, READCOMMITTEDLOCK';
 /** Waits for nothing, and may show a change that is then rolled back. Never for a decision on access. */
 export const UNCOMMITTED = 'NOLOCK';
-/** Meets no row but those that it asks for. A small table would be scanned, and any locked row be waited for. */
+/** Reads no row but those that are asked for. A small table would be scanned, and any locked row be waited for. */
 export const BY_KEY = 'FORCESEEK';
+
+/** A table with its alias. One that has hints already is a subquery's. */
+const TABLE = /\b(?:FROM|JOIN) "\w+"\."\w+" "\w+"(?! WITH \()/g;
+
+/** TypeORM's lock modes have none of these hints, so they are added to the text that it builds. */
+class HintedQuery<Entity extends ObjectLiteral> extends SelectQueryBuilder<Entity> {
+  hints = '';
+
+  override getQuery(): string {
+    const sql = super.getQuery();
+    const withHints = sql.replace(TABLE, (table) => `${table} WITH (${this.hints})`);
+    if (withHints === sql) throw new Error(`No table takes the hints ${this.hints} in: ${sql}`);
+    return withHints;
+  }
+
+  override clone(): this {
+    return Object.assign(super.clone(), { hints: this.hints });
+  }
+}
 
 /**
  * Says how a SELECT gets past rows that a user's procedure has locked, as it must under SQL Server's default
@@ -18,6 +34,7 @@ export function hinted<Entity extends ObjectLiteral>(
   hints: string,
   query: SelectQueryBuilder<Entity>,
 ): SelectQueryBuilder<Entity> {
-  const isTsql = query.dataSource.options.type === 'mssql';
-  return isTsql ? Object.assign(query, { createTableLockExpression: () => ` WITH (${hints})` }) : query;
+  return query.dataSource.options.type === 'mssql'
+    ? Object.assign(new HintedQuery<Entity>(query), { hints })
+    : query;
 }

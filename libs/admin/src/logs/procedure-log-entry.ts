@@ -1,8 +1,8 @@
-import { Column, Entity, PrimaryColumn } from 'typeorm';
-import { API_SCHEMA } from '#database';
+import { Column, PrimaryColumn } from 'typeorm';
+import { ApiEntity } from '#database';
 
 /** What procedures write with `Log_LogError` and its siblings. */
-@Entity('Log', { schema: API_SCHEMA })
+@ApiEntity('Log')
 export class ProcedureLogEntry {
   @PrimaryColumn({ type: 'bigint' }) logId!: string;
   @Column() logLevel!: string;

@@ -1,11 +1,11 @@
-import { Column, Entity, PrimaryGeneratedColumn } from 'typeorm';
-import { API_SCHEMA } from '#database';
+import { Column, PrimaryGeneratedColumn } from 'typeorm';
+import { ApiEntity } from '#database';
 
 /** `refused` is a decision and `failed` a fault. `tested` is an administrator's test, which signs nobody in. */
 export const LOGIN_RESULTS = ['succeeded', 'refused', 'throttled', 'failed', 'tested'] as const;
 export type LoginResult = (typeof LOGIN_RESULTS)[number];
 
-@Entity('LoginLog', { schema: API_SCHEMA })
+@ApiEntity('LoginLog')
 export class LoginLogEntry {
   @PrimaryGeneratedColumn({ type: 'bigint' }) loginLogId!: string;
   @Column({ insert: false }) loginDatetimeUtc!: Date;

@@ -1,7 +1,7 @@
 import { Column, Entity, PrimaryColumn, PrimaryGeneratedColumn } from 'typeorm';
-import { API_SCHEMA } from '#database';
+import { ApiEntity } from '#database';
 
-@Entity({ schema: API_SCHEMA })
+@ApiEntity()
 export class User {
   @PrimaryGeneratedColumn() userId!: number;
   @Column() username!: string;
@@ -16,32 +16,32 @@ export class User {
   @Column({ insert: false, update: false }) createDatetimeUtc!: Date;
 }
 
-@Entity({ schema: API_SCHEMA })
+@ApiEntity()
 export class Role {
   @PrimaryGeneratedColumn() roleId!: number;
   @Column() roleName!: string;
 }
 
 /** A right that a role or a user holds. Softadmin's word for it is function. */
-@Entity('Function', { schema: API_SCHEMA })
+@ApiEntity('Function')
 export class AccessFunction {
   @PrimaryGeneratedColumn() functionId!: number;
   @Column() functionName!: string;
 }
 
-@Entity({ schema: API_SCHEMA })
+@ApiEntity()
 export class RoleFunction {
   @PrimaryColumn() roleId!: number;
   @PrimaryColumn() functionId!: number;
 }
 
-@Entity({ schema: API_SCHEMA })
+@ApiEntity()
 export class UserFunction {
   @PrimaryColumn() userId!: number;
   @PrimaryColumn() functionId!: number;
 }
 
-@Entity({ schema: API_SCHEMA })
+@ApiEntity()
 export class Language {
   @PrimaryGeneratedColumn() languageId!: number;
   @Column() cultureCode!: string;
