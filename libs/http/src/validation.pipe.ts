@@ -15,7 +15,7 @@ export const invalidBody = (problems: Problem[]): ApiError =>
 export const invalidQuery = (problems: Problem[]): ApiError =>
   new ApiError('InvalidQueryString', problems.map(formatProblem).join(' '));
 
-/** Checks every `@Body({ schema })` and `@Query({ schema })`, in the words that a definitions file's errors have. */
+/** Checks every `@ValidBody` and `@ValidQuery`, in the words that a definitions file's errors have. */
 export class ValidationPipe implements PipeTransform {
   transform(value: unknown, { type, schema }: ArgumentMetadata): unknown {
     if (!schema) return value;

@@ -1,17 +1,17 @@
-import { Controller, Get, Query } from '@nestjs/common';
-import { Requires } from '#domain';
-import { Operation } from '../api/operation.js';
+import { ValidQuery } from '#http';
+import { AdminController, Operation } from '../api/operation.js';
 import { accessFilter, type AccessFilter, accessView } from './access.dto.js';
 import { AccessService } from './access.service.js';
 
-@Controller('api/admin/access')
-@Requires('Administer')
+@AdminController()
 export class AccessController {
   constructor(private readonly service: AccessService) {}
 
-  @Get()
-  @Operation({ summary: 'List who may call each method and start each job', response: accessView })
-  getAccess(@Query({ schema: accessFilter }) query: AccessFilter) {
+  @Operation('GET', '/api/admin/access', {
+    summary: 'List who may call each method and start each job',
+    response: accessView,
+  })
+  getAccess(@ValidQuery(accessFilter) query: AccessFilter) {
     return this.service.table(query);
   }
 }

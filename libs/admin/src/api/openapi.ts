@@ -1,10 +1,12 @@
-import { RequestMethod, type Type } from '@nestjs/common';
-import { METHOD_METADATA, PATH_METADATA } from '@nestjs/common/constants.js';
+import type { Type } from '@nestjs/common';
+import { MetadataScanner, Reflector } from '@nestjs/core';
 import { z } from 'zod';
 import type { Config } from '#config';
-import { routeSchemas } from '#http';
-import { OPERATION, type OperationSpec } from './operation.js';
+import { inputsOf, type RouteInputs } from '#http';
+import { OperationMetadata, type OperationSpec } from './operation.js';
 import { path } from './shapes.js';
+
+const ROUTE_PARAMETER = /:(\w+)/g;
 
 export function toJsonSchema(schema: z.ZodType): z.core.JSONSchema.BaseSchema {
   const { $schema: _, ...rest } = z.toJSONSchema(schema, { io: 'input', unrepresentable: 'any' });
@@ -19,13 +21,13 @@ const error = z.object({
   Problems: z.array(z.object({ path, message: z.string() })).optional(),
 });
 
-function describe(
-  route: string,
+function describeOperation(
   operationId: string,
   tag: string,
-  { summary, query, body, response }: OperationSpec & ReturnType<typeof routeSchemas>,
+  { route, summary, response }: OperationSpec,
+  { query, body }: RouteInputs,
 ) {
-  const inPath = [...route.matchAll(/\{(\w+)\}/g)].map(([, name]) => ({
+  const inPath = [...route.matchAll(ROUTE_PARAMETER)].map(([, name]) => ({
     name,
     in: 'path',
     required: true,
@@ -43,7 +45,7 @@ function describe(
     summary,
     tags: [tag],
     parameters: [...inPath, ...inQuery],
-    requestBody: body && { required: true, content: json(body) },
+    requestBody: body && { required: true, content: json(body.schema) },
     responses: {
       ...(response
         ? { 200: { description: 'Done.', content: json(response) } }
@@ -58,19 +60,12 @@ export function describeApi(controllers: Type[], { http, cookies }: Config): obj
   const paths: Record<string, Record<string, object>> = {};
   for (const controller of controllers) {
     const tag = controller.name.replace('Controller', '');
-    const members = Object.getOwnPropertyDescriptors(controller.prototype as object);
-    for (const [name, { value }] of Object.entries(members)) {
-      const read = (key: string | symbol, target: unknown = value) =>
-        Reflect.getMetadata(key, target as object) as unknown;
-      const spec = read(OPERATION) as OperationSpec | undefined;
+    const handlers = controller.prototype as Record<string, unknown>;
+    for (const name of new MetadataScanner().getAllMethodNames(handlers)) {
+      const spec = new Reflector().get<OperationSpec | undefined>(OperationMetadata, handlers[name] as Type);
       if (!spec) continue;
-      const parts = [read(PATH_METADATA, controller), read(PATH_METADATA)].filter((part) => part !== '/');
-      const route = `/${parts.join('/')}`.replace(/:(\w+)/g, '{$1}');
-      const verb = RequestMethod[read(METHOD_METADATA) as RequestMethod].toLowerCase();
-      (paths[route] ??= {})[verb] = describe(route, name, tag, {
-        ...spec,
-        ...routeSchemas(controller, name),
-      });
+      const operations = (paths[spec.route.replace(ROUTE_PARAMETER, '{$1}')] ??= {});
+      operations[spec.verb.toLowerCase()] = describeOperation(name, tag, spec, inputsOf(handlers, name));
     }
   }
   return {

@@ -1,7 +1,7 @@
-import { Body, Controller, Get, Param, Post, Query } from '@nestjs/common';
+import { Param } from '@nestjs/common';
 import { z } from 'zod';
-import { Requires } from '#domain';
-import { Operation } from '../api/operation.js';
+import { ValidBody, ValidQuery } from '#http';
+import { AdminController, Operation } from '../api/operation.js';
 import { listOf, maybeText } from '../api/shapes.js';
 import {
   methodKey,
@@ -13,13 +13,11 @@ import {
 } from './apis.dto.js';
 import { ApisService } from './apis.service.js';
 
-@Controller('api/admin')
-@Requires('Administer')
+@AdminController()
 export class ApisController {
   constructor(private readonly service: ApisService) {}
 
-  @Get('apis/:name/methods')
-  @Operation({
+  @Operation('GET', '/api/admin/apis/:name/methods', {
     summary: "List an API's methods, with how they have done in the last hour",
     response: listOf(servedMethod),
   })
@@ -27,17 +25,15 @@ export class ApisController {
     return this.service.listMethods(name);
   }
 
-  @Get('apis/:name/blank-request')
-  @Operation({
+  @Operation('GET', '/api/admin/apis/:name/blank-request', {
     summary: "Get a method's path with placeholders, and a body to fill in",
     response: z.object({ path: z.string(), body: maybeText, callers: servedMethod.shape.callers }),
   })
-  getBlankRequest(@Param('name') name: string, @Query({ schema: methodKey }) query: MethodKey) {
+  getBlankRequest(@Param('name') name: string, @ValidQuery(methodKey) query: MethodKey) {
     return this.service.getBlankRequest(name, query);
   }
 
-  @Get('routines')
-  @Operation({
+  @Operation('GET', '/api/admin/routines', {
     summary: "List the database's routines by schema",
     response: listOf(z.object({ schema: z.string(), name: z.string(), qualifiedName: z.string() })),
   })
@@ -45,12 +41,11 @@ export class ApisController {
     return this.service.listRoutines();
   }
 
-  @Post('routines/previews')
-  @Operation({
+  @Operation('POST', '/api/admin/routines/previews', {
     summary: 'Say what a pattern would publish, and what it would leave out',
     response: listOf(previewedRoutine),
   })
-  previewRoutines(@Body({ schema: previewRequest }) body: PreviewRequest) {
+  previewRoutines(@ValidBody(previewRequest) body: PreviewRequest) {
     return this.service.previewRoutines(body);
   }
 }

@@ -1,20 +1,17 @@
-import { Controller, Delete, Query } from '@nestjs/common';
 import { z } from 'zod';
 import { urlSafeName } from '#definitions';
-import { Requires } from '#domain';
+import { ValidQuery } from '#http';
 import { CacheGenerations } from '#ws-publish';
-import { Operation } from '../api/operation.js';
+import { AdminController, Operation } from '../api/operation.js';
 
 const cacheQuery = z.strictObject({ api: urlSafeName.optional() });
 
-@Controller('api/admin')
-@Requires('Administer')
+@AdminController()
 export class CacheController {
   constructor(private readonly generations: CacheGenerations) {}
 
-  @Delete('cache')
-  @Operation({ summary: "Empty the cache of one API's answers, or of all" })
-  clearCache(@Query({ schema: cacheQuery }) { api }: z.output<typeof cacheQuery>) {
+  @Operation('DELETE', '/api/admin/cache', { summary: "Empty the cache of one API's answers, or of all" })
+  clearCache(@ValidQuery(cacheQuery) { api }: z.output<typeof cacheQuery>) {
     return this.generations.clear(api);
   }
 }

@@ -1,23 +1,22 @@
-import { Body, Controller, Param, Post } from '@nestjs/common';
+import { Param } from '@nestjs/common';
 import { z } from 'zod';
-import { type Caller, CurrentCaller, Requires } from '#domain';
-import { Operation } from '../api/operation.js';
+import { ValidBody } from '#http';
+import { type Caller, CurrentCaller } from '#domain';
+import { AdminController, Operation } from '../api/operation.js';
 import { secretRotation, type SecretRotation } from './clients.dto.js';
 import { ClientsService } from './clients.service.js';
 
-@Controller('api/admin/clients')
-@Requires('Administer')
+@AdminController()
 export class ClientsController {
   constructor(private readonly service: ClientsService) {}
 
-  @Post(':name/secret')
-  @Operation({
+  @Operation('POST', '/api/admin/clients/:name/secret', {
     summary: 'Give a client a new secret, which is shown only this once',
     response: z.object({ secret: z.string() }),
   })
   rotateSecret(
     @Param('name') name: string,
-    @Body({ schema: secretRotation }) body: SecretRotation,
+    @ValidBody(secretRotation) body: SecretRotation,
     @CurrentCaller() caller: Caller,
   ) {
     return this.service.rotateSecret(name, body, caller);

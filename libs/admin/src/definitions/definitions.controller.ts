@@ -1,8 +1,9 @@
-import { Body, Controller, Delete, Get, Param, Post, Put, Query } from '@nestjs/common';
+import { Param } from '@nestjs/common';
 import { z } from 'zod';
-import { type Caller, CurrentCaller, Requires } from '#domain';
+import { ValidBody, ValidQuery } from '#http';
+import { type Caller, CurrentCaller } from '#domain';
 import { changePreview } from '../access/access.dto.js';
-import { Operation } from '../api/operation.js';
+import { AdminController, Operation } from '../api/operation.js';
 import { listOf } from '../api/shapes.js';
 import {
   definition,
@@ -15,13 +16,11 @@ import {
 } from './definitions.dto.js';
 import { DefinitionsService } from './definitions.service.js';
 
-@Controller('api/admin')
-@Requires('Administer')
+@AdminController()
 export class DefinitionsController {
   constructor(private readonly service: DefinitionsService) {}
 
-  @Get('schemas')
-  @Operation({
+  @Operation('GET', '/api/admin/schemas', {
     summary: 'The JSON Schema of a definition in each section',
     response: z.record(z.string(), z.looseObject({})),
   })
@@ -29,52 +28,55 @@ export class DefinitionsController {
     return this.service.getSchemas();
   }
 
-  @Get('definitions')
-  @Operation({ summary: 'List all definitions', response: listOf(definition) })
+  @Operation('GET', '/api/admin/definitions', {
+    summary: 'List all definitions',
+    response: listOf(definition),
+  })
   listDefinitions() {
     return this.service.listDefinitions();
   }
 
-  @Get('definitions/:section/:name')
-  @Operation({ summary: 'Get a definition', response: definition })
+  @Operation('GET', '/api/admin/definitions/:section/:name', {
+    summary: 'Get a definition',
+    response: definition,
+  })
   getDefinition(@Param('section') section: string, @Param('name') name: string) {
     return this.service.getDefinition(section, name);
   }
 
-  @Put('definitions/:section/:name')
-  @Operation({
+  @Operation('PUT', '/api/admin/definitions/:section/:name', {
     summary: 'Create or replace a definition; 409 if its revision has moved on',
     response: definition,
   })
   saveDefinition(
     @Param('section') section: string,
     @Param('name') name: string,
-    @Body({ schema: definitionEdit }) body: DefinitionEdit,
+    @ValidBody(definitionEdit) body: DefinitionEdit,
     @CurrentCaller() caller: Caller,
   ) {
     return this.service.saveDefinition(section, name, body, caller);
   }
 
-  @Post('definitions/:section/:name/previews')
-  @Operation({
+  @Operation('POST', '/api/admin/definitions/:section/:name/previews', {
     summary: 'Say how a save or a removal would widen access, and store nothing',
     response: changePreview,
   })
   previewDefinition(
     @Param('section') section: string,
     @Param('name') name: string,
-    @Body({ schema: definitionPreview }) body: DefinitionPreview,
+    @ValidBody(definitionPreview) body: DefinitionPreview,
     @CurrentCaller() caller: Caller,
   ) {
     return this.service.previewDefinition(section, name, body, caller);
   }
 
-  @Delete('definitions/:section/:name')
-  @Operation({ summary: 'Remove a definition that no other one names' })
+  @Operation('DELETE', '/api/admin/definitions/:section/:name', {
+    summary: 'Remove a definition that no other one names',
+  })
   removeDefinition(
     @Param('section') section: string,
     @Param('name') name: string,
-    @Query({ schema: definitionRemoval }) query: DefinitionRemoval,
+    @ValidQuery(definitionRemoval) query: DefinitionRemoval,
     @CurrentCaller() caller: Caller,
   ) {
     return this.service.removeDefinition(section, name, query, caller);

@@ -1,30 +1,31 @@
-import { Controller, Get, Param } from '@nestjs/common';
+import { Param } from '@nestjs/common';
 import { z } from 'zod';
-import { Requires } from '#domain';
-import { Operation } from '../api/operation.js';
+import { AdminController, Operation } from '../api/operation.js';
 import { listOf } from '../api/shapes.js';
 import { finding, signature } from './procedures.dto.js';
 import { ProceduresService } from './procedures.service.js';
 
-@Controller('api/admin')
-@Requires('Administer')
+@AdminController()
 export class ProceduresController {
   constructor(private readonly service: ProceduresService) {}
 
-  @Get('procedures')
-  @Operation({ summary: "List the names of the database's procedures", response: listOf(z.string()) })
+  @Operation('GET', '/api/admin/procedures', {
+    summary: "List the names of the database's procedures",
+    response: listOf(z.string()),
+  })
   listProcedures() {
     return this.service.listProcedures();
   }
 
-  @Get('procedures/:name')
-  @Operation({ summary: "Get a procedure's signature", response: signature })
+  @Operation('GET', '/api/admin/procedures/:name', {
+    summary: "Get a procedure's signature",
+    response: signature,
+  })
   getProcedure(@Param('name') name: string) {
     return this.service.getProcedure(name);
   }
 
-  @Get('mismatches')
-  @Operation({
+  @Operation('GET', '/api/admin/mismatches', {
     summary: 'List what procgate check finds',
     response: listOf(finding).extend({ warnings: z.array(finding) }),
   })

@@ -1,6 +1,5 @@
-import { Controller, Get, Query } from '@nestjs/common';
-import { Requires } from '#domain';
-import { Operation } from '../api/operation.js';
+import { ValidQuery } from '#http';
+import { AdminController, Operation } from '../api/operation.js';
 import { pageOf } from '../api/shapes.js';
 import {
   loginEntry,
@@ -12,23 +11,23 @@ import {
 } from './logs.dto.js';
 import { LogsService } from './logs.service.js';
 
-@Controller('api/admin/logs')
-@Requires('Administer')
+@AdminController()
 export class LogsController {
   constructor(private readonly service: LogsService) {}
 
-  @Get('procedures')
-  @Operation({
+  @Operation('GET', '/api/admin/logs/procedures', {
     summary: 'Search what procedures have logged, newest first',
     response: pageOf(procedureEntry),
   })
-  searchProcedureLog(@Query({ schema: procedureFilter }) query: ProcedureFilter) {
+  searchProcedureLog(@ValidQuery(procedureFilter) query: ProcedureFilter) {
     return this.service.searchProcedureLog(query);
   }
 
-  @Get('logins')
-  @Operation({ summary: 'Search the sign-in attempts, newest first', response: pageOf(loginEntry) })
-  searchLoginLog(@Query({ schema: loginFilter }) query: LoginFilter) {
+  @Operation('GET', '/api/admin/logs/logins', {
+    summary: 'Search the sign-in attempts, newest first',
+    response: pageOf(loginEntry),
+  })
+  searchLoginLog(@ValidQuery(loginFilter) query: LoginFilter) {
     return this.service.searchLoginLog(query);
   }
 }

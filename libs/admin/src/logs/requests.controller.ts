@@ -1,26 +1,23 @@
-import { Controller, Get, Param, Query } from '@nestjs/common';
-import { Requires } from '#domain';
-import { Operation } from '../api/operation.js';
+import { Param } from '@nestjs/common';
+import { ValidQuery } from '#http';
+import { AdminController, Operation } from '../api/operation.js';
 import { pageOf } from '../api/shapes.js';
 import { requestEntry, requestFilter, type RequestFilter } from './requests.dto.js';
 import { RequestsService } from './requests.service.js';
 
-@Controller('api/requests')
-@Requires('Administer')
+@AdminController()
 export class RequestsController {
   constructor(private readonly service: RequestsService) {}
 
-  @Get()
-  @Operation({
+  @Operation('GET', '/api/requests', {
     summary: 'Search the published requests that failed, newest first',
     response: pageOf(requestEntry),
   })
-  searchRequests(@Query({ schema: requestFilter }) query: RequestFilter) {
+  searchRequests(@ValidQuery(requestFilter) query: RequestFilter) {
     return this.service.searchRequests(query);
   }
 
-  @Get(':id')
-  @Operation({ summary: 'Get a failed request', response: requestEntry })
+  @Operation('GET', '/api/requests/:id', { summary: 'Get a failed request', response: requestEntry })
   getRequest(@Param('id') id: string) {
     return this.service.getRequest(id);
   }

@@ -1,18 +1,17 @@
-import { Body, Controller, Delete, Get, Param, Post } from '@nestjs/common';
+import { Param } from '@nestjs/common';
 import { z } from 'zod';
-import { type Caller, CurrentCaller, Requires } from '#domain';
-import { Operation } from '../api/operation.js';
+import { ValidBody } from '#http';
+import { type Caller, CurrentCaller } from '#domain';
+import { AdminController, Operation } from '../api/operation.js';
 import { created, listOf } from '../api/shapes.js';
 import { newFunction, type NewFunction } from './functions.dto.js';
 import { FunctionsService } from './functions.service.js';
 
-@Controller('api/admin')
-@Requires('Administer')
+@AdminController()
 export class FunctionsController {
   constructor(private readonly service: FunctionsService) {}
 
-  @Get('functions')
-  @Operation({
+  @Operation('GET', '/api/admin/functions', {
     summary: 'List the functions',
     response: listOf(newFunction.extend({ id: z.int(), isBuiltIn: z.boolean() })),
   })
@@ -20,14 +19,12 @@ export class FunctionsController {
     return this.service.listFunctions();
   }
 
-  @Post('functions')
-  @Operation({ summary: 'Create a function', response: created })
-  createFunction(@Body({ schema: newFunction }) body: NewFunction, @CurrentCaller() caller: Caller) {
+  @Operation('POST', '/api/admin/functions', { summary: 'Create a function', response: created })
+  createFunction(@ValidBody(newFunction) body: NewFunction, @CurrentCaller() caller: Caller) {
     return this.service.createFunction(body, caller);
   }
 
-  @Get('functions/:id/warnings')
-  @Operation({
+  @Operation('GET', '/api/admin/functions/:id/warnings', {
     summary: 'Say whom the definitions would shut out if a function were removed',
     response: listOf(z.string()),
   })
@@ -35,8 +32,9 @@ export class FunctionsController {
     return { items: await this.service.warnings(id) };
   }
 
-  @Delete('functions/:id')
-  @Operation({ summary: 'Remove a function, from every role and user too' })
+  @Operation('DELETE', '/api/admin/functions/:id', {
+    summary: 'Remove a function, from every role and user too',
+  })
   removeFunction(@Param('id') id: string, @CurrentCaller() caller: Caller) {
     return this.service.removeFunction(id, caller);
   }

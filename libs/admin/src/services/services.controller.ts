@@ -1,9 +1,8 @@
-import { Body, Controller, Param, Post } from '@nestjs/common';
+import { Param } from '@nestjs/common';
 import express from 'express';
 import { z } from 'zod';
-import { ParseBody } from '#http';
-import { Requires } from '#domain';
-import { Operation } from '../api/operation.js';
+import { ValidBody } from '#http';
+import { AdminController, Operation } from '../api/operation.js';
 import { maybeText } from '../api/shapes.js';
 import {
   descriptionFiles,
@@ -15,27 +14,25 @@ import {
 } from './services.dto.js';
 import { ServicesService } from './services.service.js';
 
-@Controller('api/admin')
-@Requires('Administer')
+@AdminController()
 export class ServicesController {
   constructor(private readonly service: ServicesService) {}
 
-  @Post('service-descriptions')
-  @Operation({
+  @Operation('POST', '/api/admin/service-descriptions', {
     summary: 'Read an OpenAPI, Swagger or WSDL file as the keys of a service. Nothing is stored',
     response: imported,
   })
-  @ParseBody(() => express.json({ limit: '64mb' }))
-  readServiceDescription(@Body({ schema: descriptionFiles }) body: DescriptionFiles) {
+  readServiceDescription(
+    @ValidBody(descriptionFiles, () => express.json({ limit: '64mb' })) body: DescriptionFiles,
+  ) {
     return this.service.readServiceDescription(body);
   }
 
-  @Post('services/:name/trials')
-  @Operation({
+  @Operation('POST', '/api/admin/services/:name/trials', {
     summary: 'Send one real request to a method, with no procedure',
     response: z.object({ exchanges: z.array(exchange), error: maybeText }),
   })
-  tryMethod(@Param('name') name: string, @Body({ schema: trialRequest }) body: TrialRequest) {
+  tryMethod(@Param('name') name: string, @ValidBody(trialRequest) body: TrialRequest) {
     return this.service.tryMethod(name, body);
   }
 }

@@ -1,4 +1,5 @@
-import { Controller, Get, Param, Query } from '@nestjs/common';
+import { Controller, Get, Param } from '@nestjs/common';
+import { ValidQuery } from '#http';
 import { Requires } from '#domain';
 import { callsQuery, type CallsQuery } from './calls.dto.js';
 import { CallsService } from './calls.service.js';
@@ -9,7 +10,7 @@ export class CallsController {
   constructor(private readonly service: CallsService) {}
 
   @Get()
-  list(@Query({ schema: callsQuery }) query: CallsQuery) {
+  list(@ValidQuery(callsQuery) query: CallsQuery) {
     return this.service.list(query);
   }
 

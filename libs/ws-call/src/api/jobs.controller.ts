@@ -1,5 +1,5 @@
-import { Body, Controller, Get, Headers, Param, Post, Query } from '@nestjs/common';
-import { ParseBody } from '#http';
+import { Controller, Get, Headers, Param, Post } from '@nestjs/common';
+import { ValidBody, ValidQuery } from '#http';
 import { type Caller, CurrentCaller, Requires } from '#domain';
 import { JobStarter } from './access.js';
 import { JobsService } from './jobs.service.js';
@@ -24,12 +24,11 @@ export class JobsController {
 
   @Post(':job/runs')
   @Requires(JobStarter)
-  @ParseBody(startBodyParser)
   start(
     @CurrentCaller() caller: Caller,
     @Param('job') job: string,
-    @Query({ schema: waitQuery }) query: WaitQuery,
-    @Body({ schema: startBody }) body: StartBody,
+    @ValidQuery(waitQuery) query: WaitQuery,
+    @ValidBody(startBody, startBodyParser) body: StartBody,
     @Headers('idempotency-key') key: string | undefined,
     @StopsWaiting() stopsWaiting: () => boolean,
   ) {

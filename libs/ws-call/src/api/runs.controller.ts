@@ -1,4 +1,5 @@
-import { Controller, Get, Param, Post, Query } from '@nestjs/common';
+import { Controller, Get, Param, Post } from '@nestjs/common';
+import { ValidQuery } from '#http';
 import { type Caller, CurrentCaller, Requires } from '#domain';
 import {
   requestsQuery,
@@ -19,7 +20,7 @@ export class RunsController {
   constructor(private readonly service: RunsService) {}
 
   @Get()
-  list(@CurrentCaller() caller: Caller, @Query({ schema: runsQuery }) query: RunsQuery) {
+  list(@CurrentCaller() caller: Caller, @ValidQuery(runsQuery) query: RunsQuery) {
     return this.service.list(caller, query);
   }
 
@@ -27,7 +28,7 @@ export class RunsController {
   get(
     @CurrentCaller() caller: Caller,
     @Param('id') id: string,
-    @Query({ schema: waitQuery }) query: WaitQuery,
+    @ValidQuery(waitQuery) query: WaitQuery,
     @StopsWaiting() stopsWaiting: () => boolean,
   ) {
     return this.service.get(caller, id, query, stopsWaiting);
@@ -43,7 +44,7 @@ export class RunsController {
   resume(
     @CurrentCaller() caller: Caller,
     @Param('id') id: string,
-    @Query({ schema: resumeQuery }) query: ResumeQuery,
+    @ValidQuery(resumeQuery) query: ResumeQuery,
     @StopsWaiting() stopsWaiting: () => boolean,
   ) {
     return this.service.resume(caller, id, query, stopsWaiting);
@@ -54,18 +55,14 @@ export class RunsController {
   requests(
     @CurrentCaller() caller: Caller,
     @Param('id') id: string,
-    @Query({ schema: requestsQuery }) query: RequestsQuery,
+    @ValidQuery(requestsQuery) query: RequestsQuery,
   ) {
     return this.service.requests(caller, id, query);
   }
 
   @Get(':id/trace')
   @Requires('OperateJobs')
-  trace(
-    @CurrentCaller() caller: Caller,
-    @Param('id') id: string,
-    @Query({ schema: traceQuery }) query: TraceQuery,
-  ) {
+  trace(@CurrentCaller() caller: Caller, @Param('id') id: string, @ValidQuery(traceQuery) query: TraceQuery) {
     return this.service.trace(caller, id, query);
   }
 }
