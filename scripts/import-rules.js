@@ -17,7 +17,23 @@ const LAYERS = [
   ['demo', 'console'],
 ];
 /** Lowest first. In these libraries, a folder may import only from those before it, and from no file at the top. */
-const FOLDERS = {};
+const FOLDERS = {
+  auth: [
+    'common',
+    'protocol',
+    'oidc',
+    'saml',
+    'storage',
+    'providers',
+    'login-log',
+    'sessions',
+    'pages',
+    'sign-in',
+    'sign-out',
+    'local',
+    'access-tokens',
+  ],
+};
 const GENERATED_API_TYPES = '#admin-api';
 const DRIVERS = ['pg', 'mssql', 'tedious'];
 const MAY_KNOW_THE_ENGINE = ['database', 'procedures'];

@@ -3,7 +3,7 @@ import { authDefinitionKinds, AuthModule, Sessions } from '#auth';
 import { LocalAdministrators } from '#domain';
 import { LocalSignIn } from '../../libs/auth/src/local/local-sign-in.js';
 import { Throttle } from '../../libs/auth/src/local/throttle.js';
-import { SessionStore } from '../../libs/auth/src/sessions/session-store.js';
+import { SessionStore } from '../../libs/auth/src/storage/session-store.js';
 import { useCore, withDomain } from '../support/core.js';
 import { onEachEngine } from '../support/engines.js';
 import { signedInUser } from '../support/signed-in.js';

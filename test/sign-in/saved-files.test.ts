@@ -7,7 +7,7 @@ import { authDefinitionKinds } from '#auth';
 import { loadConfig } from '#config';
 import { readDefinitionsFile } from '#definitions';
 import { publishDefinitionKinds } from '#ws-publish';
-import { readPrivateKey } from '../../libs/auth/src/providers/certificates.js';
+import { readPrivateKey } from '../../libs/auth/src/protocol/certificates.js';
 import { findProgram, needing } from '../support/programs.js';
 import { scratchFolder, writeIn } from '../support/scratch.js';
 import { newKey } from './support/keys.js';

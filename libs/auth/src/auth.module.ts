@@ -2,30 +2,31 @@ import { Module } from '@nestjs/common';
 import { DatabaseModule } from '#database';
 import { AccessTokens } from './access-tokens/access-tokens.js';
 import { TokenUsers } from './access-tokens/token-users.js';
-import { LocalController } from './local/local.controller.js';
 import { LocalSignIn } from './local/local-sign-in.js';
+import { LocalController } from './local/local.controller.js';
 import { SignInLinksModule } from './local/sign-in-links.js';
 import { PasswordAttempt, Throttle } from './local/throttle.js';
-import { LoginLog } from './login-log/login-log.js';
 import { LoginLogEntry } from './login-log/login-log-entry.js';
+import { LoginLog } from './login-log/login-log.js';
 import { LoginPage } from './pages/login-page.js';
-import { Pages } from './pages/pages.js';
 import { PagesController } from './pages/pages.controller.js';
-import { Providers } from './providers/providers.js';
+import { Pages } from './pages/pages.js';
+import { MetadataRefresh } from './providers/metadata-refresh.js';
 import { ProvidersModule } from './providers/providers.module.js';
 import { Pruning } from './pruning.js';
 import { Cookies } from './sessions/cookies.js';
 import { ForwardAuth } from './sessions/forward-auth.js';
 import { SessionController } from './sessions/session.controller.js';
-import { SessionStore } from './sessions/session-store.js';
 import { Sessions } from './sessions/sessions.js';
-import { SignOut } from './sessions/sign-out.js';
-import { SignOutController } from './sessions/sign-out.controller.js';
-import { UserSession } from './sessions/user-session.js';
 import { Attempts } from './sign-in/attempts.js';
-import { SignIn } from './sign-in/sign-in.js';
-import { SignInController } from './sign-in/sign-in.controller.js';
+import { ProviderStrategy } from './sign-in/provider.strategy.js';
 import { SignInProcedure } from './sign-in/sign-in-procedure.js';
+import { SignInController } from './sign-in/sign-in.controller.js';
+import { SignIn } from './sign-in/sign-in.js';
+import { SignOutController } from './sign-out/sign-out.controller.js';
+import { SignOut } from './sign-out/sign-out.js';
+import { SessionStore } from './storage/session-store.js';
+import { UserSession } from './storage/user-session.js';
 
 @Module({
   imports: [
@@ -43,7 +44,9 @@ import { SignInProcedure } from './sign-in/sign-in-procedure.js';
     LocalSignIn,
     LoginLog,
     LoginPage,
+    MetadataRefresh,
     Pages,
+    ProviderStrategy,
     Pruning,
     Sessions,
     SessionStore,
@@ -55,10 +58,4 @@ import { SignInProcedure } from './sign-in/sign-in-procedure.js';
   ],
   exports: [LoginLog, ProvidersModule, Sessions],
 })
-export class AuthModule {
-  constructor(private readonly providers: Providers) {}
-
-  onModuleInit(): void {
-    this.providers.keepFresh();
-  }
-}
+export class AuthModule {}

@@ -2,10 +2,10 @@ import { Injectable } from '@nestjs/common';
 import { BackgroundTask, pruningInterval } from '#runtime';
 import { Throttle } from './local/throttle.js';
 import { LoginLog } from './login-log/login-log.js';
-import { SessionStore } from './sessions/session-store.js';
-import { SignInStates } from './sign-in/sign-in-states.js';
+import { SessionStore } from './storage/session-store.js';
+import { SignInStates } from './storage/sign-in-states.js';
 
-/** Deletes what has expired. Nothing depends on it for safety: every read checks the time itself. */
+/** Deletes what has expired. Nothing depends on pruning for safety: every read checks the time itself. */
 @Injectable()
 export class Pruning {
   constructor(

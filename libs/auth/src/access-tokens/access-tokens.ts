@@ -5,20 +5,20 @@ import { log } from '#runtime';
 import { Definitions } from '#definitions';
 import { ApiError } from '#http';
 import { type AccessToken, type Caller, Callers, invalidToken, type TokenRule } from '#domain';
+import { Refusal } from '../common/refusal.js';
+import { hashOf } from '../common/tokens.js';
 import { identityProvidersKind } from '../providers/definition.js';
 import { Providers } from '../providers/providers.js';
-import { Refusal } from '../refusal.js';
-import { hashOf } from '../tokens.js';
 import { TokenUsers } from './token-users.js';
 
 /** A token is checked again after this, in case its key has been withdrawn. */
 const RECHECK_MS = 60_000;
-const REMEMBERED_BYTES = 32 * 1024 * 1024;
+const CACHE_BYTES = 32 * 1024 * 1024;
 const BEARER_JWT = /^Bearer +([\w-]+\.[\w-]+\.[\w-]*)$/i;
 
 type TokenCaller = Extract<Caller, { kind: 'token' }>;
 
-interface Accepted {
+interface CachedToken {
   caller: TokenCaller;
   until: number;
 }
@@ -29,9 +29,9 @@ const isFor = (rules: TokenRule[], { provider, audiences }: AccessToken) =>
 /** Recognises the bearers of identity providers' access tokens, where a definition lists `tokens`. */
 @Injectable()
 export class AccessTokens {
-  /** By the whole `Authorization`, so that a token which comes again costs one look-up. */
-  private readonly accepted = new LRUCache<string, Accepted[]>({
-    maxSize: REMEMBERED_BYTES,
+  /** Keyed by the whole `Authorization`, so that a token which comes again costs one look-up. */
+  private readonly accepted = new LRUCache<string, CachedToken[]>({
+    maxSize: CACHE_BYTES,
     sizeCalculation: (all, authorization) => (1000 + 4 * authorization.length) * all.length,
   });
 
@@ -57,7 +57,7 @@ export class AccessTokens {
     return token === undefined ? undefined : this.verify(authorization, token, rules, known);
   }
 
-  private async verify(authorization: string, token: string, rules: TokenRule[], known?: Accepted) {
+  private async verify(authorization: string, token: string, rules: TokenRule[], known?: CachedToken) {
     const defined = this.providers.defined();
     let refusal: ApiError | undefined;
     for (const name of new Set(rules.map((rule) => rule.provider))) {
@@ -80,7 +80,7 @@ export class AccessTokens {
     throw refusal ?? invalidToken('The token is from another issuer.');
   }
 
-  private async verifyAt(name: string, token: string): Promise<Accepted | undefined> {
+  private async verifyAt(name: string, token: string): Promise<CachedToken | undefined> {
     const provider = await this.providers.find(name);
     if (!provider && this.definitions.unreadable(identityProvidersKind).has(name))
       throw new Error('this instance cannot read its definition');

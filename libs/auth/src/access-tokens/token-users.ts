@@ -4,11 +4,11 @@ import { log } from '#runtime';
 import { isUniqueViolation } from '#database';
 import { ApiError } from '#http';
 import { type UserProfile, Users } from '#domain';
-import type { IdentityProvider, VerifiedToken } from '../providers/identity-provider.js';
+import type { IdentityProvider, VerifiedToken } from '../protocol/identity-provider.js';
 import { newReference } from '../sign-in/attempt.js';
 import { asRefusal, Attempts } from '../sign-in/attempts.js';
 import { SignInProcedure } from '../sign-in/sign-in-procedure.js';
-import { SignInStates } from '../sign-in/sign-in-states.js';
+import { SignInStates } from '../storage/sign-in-states.js';
 
 /** As for a session: how long a change to a user takes to hold. */
 const FRESH_MS = 1500;
@@ -19,13 +19,13 @@ interface Verdict {
   advice: string;
 }
 
-interface Presented {
+interface PresentedToken {
   provider: IdentityProvider;
   token: string;
   verified: VerifiedToken;
 }
 
-/** For `signIn: true`: the user whom the provider's procedure names. It is asked once for each token. */
+/** For `signIn: true`: the user whom the provider's procedure names. The procedure is asked once for each token. */
 @Injectable()
 export class TokenUsers {
   constructor(
@@ -36,7 +36,7 @@ export class TokenUsers {
   ) {}
 
   /** Gives a function that answers from memory while it can. */
-  finderFor(presented: Presented): (request: IncomingMessage) => Promise<UserProfile> {
+  finderFor(presented: PresentedToken): (request: IncomingMessage) => Promise<UserProfile> {
     let verdict: Promise<Verdict> | undefined;
     let latest: { user: Promise<UserProfile>; at: number } | undefined;
     const find = async (request: IncomingMessage) => {
@@ -58,8 +58,8 @@ export class TokenUsers {
   }
 
   /** The verdict is stored, so that the other instances need not ask. */
-  private async decide(presented: Presented, request: IncomingMessage): Promise<Verdict> {
-    // Without the signature, which can be written in several ways.
+  private async decide(presented: PresentedToken, request: IncomingMessage): Promise<Verdict> {
+    // The key leaves out the signature, which can be written in several ways.
     const key = ['token', presented.provider.name, presented.token.replace(/[^.]*$/, '')];
     const known = await this.states.peek<Verdict>(key);
     if (known) return known;
@@ -70,7 +70,7 @@ export class TokenUsers {
     return verdict;
   }
 
-  private async ask({ provider, verified }: Presented, request: IncomingMessage): Promise<Verdict> {
+  private async ask({ provider, verified }: PresentedToken, request: IncomingMessage): Promise<Verdict> {
     const reference = newReference();
     const attempt = { request, reference, provider: provider.name, subject: verified.subject };
     try {

@@ -1,11 +1,11 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { CONFIG, type Config } from '#config';
 import { Callers, LocalAdministrators, SecondFactors, Users } from '#domain';
-import { type Fields, readFields } from '../form.js';
-import { quote, Refusal } from '../refusal.js';
+import { type Fields, readFields } from '../common/form.js';
+import { quote, Refusal } from '../common/refusal.js';
+import { safeReturnTo } from '../common/return-to.js';
 import type { Attempt } from '../sign-in/attempt.js';
 import { Attempts } from '../sign-in/attempts.js';
-import { safeReturnTo } from '../sign-in/return-to.js';
 import { SignInLinks } from './sign-in-links.js';
 import { Throttle } from './throttle.js';
 
@@ -50,11 +50,11 @@ export class LocalSignIn {
       return undefined;
     });
     if (!verified) throw refusal;
-    attempt.confirm = async () => {
+    const confirm = async () => {
       if (!(await this.administrators.isCurrent(verified)))
         throw new Refusal('wrongPassword', 'The password was replaced while it was being checked.');
     };
-    await this.attempts.admit(attempt, verified.userId);
+    await this.attempts.admit(attempt, { userId: verified.userId, confirm });
   }
 
   async withLink(attempt: Attempt): Promise<void> {
@@ -62,7 +62,7 @@ export class LocalSignIn {
     if (userId === undefined)
       throw new Refusal('stale', 'The link is unknown, used or expired.', 'The link is used, or too old.');
     attempt.subject = 'procgate admin link';
-    await this.attempts.admit(attempt, userId);
+    await this.attempts.admit(attempt, { userId });
   }
 
   private readForm({ request, response }: Attempt): Promise<Fields> {

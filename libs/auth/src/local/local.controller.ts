@@ -1,13 +1,14 @@
-import { Controller, Get, Inject, Post, Query, Req, Res } from '@nestjs/common';
+import { Controller, Get, Inject, Post, Query, Req, Res, UseFilters } from '@nestjs/common';
 import type { Request, Response } from 'express';
 import { CONFIG, type Config } from '#config';
+import { safeReturnTo } from '../common/return-to.js';
 import { Pages } from '../pages/pages.js';
 import { LOCAL } from '../providers/definition.js';
-import { Attempts } from '../sign-in/attempts.js';
-import { safeReturnTo } from '../sign-in/return-to.js';
+import { Attempts, RefusalFilter } from '../sign-in/attempts.js';
 import { LocalSignIn } from './local-sign-in.js';
 
 @Controller('auth')
+@UseFilters(RefusalFilter)
 export class LocalController {
   constructor(
     @Inject(CONFIG) private readonly config: Config,
@@ -23,7 +24,8 @@ export class LocalController {
 
   @Post(['login', `${LOCAL}/login`])
   login(@Req() request: Request, @Res() response: Response) {
-    return this.attempts.run(request, response, LOCAL, (attempt) => this.signIn.withPassword(attempt));
+    const attempt = this.attempts.start(request, response, LOCAL);
+    return this.attempts.run(attempt, () => this.signIn.withPassword(attempt));
   }
 
   @Get(`${LOCAL}/link`)
@@ -33,6 +35,7 @@ export class LocalController {
 
   @Post(`${LOCAL}/link`)
   redeem(@Req() request: Request, @Res() response: Response) {
-    return this.attempts.run(request, response, LOCAL, (attempt) => this.signIn.withLink(attempt));
+    const attempt = this.attempts.start(request, response, LOCAL);
+    return this.attempts.run(attempt, () => this.signIn.withLink(attempt));
   }
 }

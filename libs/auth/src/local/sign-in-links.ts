@@ -1,8 +1,8 @@
 import { Inject, Injectable, Module } from '@nestjs/common';
 import { CONFIG, type Config } from '#config';
 import { DatabaseModule } from '#database';
-import { SignInState, SignInStates } from '../sign-in/sign-in-states.js';
-import { newToken } from '../tokens.js';
+import { newToken } from '../common/tokens.js';
+import { SignInState, SignInStates } from '../storage/sign-in-states.js';
 
 export const LINK_LIFETIME_MS = 10 * 60_000;
 
@@ -20,7 +20,7 @@ export class SignInLinks {
     return `${this.config.http.publicUrl}/auth/local/link?ticket=${ticket}`;
   }
 
-  /** The user's ID, once. */
+  /** Gives the user's ID, the first time that the ticket is presented. */
   async redeem(ticket: string): Promise<number | undefined> {
     return (await this.states.take<{ userId: number }>(['link', ticket]))?.userId;
   }

@@ -1,11 +1,12 @@
 import { Inject, Injectable } from '@nestjs/common';
-import { Column, DataSource, Entity, PrimaryColumn, Raw, type Repository } from 'typeorm';
+import { Column, DataSource, Entity, PrimaryColumn, type Repository } from 'typeorm';
 import { CONFIG, type Config, formatDuration } from '#config';
-import { Database, deleteInBatches } from '#database';
+import { Database, deleteInBatches, InjectRepository } from '#database';
 import { Vault } from '#definitions';
 import { normalizeName, networkOf } from '#domain';
-import { Refusal } from '../refusal.js';
-import { hashOf, newToken } from '../tokens.js';
+import { Refusal } from '../common/refusal.js';
+import { hashOf, newToken } from '../common/tokens.js';
+import { hasNotPassed, hasPassed } from '../storage/expiry.js';
 
 @Entity()
 export class PasswordAttempt {
@@ -21,18 +22,17 @@ const MAX_WAITING = 100;
 /** Limits guesses at passwords, across all instances. */
 @Injectable()
 export class Throttle {
-  private readonly rows: Repository<PasswordAttempt>;
   private readonly pepper: string;
-  private lastTurn: Promise<unknown> = Promise.resolve();
+  private queueTail: Promise<unknown> = Promise.resolve();
   private waiting = 0;
 
   constructor(
     @Inject(CONFIG) private readonly config: Config,
+    @InjectRepository(PasswordAttempt) private readonly rows: Repository<PasswordAttempt>,
     private readonly dataSource: DataSource,
     private readonly database: Database,
     vault: Vault,
   ) {
-    this.rows = dataSource.getRepository(PasswordAttempt);
     // People type their password in the name field.
     this.pepper = vault.keyFor('password attempts').toString('hex');
   }
@@ -42,7 +42,6 @@ export class Throttle {
    * user's ID, or the name that was typed if it is nobody's.
    */
   async guard<Result>(account: number | string, address: string, verify: () => Promise<Result | undefined>) {
-    const { dialect } = this.database;
     const { attempts, windowMs } = this.config.signIn.password;
     // A name that is nobody's is counted as a user's would be, so that the limit tells nobody which names exist.
     const usernameHash =
@@ -53,28 +52,23 @@ export class Throttle {
     const attemptId = hashOf(newToken());
     // The limit on a name alone is high, so that one stranger cannot lock its owner out.
     const limits = [
-      { what: 'for this name from this address', where: { usernameHash, network }, most: attempts },
-      { what: 'from this address', where: { network }, most: attempts * 4 },
-      { what: 'for this name', where: { usernameHash }, most: attempts * 20 },
+      { what: 'for this name from this address', where: { usernameHash, network }, max: attempts },
+      { what: 'from this address', where: { network }, max: attempts * 4 },
+      { what: 'for this name', where: { usernameHash }, max: attempts * 20 },
     ];
 
-    // Counted before it is tried, so that guesses sent all at once see each other.
-    const expiresAt = Raw((column) => `${column} > ${dialect.now}`);
     try {
-      await this.rows.insert({
-        attemptId,
-        usernameHash,
-        network,
-        expiresAt: () => dialect.fromNow(windowMs),
-      });
-      for (const { what, where, most } of limits) {
-        if ((await this.rows.countBy({ ...where, expiresAt })) <= most) continue;
+      // A guess is counted before it is tried, so that guesses sent all at once see each other.
+      const expiresAt = () => this.database.dialect.fromNow(windowMs);
+      await this.rows.insert({ attemptId, usernameHash, network, expiresAt });
+      for (const { what, where, max } of limits) {
+        if ((await this.rows.countBy({ ...where, expiresAt: hasNotPassed(this.database) })) <= max) continue;
         throw new Refusal(
           'throttled',
-          `${most} attempts ${what} have failed within ${formatDuration(windowMs)}.`,
+          `${max} attempts ${what} have failed within ${formatDuration(windowMs)}.`,
         );
       }
-      const result = await this.inTurn(verify);
+      const result = await this.enqueue(verify);
       if (result !== undefined) await this.rows.delete({ usernameHash, network });
       return result;
     } catch (error) {
@@ -85,25 +79,19 @@ export class Throttle {
   }
 
   async prune(stopping: AbortSignal): Promise<void> {
-    await deleteInBatches(
-      this.dataSource,
-      PasswordAttempt,
-      { expiresAt: Raw((column) => `${column} <= ${this.database.dialect.now}`) },
-      stopping,
-    );
+    const expired = { expiresAt: hasPassed(this.database) };
+    await deleteInBatches(this.dataSource, PasswordAttempt, expired, stopping);
   }
 
   /** One hash at a time: several would fill Node's thread pool, which new database connections need too. */
-  private inTurn<Result>(work: () => Promise<Result>): Promise<Result> {
-    if (this.waiting >= MAX_WAITING)
-      throw new Refusal(
-        'unavailable',
-        `${MAX_WAITING} passwords are waiting to be checked.`,
-        'Try again in a moment.',
-      );
+  private enqueue<Result>(work: () => Promise<Result>): Promise<Result> {
+    if (this.waiting >= MAX_WAITING) {
+      const reason = `${MAX_WAITING} passwords are waiting to be checked.`;
+      throw new Refusal('unavailable', reason, 'Try again in a moment.');
+    }
     this.waiting++;
-    const turn = this.lastTurn.then(work).finally(() => this.waiting--);
-    this.lastTurn = turn.catch(() => undefined);
+    const turn = this.queueTail.then(work).finally(() => this.waiting--);
+    this.queueTail = turn.catch(() => undefined);
     return turn;
   }
 }

@@ -1,7 +1,7 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { DataSource, type FindOptionsWhere, In, IsNull, LessThan, Not, type Repository } from 'typeorm';
 import { CONFIG, type Config } from '#config';
-import { between, containing, deleteInBatches, RowLimit, whereGiven } from '#database';
+import { between, containing, deleteInBatches, InjectRepository, RowLimit, whereGiven } from '#database';
 import { toPage } from '#http';
 import { LoginLogEntry, type LoginResult } from './login-log-entry.js';
 
@@ -37,14 +37,13 @@ type RefusedKind = 'verified' | 'named' | 'unknown';
 
 @Injectable()
 export class LoginLog {
-  private readonly rows: Repository<LoginLogEntry>;
   private readonly limits: Record<RefusedKind, RowLimit<LoginLogEntry>>;
 
   constructor(
     @Inject(CONFIG) private readonly config: Config,
+    @InjectRepository(LoginLogEntry) private readonly rows: Repository<LoginLogEntry>,
     private readonly dataSource: DataSource,
   ) {
-    this.rows = dataSource.getRepository(LoginLogEntry);
     const limit = (where: FindOptionsWhere<LoginLogEntry>) =>
       new RowLimit(dataSource, {
         entity: LoginLogEntry,

@@ -1,13 +1,14 @@
 import { decodeJwt, errors, type JWTHeaderParameters, type JWTPayload } from 'jose';
-import type { VerifiedToken } from '../providers/identity-provider.js';
-import { Refusal, unverified } from '../refusal.js';
+import { Refusal, unverified } from '../common/refusal.js';
+import { payloadOf } from '../common/tokens.js';
+import type { VerifiedToken } from '../protocol/identity-provider.js';
 import { TENANT } from './discovery.js';
-import { type Issuer, payloadOf } from './signed-tokens.js';
+import type { Issuer } from './signed-tokens.js';
 import { UnknownSigner } from './signing-keys.js';
 
 const textIn = (value: unknown) => (typeof value === 'string' && value ? value : undefined);
 
-/** No one mark tells the two apart at every provider, so the strongest that the token has decides. */
+/** No one claim tells access tokens from ID tokens at every provider, so the strongest sign that the token has decides. */
 export function isAccessToken(
   { typ = 'JWT' }: JWTHeaderParameters,
   claims: JWTPayload,
@@ -31,8 +32,8 @@ export function isAccessToken(
   return isForAnother || !looksLikeSignIn;
 }
 
-/** For the caller, so it says what is wrong and not what would be right. */
-function explain(error: unknown): unknown {
+/** The caller reads this refusal, so it says what is wrong and not what would be right. */
+function tokenRefusal(error: unknown): unknown {
   if (error instanceof UnknownSigner) return unverified("The token's signature is not accepted.");
   if (error instanceof errors.JWTExpired) return unverified('The token has expired.');
   if (error instanceof errors.JWTClaimValidationFailed)
@@ -71,6 +72,6 @@ export async function verifyAccessToken(token: string, issuer: Issuer): Promise<
       expiresAt: (claims.exp ?? 0) * 1000 + clockSkew,
     };
   } catch (error) {
-    throw explain(error);
+    throw tokenRefusal(error);
   }
 }

@@ -2,8 +2,8 @@ import { createHash, type KeyObject } from 'node:crypto';
 import { importPKCS8 } from 'jose';
 import * as client from 'openid-client';
 import { privateKeyAsPem } from '#definitions';
-import { readPrivateKey } from '../providers/certificates.js';
-import { Refusal } from '../refusal.js';
+import { Refusal } from '../common/refusal.js';
+import { readPrivateKey } from '../protocol/certificates.js';
 import type { OidcDefinition } from './definition.js';
 
 const ALGORITHMS: Record<string, string | undefined> = {
@@ -28,10 +28,8 @@ export async function clientAuthentication(
   if (!clientPrivateKey) {
     // Providers disagree on how a Basic header is escaped, so the body is safer where it is offered.
     const offersBody = server.token_endpoint_auth_methods_supported?.includes('client_secret_post');
-    const pageContext = definition.clientAuthentication ?? (offersBody ? 'body' : 'basic');
-    return (pageContext === 'body' ? client.ClientSecretPost : client.ClientSecretBasic)(
-      clientSecret?.reveal(),
-    );
+    const method = definition.clientAuthentication ?? (offersBody ? 'body' : 'basic');
+    return (method === 'body' ? client.ClientSecretPost : client.ClientSecretBasic)(clientSecret?.reveal());
   }
 
   const privateKey = readPrivateKey('clientPrivateKey', clientPrivateKey, clientCertificate);

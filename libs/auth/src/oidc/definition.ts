@@ -1,8 +1,8 @@
 import { z } from 'zod';
 import { procedureName, secret } from '#definitions';
-import { certificate } from '../providers/certificates.js';
-import { commonKeys, reporter, webUrl } from '../providers/common-keys.js';
-import { addressProblem } from '../providers/safe-address.js';
+import { certificate } from '../protocol/certificates.js';
+import { commonKeys, reporter, webUrl } from '../protocol/common-keys.js';
+import { addressProblem } from '../protocol/safe-address.js';
 
 const OUR_PARAMETERS =
   /^(client_id|redirect_uri|response_type|response_mode|scope|state|nonce|code_challenge(_method)?|request(_uri)?)$/;

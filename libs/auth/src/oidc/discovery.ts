@@ -1,15 +1,16 @@
 import * as client from 'openid-client';
 import { z } from 'zod';
-import type { ProviderHttp } from '../providers/provider-http.js';
-import { addressProblem } from '../providers/safe-address.js';
-import { Refusal } from '../refusal.js';
+import { Refusal } from '../common/refusal.js';
+import type { ProviderHttp } from '../protocol/provider-http.js';
+import { addressProblem } from '../protocol/safe-address.js';
 import { clientAuthentication } from './client-authentication.js';
 import type { OidcDefinition } from './definition.js';
-import { withoutBlanks, withStandardTokenAnswers } from './token-answer.js';
+import { configurationForTenants } from './internals/entra-tenants.js';
+import { withoutBlanks, withStandardTokenResponses } from './token-response.js';
 
 export type ServerMetadata = client.ServerMetadata & { jwks_uri: string };
 
-export interface Discovered {
+export interface Discovery {
   server: ServerMetadata;
   /** Undefined for a provider that signs nobody in. */
   configuration?: client.Configuration;
@@ -59,27 +60,16 @@ async function configure(server: ServerMetadata, definition: OidcDefinition, htt
   const { clientId = '' } = definition;
   const metadata = { [client.clockTolerance]: definition.clockSkew / 1000 };
   const authentication = await clientAuthentication(definition, server);
-
-  // The library fills in {tenantid} only for a document that it believes to be from Entra's global cloud. It
-  // is handed ours under that name, with no request sent, so that the national clouds work too.
   const configuration = server.issuer.includes(TENANT)
-    ? await client.discovery(
-        new URL('https://login.microsoftonline.com'),
-        clientId,
-        metadata,
-        authentication,
-        {
-          [client.customFetch]: () => Promise.resolve(Response.json(server)),
-        },
-      )
+    ? await configurationForTenants(server, clientId, metadata, authentication)
     : new client.Configuration(server, clientId, metadata, authentication);
-  configuration[client.customFetch] = withStandardTokenAnswers(http.fetch);
+  configuration[client.customFetch] = withStandardTokenResponses(http.fetch);
   // eslint-disable-next-line @typescript-eslint/no-deprecated -- Each address was checked above, by our own rule.
   client.allowInsecureRequests(configuration);
   return configuration;
 }
 
-export async function discover(definition: OidcDefinition, http: ProviderHttp): Promise<Discovered> {
+export async function discover(definition: OidcDefinition, http: ProviderHttp): Promise<Discovery> {
   const { metadataUrl, allowInsecure, tenants = [], tokensOnly } = definition;
   const server = readDocument(await http.document(metadataUrl, allowInsecure), definition);
   return {

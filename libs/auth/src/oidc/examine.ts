@@ -1,11 +1,11 @@
 import * as client from 'openid-client';
-import { quote } from '../refusal.js';
+import { quote } from '../common/refusal.js';
 import { unusable } from './discovery.js';
-import { explain } from './explain.js';
 import type { Issuer } from './signed-tokens.js';
+import { toRefusal } from './to-refusal.js';
 
 /** Fails if nobody could sign in, and otherwise gives warnings. */
-export async function examineSignIn({ server, configuration, definition }: Issuer, callback: string) {
+export async function examineSignIn({ server, configuration, definition, callbackUrl }: Issuer) {
   if (!configuration) return [];
   const { response_types_supported: types, id_token_signing_alg_values_supported: algorithms } = server;
   if (types?.some((type) => type.split(' ').includes('code')) === false)
@@ -18,13 +18,13 @@ export async function examineSignIn({ server, configuration, definition }: Issue
   // A made-up code is always refused, but the refusal shows whether the provider knows our secret.
   const parameters = {
     code: 'procgate-check',
-    redirect_uri: callback,
+    redirect_uri: callbackUrl,
     code_verifier: client.randomPKCECodeVerifier(),
   };
   await client
     .genericGrantRequest(configuration, 'authorization_code', parameters)
     .catch((error: unknown) => {
-      const refusal = explain(error);
+      const refusal = toRefusal(error);
       if (refusal.kind === 'unavailable' || refusal.kind === 'broken') throw refusal;
     });
 

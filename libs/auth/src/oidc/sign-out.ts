@@ -1,8 +1,8 @@
-import type { ProviderRedirect } from '../providers/identity-provider.js';
+import type { ProviderRedirect } from '../protocol/identity-provider.js';
 import type { Issuer } from './signed-tokens.js';
 
 /** Proxies commonly refuse twice this, and a provider's own redirects make an address longer. */
-const LONGEST_ADDRESS = 4000;
+const MAX_URL_LENGTH = 4000;
 
 const STANDARD = {
   id_token_hint: '{idToken}',
@@ -11,7 +11,7 @@ const STANDARD = {
 };
 
 /** Where the browser signs out at the provider, if it offers that. */
-export function signOutAt(
+export function signOutRedirect(
   { server, definition }: Issuer,
   signedOutUrl: string,
   idToken?: string,
@@ -35,5 +35,5 @@ export function signOutAt(
   if (definition.logoutMethod === 'post')
     return { url: signOutUrl, form: Object.fromEntries(filled({ ...values, idToken })) };
   const url = addressWith({ ...values, idToken });
-  return { url: url.length <= LONGEST_ADDRESS ? url : addressWith(values) };
+  return { url: url.length <= MAX_URL_LENGTH ? url : addressWith(values) };
 }

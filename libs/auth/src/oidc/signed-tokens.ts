@@ -1,17 +1,21 @@
 import { decodeJwt } from 'jose';
-import type { Logout } from '../providers/identity-provider.js';
-import { mismatch, unverified } from '../refusal.js';
+import { mismatch, unverified } from '../common/refusal.js';
+import { payloadOf } from '../common/tokens.js';
+import type { Logout } from '../protocol/identity-provider.js';
+import type { ProviderHttp } from '../protocol/provider-http.js';
 import type { OidcDefinition } from './definition.js';
-import type { Discovered } from './discovery.js';
+import type { Discovery } from './discovery.js';
 import type { SigningKeys } from './signing-keys.js';
 
 const LOGOUT_EVENT = 'http://schemas.openid.net/event/backchannel-logout';
 const LOGOUT_TOKEN_AGE_MS = 10 * 60_000;
 
-/** All that a token is held against. */
-export interface Issuer extends Discovered {
+/** An OIDC provider as it is known just now: all that is needed to talk to it and to verify its tokens. */
+export interface Issuer extends Discovery {
   keys: SigningKeys;
   definition: OidcDefinition;
+  http: ProviderHttp;
+  callbackUrl: string;
 }
 
 const expectations = ({ issuers, definition: { clientId, clockSkew } }: Issuer) => ({
@@ -19,10 +23,6 @@ const expectations = ({ issuers, definition: { clientId, clockSkew } }: Issuer) 
   audience: clientId,
   clockTolerance: clockSkew / 1000,
 });
-
-/** The claims as the provider wrote them, so that no number is rounded. */
-export const payloadOf = (token: string): string =>
-  Buffer.from(token.split('.')[1] ?? '', 'base64url').toString();
 
 /**
  * openid-client has checked all but the signature; its own check of that would turn people away for up to a minute

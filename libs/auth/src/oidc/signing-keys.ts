@@ -8,13 +8,13 @@ import {
   type JWTVerifyOptions,
   type JWTVerifyResult,
 } from 'jose';
-import { Remembered } from '../providers/remembered.js';
-import { quote, Refusal } from '../refusal.js';
+import { quote, Refusal } from '../common/refusal.js';
+import { CachedValue } from '../protocol/cached-value.js';
 
 /** After this, the keys are read again in the background, so that one which is withdrawn stops counting. */
 const FRESH_MS = 10 * 60_000;
 
-/** The token's signature is borne out by none of the provider's keys. */
+/** None of the provider's keys verifies the token's signature. */
 export class UnknownSigner extends Refusal {
   constructor(token: string, problem: string) {
     const { alg, kid } = decodeProtectedHeader(token);
@@ -56,10 +56,10 @@ async function verifyWith(keys: JWTVerifyGetKey, token: string, options: JWTVeri
 
 /** A provider's published keys. Those last read stay in use for as long as the provider is down. */
 export class SigningKeys {
-  readonly set: Remembered<{ keys: JWTVerifyGetKey; readAt: number }>;
+  readonly set: CachedValue<{ keys: JWTVerifyGetKey; readAt: number }>;
 
   constructor(fetchSet: () => Promise<string>) {
-    this.set = new Remembered(async () => ({
+    this.set = new CachedValue(async () => ({
       keys: readKeySet(await fetchSet()),
       readAt: performance.now(),
     }));

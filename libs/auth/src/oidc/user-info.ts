@@ -1,13 +1,13 @@
 import { decodeProtectedHeader } from 'jose';
 import { isJsonObject, parseJson, toJson } from '#procedures';
-import type { ProviderHttp } from '../providers/provider-http.js';
-import { mismatch, quote, Refusal, unverified } from '../refusal.js';
-import { type Issuer, payloadOf } from './signed-tokens.js';
-import { NO_ACCESS_TOKEN } from './token-answer.js';
+import { mismatch, quote, Refusal, unverified } from '../common/refusal.js';
+import { payloadOf } from '../common/tokens.js';
+import type { Issuer } from './signed-tokens.js';
+import { NO_ACCESS_TOKEN } from './token-response.js';
 
 async function claimsIn(text: string, { keys, server }: Issuer): Promise<string> {
   if (!/^[\w-]+\.[\w-]+\.[\w-]*$/.test(text)) return text;
-  // No published key bears these out. Where the provider announces them, they rest on TLS, as plain JSON does.
+  // No published key can verify HS256 or none. Where the provider announces them, they rest on TLS, as plain JSON does.
   const { alg = '' } = decodeProtectedHeader(text);
   const restsOnTls =
     /^(HS\d+|none)$/.test(alg) && server.userinfo_signing_alg_values_supported?.includes(alg);
@@ -15,16 +15,11 @@ async function claimsIn(text: string, { keys, server }: Issuer): Promise<string>
   return payloadOf(text);
 }
 
-/** As a JSON object's text. The answer may be signed, whether or not the provider says that it will be. */
-export async function fetchUserInfo(
-  accessToken: string,
-  subject: string,
-  issuer: Issuer,
-  http: ProviderHttp,
-) {
+/** The UserInfo claims, as a JSON object's text. The answer may be signed, whether or not the provider says that it will be. */
+export async function fetchUserInfo(accessToken: string, subject: string, issuer: Issuer) {
   if (accessToken === NO_ACCESS_TOKEN)
     throw new Refusal('broken', 'The provider issued no access token, which fetchUserInfo needs.');
-  const response = await http.fetch(issuer.server.userinfo_endpoint ?? '', {
+  const response = await issuer.http.fetch(issuer.server.userinfo_endpoint ?? '', {
     headers: { authorization: `Bearer ${accessToken}`, accept: 'application/json, application/jwt' },
   });
   if (response.status !== 200) {

@@ -3,10 +3,10 @@ import type { Request } from 'express';
 import { CONFIG, type Config } from '#config';
 import type { HttpResponse } from '#http';
 import { hasFunction } from '#domain';
+import { loginHintOf, safeReturnTo, withReturnTo } from '../common/return-to.js';
 import { signsPeopleIn } from '../providers/definition.js';
 import { Providers } from '../providers/providers.js';
 import { Sessions } from '../sessions/sessions.js';
-import { loginHintOf, safeReturnTo, withReturnTo } from '../sign-in/return-to.js';
 import { Pages } from './pages.js';
 import * as views from './views.js';
 
@@ -22,25 +22,22 @@ export class LoginPage {
 
   /** A page, or the address to go on to if there is nothing to choose. */
   async for(request: Request): Promise<HttpResponse | string> {
-    const { basePath: base, publicOrigin } = this.config.http;
-    const returnTo = safeReturnTo(request.query.returnTo, publicOrigin);
+    const returnTo = safeReturnTo(request.query.returnTo, this.config.http.publicOrigin);
     const caller = await this.sessions.callerOf(request);
     if (caller) {
       if (returnTo) return returnTo;
-      return this.pages.page(
-        'You are signed in',
-        views.signedIn({ base }, caller.user, hasFunction(caller, 'OperateJobs')),
-      );
+      const content = views.signedIn(this.pages.context(), caller.user, hasFunction(caller, 'OperateJobs'));
+      return this.pages.page('You are signed in', content);
     }
     const choices = this.choices(returnTo, loginHintOf(request));
     const [first, second] = choices;
     if (!first) return this.pages.localLogin(returnTo);
     return second
-      ? this.pages.page('Sign in', views.chooser(this.pages.contextFor(returnTo), choices))
+      ? this.pages.page('Sign in', views.chooser(this.pages.context(returnTo), choices))
       : first.url;
   }
 
-  /** At the public address, whichever the browser came by: the provider answers there, and the cookie must too. */
+  /** The links have the public address, whichever the browser came by: the provider answers there, and the cookie must too. */
   private choices(returnTo: string | undefined, loginHint: string | undefined) {
     return [...this.providers.defined()]
       .filter(([, definition]) => signsPeopleIn(definition))

@@ -1,9 +1,8 @@
 import { parse, stringify } from 'lossless-json';
 import { type Html, html } from '#http';
 import type { UserProfile } from '#domain';
-import type { Refusal } from '../refusal.js';
-import { withReturnTo } from '../sign-in/return-to.js';
-import type { ProcedurePreview } from '../sign-in/sign-in-procedure.js';
+import type { Refusal } from '../common/refusal.js';
+import { withReturnTo } from '../common/return-to.js';
 
 /** `base` is the path of the public URL. */
 export interface PageContext {
@@ -12,7 +11,14 @@ export interface PageContext {
   hasPasswords?: boolean;
 }
 
-export const layout = (base: string, title: string, content: Html, isWide: boolean) =>
+/** What a sign-in procedure would be given. */
+export interface ProcedurePreview {
+  procedure: string;
+  problem?: string;
+  parameters: { name: string; value: string | undefined; isDeclared: boolean }[];
+}
+
+export const layout = ({ base }: PageContext, title: string, content: Html, isWide: boolean) =>
   html`<!doctype html>
     <html lang="en">
       <head>
@@ -37,12 +43,12 @@ const localLink = ({ base, returnTo, hasPasswords }: PageContext) =>
     <a href="${withReturnTo(`${base}/auth/local/login`, returnTo)}">Sign in as a local administrator</a>
   </footer>`;
 
-export const chooser = (pageContext: PageContext, providers: { label: string; url: string }[]) =>
+export const chooser = (context: PageContext, providers: { label: string; url: string }[]) =>
   html`<p>Choose the account to sign in with.</p>
     <div class="actions">
       ${providers.map(({ label, url }) => html`<a class="button" href="${url}">${label}</a>`)}
     </div>
-    ${localLink(pageContext)}`;
+    ${localLink(context)}`;
 
 export const localLogin = (
   { base, returnTo }: PageContext,
@@ -69,14 +75,14 @@ export const noPasswords = ({ base }: PageContext) =>
 const hiddenFields = (form: Record<string, string>) =>
   Object.entries(form).map(([name, value]) => html`<input type="hidden" name="${name}" value="${value}" />`);
 
-export const posting = (base: string, url: string, form: Record<string, string>) =>
+export const posting = ({ base }: PageContext, url: string, form: Record<string, string>) =>
   html`<form method="post" action="${url}">
       ${hiddenFields(form)}
       <div class="actions"><button class="button primary">Continue</button></div>
     </form>
     <script src="${base}/auth/submit.js"></script>`;
 
-/** With a button, since chat programs open the links that pass through them. */
+/** The link's page has a button, since chat programs open the links that pass through them. */
 export const signInLink = ({ base }: PageContext, ticket: string) =>
   html`<p>This link signs in a local administrator, once.</p>
     <form method="post" action="${base}/auth/local/link">
@@ -117,7 +123,7 @@ export const signedOut = ({ base }: PageContext, isOnlyHere: boolean) =>
     <div class="actions"><a class="button" href="${base}/auth/login">Sign in again</a></div>`;
 
 export const refusal = (
-  pageContext: PageContext,
+  context: PageContext,
   { outcome }: Refusal,
   reference: string,
   exactReason?: string,
@@ -128,11 +134,9 @@ export const refusal = (
       If you need help, give your administrator this reference: <code>${reference}</code>
     </p>
     <div class="actions">
-      <a class="button" href="${withReturnTo(`${pageContext.base}/auth/login`, pageContext.returnTo)}"
-        >Try again</a
-      >
+      <a class="button" href="${withReturnTo(`${context.base}/auth/login`, context.returnTo)}">Try again</a>
     </div>
-    ${outcome.result === 'failed' && localLink(pageContext)}`;
+    ${outcome.result === 'failed' && localLink(context)}`;
 
 /** JSON is indented, with its numbers as they were written. */
 function readable(value = 'NULL'): string {

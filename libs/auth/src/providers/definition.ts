@@ -3,7 +3,7 @@ import { type DefinitionKind, urlSafeName, valueAt } from '#definitions';
 import { findParameter, type Procedure } from '#procedures';
 import { oidcDefinition } from '../oidc/definition.js';
 import { samlDefinition, SUPPLIED_KEYS } from '../saml/definition.js';
-import { UserSession } from '../sessions/user-session.js';
+import { UserSession } from '../storage/user-session.js';
 
 /** What stands for a provider's name, in routes and in the log, when an administrator gives a password. */
 export const LOCAL = 'local';

@@ -1,7 +1,7 @@
 import { Module } from '@nestjs/common';
 import { DatabaseModule } from '#database';
+import { ProviderHttp } from '../protocol/provider-http.js';
 import { SamlKey, SamlKeys } from '../saml/saml-keys.js';
-import { ProviderHttp } from './provider-http.js';
 import { Providers } from './providers.js';
 
 /** The identity providers without any route, for the commands too. */

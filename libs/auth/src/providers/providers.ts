@@ -1,16 +1,19 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { CONFIG, type Config, messageOf } from '#config';
-import { log, repeat, type Repeater } from '#runtime';
+import { log } from '#runtime';
 import { Definitions, type Finding } from '#definitions';
+import { ApiError } from '#http';
+import type { CertificateInUse } from '../protocol/certificates.js';
+import type { IdentityProvider, ProviderServices } from '../protocol/identity-provider.js';
+import { ProviderHttp } from '../protocol/provider-http.js';
 import { SamlKeys } from '../saml/saml-keys.js';
-import type { CertificateInUse } from './certificates.js';
 import { identityProvidersKind, type ProviderDefinition, signsPeopleIn } from './definition.js';
-import type { IdentityProvider, ProviderServices } from './identity-provider.js';
-import { ProviderHttp } from './provider-http.js';
+
+type Services = ProviderServices & { samlKeys: SamlKeys };
 
 export interface ProviderStatus {
   name: string;
-  /** Why it cannot be used, or did not answer when its metadata was last asked for. */
+  /** Why the provider cannot be used, or did not answer when its metadata was last asked for. */
   problem?: string;
   certificates: CertificateInUse[];
 }
@@ -20,8 +23,7 @@ export interface ProviderStatus {
 export class Providers {
   /** An unchanged definition stays the same object, and so keeps its provider and what that has loaded. */
   private readonly providers = new WeakMap<ProviderDefinition, Promise<IdentityProvider>>();
-  private readonly services: ProviderServices;
-  private refresher: Repeater | undefined;
+  private readonly services: Services;
 
   constructor(
     @Inject(CONFIG) config: Config,
@@ -32,25 +34,6 @@ export class Providers {
     this.services = { config, http, samlKeys };
   }
 
-  /** For a server. A command reads only the metadata that it needs. */
-  keepFresh(): void {
-    this.definitions.watch(identityProvidersKind, (all) => {
-      this.refresh([...all].filter(([, definition]) => !this.providers.has(definition)));
-    });
-    this.refresher = repeat(
-      'Refreshing identity providers',
-      this.services.config.signIn.idp.refreshMs,
-      () => {
-        this.refresh([...this.defined()]);
-        return Promise.resolve();
-      },
-    );
-  }
-
-  async beforeApplicationShutdown(): Promise<void> {
-    await this.refresher?.stop();
-  }
-
   defined(): ReadonlyMap<string, ProviderDefinition> {
     return this.definitions.all(identityProvidersKind);
   }
@@ -58,6 +41,13 @@ export class Providers {
   async find(name: string): Promise<IdentityProvider | undefined> {
     const definition = this.defined().get(name);
     return definition && this.providerFor(name, definition);
+  }
+
+  /** The provider that a route names. */
+  async requireForSignIn(name: string): Promise<IdentityProvider> {
+    const definition = this.defined().get(name);
+    if (definition && signsPeopleIn(definition)) return this.providerFor(name, definition);
+    throw new ApiError('NotFound', 'There is no identity provider with this name.');
   }
 
   /** Whether each provider can be used, and when its certificates and ours expire. */
@@ -95,9 +85,10 @@ export class Providers {
     }
   }
 
-  /** In the background, so that a slow provider holds up neither start-up nor shutdown. */
-  private refresh(defined: [string, ProviderDefinition][]): void {
+  /** Reads the providers' metadata without waiting, so that a slow one holds up neither start-up nor shutdown. */
+  refresh(which: 'all' | 'new', defined = this.defined()): void {
     for (const [name, definition] of defined) {
+      if (which === 'new' && this.providers.has(definition)) continue;
       this.providerFor(name, definition)
         .then((provider) => provider.refresh())
         .catch((error: unknown) => {
@@ -114,7 +105,7 @@ export class Providers {
 }
 
 /** The protocols' libraries are slow to load, and most commands need neither. */
-async function create(name: string, definition: ProviderDefinition, services: ProviderServices) {
+async function create(name: string, definition: ProviderDefinition, services: Services) {
   if (definition.protocol === 'oidc') {
     const { OidcProvider } = await import('../oidc/oidc-provider.js');
     return new OidcProvider(name, definition, services);

@@ -1,7 +1,14 @@
 import { formatDuration } from '#config';
-import { againstOurClock, mismatch, noSuchSignIn, quote, Refusal, unverified } from '../refusal.js';
-import { isSameUrl } from './envelope.js';
+import {
+  describeClockOffset,
+  mismatch,
+  noPendingSignIn,
+  quote,
+  Refusal,
+  unverified,
+} from '../common/refusal.js';
 import type { SamlDefinition } from './definition.js';
+import { isSameUrl } from './envelope.js';
 import type { Trust } from './trust.js';
 import { attribute, childNodesOf, isElement, isNamed, NAMESPACES, select, textOf, timeOf } from './xml.js';
 
@@ -13,7 +20,7 @@ export function checkTimes(element: Element, clockSkewMs: number, endName = 'Not
   const [start, end] = [timeOf(element, 'NotBefore'), timeOf(element, endName)];
   const outside = (problem: string, name: string, time: number) =>
     unverified(
-      `The message ${problem}: ${name} of ${element.localName} is ${againstOurClock(time)}, and clockSkew ` +
+      `The message ${problem}: ${name} of ${element.localName} is ${describeClockOffset(time)}, and clockSkew ` +
         `allows ${formatDuration(clockSkewMs)}.`,
     );
   if (start !== undefined && Date.now() < start - clockSkewMs)
@@ -21,7 +28,7 @@ export function checkTimes(element: Element, clockSkewMs: number, endName = 'Not
   if (end !== undefined && Date.now() >= end + clockSkewMs) throw outside('has expired', endName, end);
 }
 
-/** Holds a verified assertion against the Web Browser SSO profile. */
+/** Checks a verified assertion against the Web Browser SSO profile. */
 export function checkConditions(assertion: Element, { sp, clockSkewMs }: Trust) {
   const restrictions = select(assertion, 'saml:Conditions', 'saml:AudienceRestriction');
   if (restrictions.length === 0) throw mismatch('audience', sp.entityId, undefined);
@@ -59,7 +66,7 @@ export function checkConditions(assertion: Element, { sp, clockSkewMs }: Trust) 
 }
 
 /** `signed` is the request that a signature says is answered, and `claimed` the one that the envelope names. */
-export function checkAnswers(
+export function checkInResponseTo(
   requestId: string | undefined,
   { signed, claimed }: { signed?: string; claimed?: string },
   allowUnsolicited: boolean,
@@ -68,7 +75,7 @@ export function checkAnswers(
     if (signed !== requestId) throw mismatch('InResponseTo', requestId, signed);
     if (claimed && claimed !== requestId) throw mismatch('InResponseTo', requestId, claimed);
   } else if (signed || claimed) {
-    throw noSuchSignIn();
+    throw noPendingSignIn();
   } else if (!allowUnsolicited) {
     const reason = 'The provider began this sign-in, and allowUnsolicited is not set.';
     throw new Refusal('unverified', reason, 'Sign-in has to begin at this application.');
@@ -81,7 +88,7 @@ export function checkAuthentication(statement: Element, askedAt: number, definit
   // Some providers leave out the fraction of a second.
   if (forceAuthn && (timeOf(statement, 'AuthnInstant') ?? 0) < askedAt - clockSkew - 1000) {
     throw unverified(
-      `forceAuthn is set, but the person was not asked to sign in anew: AuthnInstant is ${againstOurClock(timeOf(statement, 'AuthnInstant') ?? 0)}.`,
+      `forceAuthn is set, but the person was not asked to sign in anew: AuthnInstant is ${describeClockOffset(timeOf(statement, 'AuthnInstant') ?? 0)}.`,
     );
   }
   const [used] = select(statement, 'saml:AuthnContext', 'saml:AuthnContextClassRef').map(textOf);

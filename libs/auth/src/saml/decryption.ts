@@ -2,7 +2,7 @@ import { promisify } from 'node:util';
 import xmlEncryption from 'xml-encryption';
 import { messageOf } from '#config';
 import { html } from '#http';
-import { mismatch, quote, unverified } from '../refusal.js';
+import { mismatch, quote, unverified } from '../common/refusal.js';
 import type { Trust } from './trust.js';
 import {
   attribute,
@@ -12,7 +12,7 @@ import {
   isNamed,
   type Name,
   NAMESPACES,
-  parseWithin,
+  parseUntrustedXml,
   select,
   serialize,
 } from './xml.js';
@@ -20,7 +20,7 @@ import {
 // RSA 1.5 and Triple DES are broken, and the library lacks the rest.
 const SUPPORTED = /#(aes(128|256)-(cbc|gcm)|rsa-oaep(-mgf1p)?|sha(1|256|512))$/;
 /** A provider may wrap the key once for each certificate in our metadata. */
-const MOST_WRAPPED_KEYS = 4;
+const MAX_WRAPPED_KEYS = 4;
 const decryptXml = promisify(xmlEncryption.decrypt);
 
 const CONTENTS = {
@@ -46,7 +46,7 @@ function declarationsAt(elements: Element[]): string {
 function withEachWrappedKey(encrypted: Element): string[] {
   const partOf = (name: Name) => select(encrypted, 'xenc:EncryptedData', name).map(serialize).join('');
   return descendants(encrypted, 'xenc:EncryptedKey')
-    .slice(0, MOST_WRAPPED_KEYS)
+    .slice(0, MAX_WRAPPED_KEYS)
     .map(
       (key) =>
         `<xenc:EncryptedData xmlns:xenc="${NAMESPACES.xenc}">${partOf('xenc:EncryptionMethod')}` +
@@ -100,7 +100,7 @@ export async function decrypt(encrypted: Element, posted: Element, trust: Trust)
   const expected = CONTENTS[encrypted.localName as keyof typeof CONTENTS];
   const read = (declarations: string): Decrypted => {
     const xml = `<decrypted${declarations}>${text}</decrypted>`;
-    const root = parseWithin(trust.limits, xml, `The content of ${encrypted.localName}`);
+    const root = parseUntrustedXml(trust.limits, xml, `The content of ${encrypted.localName}`);
     const [element, second] = childNodesOf(root).filter(isElement);
     if (element && !second && isNamed(element, expected)) return { element, xml };
     throw mismatch(`content of ${encrypted.localName}`, expected, (second ?? element)?.tagName);
@@ -108,7 +108,7 @@ export async function decrypt(encrypted: Element, posted: Element, trust: Trust)
   return { ...read(declarationsAt([posted, encrypted])), alone: () => read('') };
 }
 
-/** Puts each encrypted name and attribute of a verified element in the clear. */
+/** Decrypts, in place, each encrypted name and attribute of a verified element. */
 export async function decryptParts(verified: Element, posted: Element, trust: Trust): Promise<void> {
   for (const name of ['saml:EncryptedAttribute', 'saml:EncryptedID'] as const) {
     for (const encrypted of descendants(verified, name)) {

@@ -1,9 +1,9 @@
 import { z } from 'zod';
 import { messageOf } from '#config';
 import { certificatesSchema, procedureName, secret } from '#definitions';
-import { certificate } from '../providers/certificates.js';
-import { commonKeys, reporter, webUrl } from '../providers/common-keys.js';
-import { addressProblem } from '../providers/safe-address.js';
+import { certificate } from '../protocol/certificates.js';
+import { commonKeys, reporter, webUrl } from '../protocol/common-keys.js';
+import { addressProblem } from '../protocol/safe-address.js';
 import { LARGE_METADATA, parseMetadata, readIdp } from './idp-metadata.js';
 
 const NAME_ID_FORMATS: Record<string, string | undefined> = {

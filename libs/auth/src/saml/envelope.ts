@@ -1,6 +1,6 @@
-import { mismatch, quote, Refusal, unverified } from '../refusal.js';
+import { mismatch, quote, Refusal, unverified } from '../common/refusal.js';
 import type { Trust } from './trust.js';
-import { attribute, descendants, isNamed, parseWithin, select, SUCCESS, textOf } from './xml.js';
+import { attribute, descendants, isNamed, parseUntrustedXml, select, SUCCESS, textOf } from './xml.js';
 
 export const decodeBase64 = (text: string) =>
   Buffer.from(text, 'base64')
@@ -8,15 +8,15 @@ export const decodeBase64 = (text: string) =>
     .replace(/^\uFEFF/, '');
 
 /** A response as it was posted. Nothing in it is verified: it may be used to refuse, and for nothing else. */
-export function openEnvelope(xml: string, trust: Trust): Element {
-  const response = parseWithin(trust.limits, xml, 'The response');
+export function parseEnvelope(xml: string, trust: Trust): Element {
+  const response = parseUntrustedXml(trust.limits, xml, 'The response');
   if (!isNamed(response, 'samlp:Response')) throw mismatch('message', 'Response', response.tagName);
   checkStatus(response);
   checkAddressing(response, trust.idp.entityId, trust.sp.callbackUrl);
   return response;
 }
 
-/** Encrypted or not. */
+/** The response's one assertion, encrypted or not. */
 export function assertionIn(response: Element): Element {
   const all = [...select(response, 'saml:Assertion'), ...select(response, 'saml:EncryptedAssertion')];
   if (!all[0] || all[1])

@@ -1,7 +1,7 @@
 import type { X509Certificate } from 'node:crypto';
 import { parseCertificates } from '#definitions';
-import { addressProblem } from '../providers/safe-address.js';
-import { quote, Refusal } from '../refusal.js';
+import { quote, Refusal } from '../common/refusal.js';
+import { addressProblem } from '../protocol/safe-address.js';
 import {
   attribute,
   descendants,
@@ -16,7 +16,7 @@ import {
   timeOf,
 } from './xml.js';
 
-/** More than this takes long enough to parse that requests would notice. */
+/** Metadata of more characters than this takes long enough to parse that requests would notice. */
 export const LARGE_METADATA = 256 * 1024;
 
 const BINDINGS = { redirect: REDIRECT_BINDING, post: POST_BINDING };
@@ -69,7 +69,7 @@ function chooseEntity(root: Element, wanted: string | undefined) {
   );
 }
 
-/** The soonest of the role's and of all around it. */
+/** The earliest validUntil of the element and its ancestors. */
 function validUntilOf(node: Node | null): number {
   if (!node || !isElement(node)) return Infinity;
   try {

@@ -2,19 +2,19 @@ import type { X509Certificate } from 'node:crypto';
 import { once } from 'node:events';
 import { isMainThread, parentPort, Worker, workerData } from 'node:worker_threads';
 import { messageOf } from '#config';
-import { Refusal } from '../refusal.js';
+import { Refusal } from '../common/refusal.js';
 import { hasSignature } from './envelope.js';
 import { type Idp, LARGE_METADATA, type MetadataOptions, parseMetadata, readIdp } from './idp-metadata.js';
 import { signedTextOf } from './signatures/enveloped.js';
-import { keepingLineEnds } from './xml.js';
+import { escapeLineEnds } from './xml.js';
 
-interface Reading extends MetadataOptions {
+interface MetadataSource extends MetadataOptions {
   xml: string;
-  /** One of them must have signed it. */
+  /** One of these must have signed the metadata. */
   signers?: readonly X509Certificate[];
 }
 
-function read({ xml, signers, ...options }: Reading): Idp {
+function read({ xml, signers, ...options }: MetadataSource): Idp {
   const root = parseMetadata(xml);
   if (!signers) return readIdp(root, options);
   if (!hasSignature(root))
@@ -22,13 +22,13 @@ function read({ xml, signers, ...options }: Reading): Idp {
   const signed = signedTextOf(root, xml, [...signers]);
   if (signed === undefined)
     throw new Refusal('unavailable', 'The metadata was altered, or is not signed with metadataCertificate.');
-  return readIdp(parseMetadata(keepingLineEnds(signed)), options);
+  return readIdp(parseMetadata(escapeLineEnds(signed)), options);
 }
 
 /** A federation's aggregate is read on a thread of its own, which runs this same file. */
-export async function readMetadata(reading: Reading): Promise<Idp> {
-  if (reading.xml.length <= LARGE_METADATA) return read(reading);
-  const worker = new Worker(new URL(import.meta.url), { workerData: { reading } });
+export async function readMetadata(source: MetadataSource): Promise<Idp> {
+  if (source.xml.length <= LARGE_METADATA) return read(source);
+  const worker = new Worker(new URL(import.meta.url), { workerData: { source } });
   const answered = once(worker, 'message') as Promise<[Idp | string]>;
   worker.unref();
   const [answer] = await answered;
@@ -36,9 +36,9 @@ export async function readMetadata(reading: Reading): Promise<Idp> {
   return answer;
 }
 
-const { reading } = (isMainThread ? {} : (workerData ?? {})) as { reading?: Reading };
+const { source } = (isMainThread ? {} : (workerData ?? {})) as { source?: MetadataSource };
 try {
-  if (reading) parentPort?.postMessage(read(reading));
+  if (source) parentPort?.postMessage(read(source));
 } catch (error) {
   parentPort?.postMessage(messageOf(error));
 }

@@ -1,11 +1,11 @@
 import { X509Certificate } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
-import { Column, DataSource, Entity, IsNull, PrimaryColumn, type Repository } from 'typeorm';
+import { Column, Entity, IsNull, PrimaryColumn, type Repository } from 'typeorm';
 import { UserError } from '#config';
-import { isUniqueViolation } from '#database';
+import { InjectRepository, isUniqueViolation } from '#database';
 import { privateKeyAsPem, Vault } from '#definitions';
 import { recordAccessChange } from '#domain';
-import { readPrivateKey } from '../providers/certificates.js';
+import { readPrivateKey } from '../protocol/certificates.js';
 import { type SamlDefinition, SUPPLIED_KEYS } from './definition.js';
 import { generateKey } from './generate-key.js';
 
@@ -14,31 +14,31 @@ export class SamlKey {
   @PrimaryColumn() provider!: string;
   @Column() certificate!: string;
   @Column() sealedPrivateKey!: string;
-  /** During a rollover: whether the other key is coming or going. */
+  /** During a rollover: whether the other key is the next or the previous one. */
   @Column({ type: String, nullable: true }) otherStage!: 'next' | 'previous' | null;
   @Column({ type: String, nullable: true }) otherCertificate!: string | null;
   @Column({ type: String, nullable: true }) otherSealedPrivateKey!: string | null;
 }
 
-export interface OurKey {
+export interface SpKey {
   certificate: X509Certificate;
   privateKey: string;
 }
 
-export interface OurKeys {
-  /** Signs. */
-  current: OurKey;
+export interface SpKeys {
+  /** The key that signs. */
+  current: SpKey;
   /** Offered in our metadata, so that the provider knows it before it signs. */
-  next?: OurKey;
+  next?: SpKey;
   /** Still in our metadata, for what it has signed. */
-  previous?: OurKey;
-  /** Any of them decrypts. */
-  all: OurKey[];
+  previous?: SpKey;
+  /** The keys that decrypt. */
+  all: SpKey[];
 }
 
 export type RolloverStep = 'add' | 'switch' | 'retire';
 
-function suppliedKey(definition: SamlDefinition, stage: keyof typeof SUPPLIED_KEYS): OurKey | undefined {
+function suppliedKey(definition: SamlDefinition, stage: keyof typeof SUPPLIED_KEYS): SpKey | undefined {
   const [certificateKey, name] = SUPPLIED_KEYS[stage];
   const [certificate, pem] = [definition[certificateKey], definition[name]];
   return (
@@ -46,7 +46,7 @@ function suppliedKey(definition: SamlDefinition, stage: keyof typeof SUPPLIED_KE
   );
 }
 
-const fingerprintsOf = ({ current, next, previous }: OurKeys) => ({
+const fingerprintsOf = ({ current, next, previous }: SpKeys) => ({
   current: current.certificate.fingerprint256,
   next: next?.certificate.fingerprint256,
   previous: previous?.certificate.fingerprint256,
@@ -55,17 +55,13 @@ const fingerprintsOf = ({ current, next, previous }: OurKeys) => ({
 /** Our keys for each SAML provider: the definition's, or ones that are generated and shared by all instances. */
 @Injectable()
 export class SamlKeys {
-  private readonly rows: Repository<SamlKey>;
-
   constructor(
-    dataSource: DataSource,
+    @InjectRepository(SamlKey) private readonly rows: Repository<SamlKey>,
     private readonly vault: Vault,
-  ) {
-    this.rows = dataSource.getRepository(SamlKey);
-  }
+  ) {}
 
   /** Generates a key if there is none. */
-  async keysFor(provider: string, definition: SamlDefinition): Promise<OurKeys> {
+  async keysFor(provider: string, definition: SamlDefinition): Promise<SpKeys> {
     for (;;) {
       const keys = await this.find(provider, definition);
       if (keys) return keys;
@@ -76,10 +72,10 @@ export class SamlKeys {
     }
   }
 
-  async find(provider: string, definition: SamlDefinition): Promise<OurKeys | undefined> {
+  async find(provider: string, definition: SamlDefinition): Promise<SpKeys | undefined> {
     const row = await this.rows.findOneBy({ provider });
-    const generated = this.open(row?.certificate, row?.sealedPrivateKey);
-    const other = this.open(row?.otherCertificate, row?.otherSealedPrivateKey);
+    const generated = this.unseal(row?.certificate, row?.sealedPrivateKey);
+    const other = this.unseal(row?.otherCertificate, row?.otherSealedPrivateKey);
     const [supplied, next, previous] = (['current', 'next', 'previous'] as const).map((stage) =>
       suppliedKey(definition, stage),
     );
@@ -98,7 +94,7 @@ export class SamlKeys {
   }
 
   /** One step of replacing a generated key. */
-  async rollOver(provider: string, definition: SamlDefinition, step: RolloverStep): Promise<OurKeys> {
+  async rollOver(provider: string, definition: SamlDefinition, step: RolloverStep): Promise<SpKeys> {
     if (definition.spCertificate) {
       throw new UserError(
         `${provider} has its key in its definition. Roll it over there, with spNextCertificate and spPreviousCertificate.`,
@@ -108,7 +104,7 @@ export class SamlKeys {
     const row = await this.rows.findOneByOrFail({ provider });
     const due = row.otherStage === null ? 'add' : row.otherStage === 'next' ? 'switch' : 'retire';
     const unchanged = { provider, otherStage: row.otherStage ?? IsNull() };
-    if (step !== due || (await this.rows.update(unchanged, await this.after(step, row))).affected !== 1)
+    if (step !== due || (await this.rows.update(unchanged, await this.changesFor(step, row))).affected !== 1)
       throw new UserError(`The next step for ${provider} is ${due}, not ${step}.`);
     const after = await this.keysFor(provider, definition);
     await recordAccessChange(this.rows.manager, {
@@ -121,7 +117,7 @@ export class SamlKeys {
     return after;
   }
 
-  private async after(step: RolloverStep, row: SamlKey): Promise<Partial<SamlKey>> {
+  private async changesFor(step: RolloverStep, row: SamlKey): Promise<Partial<SamlKey>> {
     if (step === 'retire') return { otherStage: null, otherCertificate: null, otherSealedPrivateKey: null };
     const other = step === 'add' ? await this.generate(row.provider) : row;
     return {
@@ -140,7 +136,7 @@ export class SamlKeys {
     return { certificate, sealedPrivateKey: this.vault.seal(privateKey) };
   }
 
-  private open(certificate?: string | null, sealed?: string | null): OurKey | undefined {
+  private unseal(certificate?: string | null, sealed?: string | null): SpKey | undefined {
     if (!certificate || !sealed) return undefined;
     return { certificate: new X509Certificate(certificate), privateKey: this.vault.unseal(sealed) };
   }

@@ -1,74 +1,56 @@
 import { messageOf } from '#config';
 import { log } from '#runtime';
-import { inUse } from '../providers/certificates.js';
+import { describeClockOffset, Refusal, unverified } from '../common/refusal.js';
+import { CachedValue } from '../protocol/cached-value.js';
+import { describeCertificate } from '../protocol/certificates.js';
 import {
-  addressesFor,
   type IdentityProvider,
   type LogoutMessage,
   type Message,
   type ProviderServices,
   type ProviderState,
-} from '../providers/identity-provider.js';
-import { Remembered } from '../providers/remembered.js';
-import { againstOurClock, Refusal, unverified } from '../refusal.js';
-import { hashOf } from '../tokens.js';
+  type SignInStep,
+  spUrlsFor,
+} from '../protocol/identity-provider.js';
 import type { SamlDefinition } from './definition.js';
 import type { Idp } from './idp-metadata.js';
 import { readMetadata } from './metadata-reader.js';
-import { ourMetadata } from './our-metadata.js';
-import { send } from './outgoing.js';
+import type { SamlKeys } from './saml-keys.js';
+import { SamlStrategy } from './saml.strategy.js';
 import { UntrustedSignature } from './signatures/untrusted.js';
 import { logoutRequest, verifyLogoutRequest, verifyLogoutResponse } from './single-logout.js';
+import { spMetadata } from './sp-metadata.js';
 import type { Sp, Trust } from './trust.js';
-import { verifyResponse } from './verify-response.js';
 
 function validityProblem({ validUntil }: Idp): string | undefined {
   if (validUntil === undefined) return 'The metadata has no validUntil';
-  return validUntil > Date.now() ? undefined : `The metadata's validUntil is ${againstOurClock(validUntil)}`;
+  return validUntil > Date.now()
+    ? undefined
+    : `The metadata's validUntil is ${describeClockOffset(validUntil)}`;
 }
 
 export class SamlProvider implements IdentityProvider {
   readonly stateField = 'RelayState';
-  private readonly addresses: ReturnType<typeof addressesFor>;
-  private readonly idp = new Remembered(() => this.loadIdp());
+  private readonly urls: ReturnType<typeof spUrlsFor>;
+  private readonly idp = new CachedValue(() => this.loadIdp());
   /** Read anew for each message, so that a step of a rollover holds on every instance at once. */
-  private readonly sp = new Remembered(() => this.loadSp());
+  private readonly sp = new CachedValue(() => this.loadSp());
 
   constructor(
     readonly name: string,
     readonly definition: SamlDefinition,
-    private readonly services: ProviderServices,
+    private readonly services: ProviderServices & { samlKeys: SamlKeys },
   ) {
-    this.addresses = addressesFor(services.config, name);
+    this.urls = spUrlsFor(services.config, name);
   }
 
-  async begin(state: string, loginHint?: string) {
-    const { signRequests, forceAuthn, nameIdFormat, authnContexts } = this.definition;
-    const requestId = `_${hashOf(state)}`;
+  async strategyFor(step: SignInStep) {
+    if (step.name === 'callback' && (step.request.method !== 'POST' || !step.fields.SAMLResponse))
+      throw unverified('No SAMLResponse was posted.');
     const trust = await this.trust();
-    const additionalParams: Record<string, string> = loginHint ? { login_hint: loginHint } : {};
-    const redirect = await send(trust, {
-      to: trust.idp.signIn,
-      isSigned: signRequests,
-      options: {
-        forceAuthn,
-        identifierFormat: nameIdFormat ?? null,
-        generateUniqueId: () => requestId,
-        // The library asks for a password by default, which shuts out passkeys.
-        disableRequestedAuthnContext: !authnContexts,
-        authnContext: authnContexts,
-      },
-      write: (saml) => saml.getAuthorizeUrlAsync(state, undefined, { additionalParams }),
-    });
-    return { redirect, providerState: { requestId, askedAt: String(Date.now()) } };
-  }
-
-  async verify(
-    { request, fields: { SAMLResponse: base64 } }: Message,
-    providerState: ProviderState | undefined,
-  ) {
-    if (request.method !== 'POST' || !base64) throw unverified('No SAMLResponse was posted.');
-    return this.withNewestTrust((trust) => verifyResponse(base64, providerState, trust, this.definition));
+    return new SamlStrategy(trust, this.definition, step, (verify) =>
+      this.retryWithFreshMetadata(verify, trust),
+    );
   }
 
   async signOut(hint: ProviderState) {
@@ -76,15 +58,17 @@ export class SamlProvider implements IdentityProvider {
   }
 
   async receiveLogout(message: Message): Promise<LogoutMessage> {
-    const { signedOut } = this.addresses;
+    const { signedOut } = this.urls;
     if (message.fields.SAMLResponse === undefined) {
-      const { logout, answer } = await this.withNewestTrust((trust) => verifyLogoutRequest(message, trust));
+      const { logout, answer } = await this.retryWithFreshMetadata((trust) =>
+        verifyLogoutRequest(message, trust),
+      );
       return { logout, answer: async (hasEnded) => (await answer(hasEnded)) ?? { url: signedOut } };
     }
     // Our session ended before the request was sent, so the answer decides only what the page says.
     let url = signedOut;
     try {
-      await this.withNewestTrust((trust) => verifyLogoutResponse(message, trust));
+      await this.retryWithFreshMetadata((trust) => verifyLogoutResponse(message, trust));
     } catch (error) {
       log.warn({ provider: this.name }, `The provider did not confirm a logout: ${messageOf(error)}`);
       url += '?only=here';
@@ -107,7 +91,9 @@ export class SamlProvider implements IdentityProvider {
       readOnly ? samlKeys.find(this.name, this.definition) : samlKeys.keysFor(this.name, this.definition),
     ]);
     const ours = [keys?.current, keys?.next].flatMap((key) => key?.certificate ?? []);
-    return [...idp.certificates, ...(this.definition.metadataCertificate ?? []), ...ours].map(inUse);
+    return [...idp.certificates, ...(this.definition.metadataCertificate ?? []), ...ours].map(
+      describeCertificate,
+    );
   }
 
   async examine(): Promise<string[]> {
@@ -119,8 +105,8 @@ export class SamlProvider implements IdentityProvider {
     return problem ? [`${problem}. It is used all the same, since requireValidUntil is not set.`] : [];
   }
 
-  async ourMetadata(): Promise<string> {
-    return ourMetadata(await this.sp.refresh(), this.definition);
+  async spMetadata(): Promise<string> {
+    return spMetadata(await this.sp.refresh(), this.definition);
   }
 
   private async trust(): Promise<Trust> {
@@ -142,8 +128,8 @@ export class SamlProvider implements IdentityProvider {
   }
 
   /** A signature that we do not know may mean that the provider has changed certificates. */
-  private async withNewestTrust<Result>(check: (trust: Trust) => Promise<Result>): Promise<Result> {
-    const trust = await this.trust();
+  private async retryWithFreshMetadata<Result>(check: (trust: Trust) => Promise<Result>, known?: Trust) {
+    const trust = known ?? (await this.trust());
     try {
       return await check(trust);
     } catch (error) {
@@ -155,19 +141,10 @@ export class SamlProvider implements IdentityProvider {
   }
 
   private async loadIdp(): Promise<Idp> {
-    const {
-      metadataUrl,
-      metadata,
-      metadataCertificate: signers,
-      entityId,
-      binding,
-      allowInsecure,
-    } = this.definition;
+    const { metadataUrl, metadata, metadataCertificate, entityId, binding, allowInsecure } = this.definition;
     const xml = metadataUrl ? await this.services.http.document(metadataUrl, allowInsecure) : metadata;
-    if (xml !== undefined)
-      return this.requireValid(
-        await readMetadata({ xml: xml.trimStart(), signers, entityId, binding, allowInsecure }),
-      );
+    const options = { signers: metadataCertificate, entityId, binding, allowInsecure };
+    if (xml !== undefined) return this.requireValid(await readMetadata({ xml: xml.trimStart(), ...options }));
     // With no metadata, the schema requires all but signOutUrl.
     const { signInUrl = '', signOutUrl, certificates = [] } = this.definition;
     const at = (url: string) => ({ url, binding: binding ?? 'redirect' });
@@ -180,7 +157,7 @@ export class SamlProvider implements IdentityProvider {
   }
 
   private async loadSp(): Promise<Sp> {
-    const { metadata, callback, logout } = this.addresses;
+    const { metadata, callback, logout } = this.urls;
     return {
       entityId: this.definition.spEntityId ?? metadata,
       callbackUrl: callback,

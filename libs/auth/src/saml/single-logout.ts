@@ -1,16 +1,16 @@
 import { inflateRawSync } from 'node:zlib';
 import type { Profile } from '@node-saml/node-saml';
 import { codeOf } from '#config';
-import type { Logout, Message, ProviderRedirect, ProviderState } from '../providers/identity-provider.js';
-import { againstOurClock, mismatch, unverified } from '../refusal.js';
+import { describeClockOffset, mismatch, unverified } from '../common/refusal.js';
+import type { Logout, Message, ProviderRedirect, ProviderState } from '../protocol/identity-provider.js';
 import { checkTimes } from './conditions.js';
 import { decryptParts } from './decryption.js';
 import { checkAddressing, checkIssuer, checkStatus, decodeBase64, hasSignature } from './envelope.js';
-import { send } from './outgoing.js';
+import { logoutMessage } from './outgoing.js';
 import { verifyQuery } from './signatures/signed-query.js';
 import { signatureThread } from './signatures/thread.js';
 import type { Trust } from './trust.js';
-import { attribute, isNamed, messageTooLarge, parseWithin, select, textOf, timeOf } from './xml.js';
+import { attribute, isNamed, messageTooLarge, parseUntrustedXml, select, textOf, timeOf } from './xml.js';
 
 const LOGOUT_REQUEST_AGE_MS = 10 * 60_000;
 const MAX_SESSION_INDEXES = 1000;
@@ -21,7 +21,7 @@ export async function logoutRequest(
 ): Promise<ProviderRedirect | undefined> {
   const to = trust.idp.signOut;
   if (!to || !hint.nameID) return undefined;
-  return send(trust, { to, write: (saml) => saml.getLogoutUrlAsync(hint as Profile, '', {}) });
+  return logoutMessage(trust, to, (saml) => saml.getLogoutUrlAsync(hint as Profile, '', {}));
 }
 
 /** The provider's answer to our request. Fails unless it is signed and says that all went well. */
@@ -36,7 +36,7 @@ export async function verifyLogoutRequest(message: Message, trust: Trust) {
   const allowedMs = LOGOUT_REQUEST_AGE_MS + trust.clockSkewMs;
   const issuedAt = timeOf(root, 'IssueInstant') ?? 0;
   if (Math.abs(Date.now() - issuedAt) > allowedMs) {
-    throw unverified(`The logout request was issued at ${againstOurClock(issuedAt)}.`);
+    throw unverified(`The logout request was issued at ${describeClockOffset(issuedAt)}.`);
   }
   await decryptParts(root, posted, trust);
   const [id, [subject]] = [attribute(root, 'ID'), select(root, 'saml:NameID').map(textOf)];
@@ -51,10 +51,9 @@ export async function verifyLogoutRequest(message: Message, trust: Trust) {
   const to = trust.idp.signOutResponse ?? trust.idp.signOut;
   const answer = async (hasEnded: boolean) =>
     to &&
-    send(trust, {
-      to,
-      write: (saml) => saml.getLogoutResponseUrlAsync({ ID: id } as Profile, relayState, {}, hasEnded),
-    });
+    logoutMessage(trust, to, (saml) =>
+      saml.getLogoutResponseUrlAsync({ ID: id } as Profile, relayState, {}, hasEnded),
+    );
   return { logout, answer };
 }
 
@@ -63,7 +62,7 @@ async function verify({ request, fields }: Message, field: 'SAMLRequest' | 'SAML
   const { idp, sp, limits } = trust;
   const isPosted = request.method === 'POST';
   const xml = isPosted ? decodeBase64(fields[field] ?? '') : inflate(fields[field] ?? '', trust);
-  const posted = parseWithin(limits, xml, 'The logout message');
+  const posted = parseUntrustedXml(limits, xml, 'The logout message');
   const name = field === 'SAMLRequest' ? 'samlp:LogoutRequest' : 'samlp:LogoutResponse';
   if (!isNamed(posted, name)) throw mismatch('message', name, posted.tagName);
   checkAddressing(posted, idp.entityId, sp.logoutUrl, true);

@@ -1,16 +1,16 @@
 import type { Idp } from './idp-metadata.js';
-import type { OurKeys } from './saml-keys.js';
+import type { SpKeys } from './saml-keys.js';
 import type { XmlLimits } from './xml.js';
 
-/** Our side, as the provider knows it. */
+/** The service provider: our side, as the identity provider knows it. */
 export interface Sp {
   entityId: string;
   callbackUrl: string;
   logoutUrl: string;
-  keys: OurKeys;
+  keys: SpKeys;
 }
 
-/** All that a message is held against. */
+/** All that a SAML message is checked against. */
 export interface Trust {
   idp: Idp;
   sp: Sp;

@@ -1,12 +1,12 @@
-import type { Identity, ProviderState } from '../providers/identity-provider.js';
-import { unverified } from '../refusal.js';
-import { checkAnswers, checkAuthentication, checkConditions, checkTimes } from './conditions.js';
+import { unverified } from '../common/refusal.js';
+import type { Identity, ProviderState } from '../protocol/identity-provider.js';
+import { checkInResponseTo, checkAuthentication, checkConditions, checkTimes } from './conditions.js';
 import { decrypt, decryptParts } from './decryption.js';
 import type { SamlDefinition } from './definition.js';
-import { assertionIn, checkIssuer, decodeBase64, hasSignature, openEnvelope } from './envelope.js';
+import { assertionIn, checkIssuer, decodeBase64, hasSignature, parseEnvelope } from './envelope.js';
+import { claimsOf, parametersOf, prune, rebuildResponse } from './rebuilt-response.js';
 import { signatureThread } from './signatures/thread.js';
 import type { Trust } from './trust.js';
-import { claimsOf, parametersOf, prune, rebuildResponse } from './verified-response.js';
 import { attribute, isNamed, select, timeOf } from './xml.js';
 
 /** How long ago a person may have signed in at the provider, with `forceAuthn` and no request of ours. */
@@ -20,7 +20,7 @@ export async function verifyResponse(
   definition: SamlDefinition,
 ): Promise<Identity> {
   const xml = decodeBase64(base64);
-  const envelope = openEnvelope(xml, trust);
+  const envelope = parseEnvelope(xml, trust);
   if (definition.requireEncryption && isNamed(assertionIn(envelope), 'saml:Assertion'))
     throw unverified('The assertion is not encrypted, and requireEncryption is set.');
   const { verified, posted } = await verifiedAssertion(envelope, xml, trust);
@@ -32,7 +32,7 @@ export async function verifyResponse(
   const { inResponseTo, validForMs } = checkConditions(assertion, trust);
   const claimed = attribute(envelope, 'InResponseTo');
   const signed = inResponseTo ?? (hasSignature(envelope) ? claimed : undefined);
-  checkAnswers(requestId, { signed, claimed }, definition.allowUnsolicited);
+  checkInResponseTo(requestId, { signed, claimed }, definition.allowUnsolicited);
   response.setAttribute('Destination', trust.sp.callbackUrl);
   if (requestId) response.setAttribute('InResponseTo', requestId);
 

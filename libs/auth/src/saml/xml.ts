@@ -1,7 +1,7 @@
 import { DOMParser, XMLSerializer } from '@xmldom/xmldom';
 import { formatSize } from '#config';
-import { tooLarge } from '../form.js';
-import { quote, unverified } from '../refusal.js';
+import { tooLarge } from '../common/form.js';
+import { quote, unverified } from '../common/refusal.js';
 
 export const NAMESPACES = {
   saml: 'urn:oasis:names:tc:SAML:2.0:assertion',
@@ -59,11 +59,11 @@ export const attribute = (element: Element | undefined, name: string): string | 
 export const textOf = (element: Element): string => element.textContent;
 
 /** A parser reads these characters as a line feed, and xmldom writes them bare. */
-export const keepingLineEnds = (xml: string): string =>
+export const escapeLineEnds = (xml: string): string =>
   xml.replace(/[\r\u0085\u2028]/g, (character) => `&#${character.charCodeAt(0)};`);
 
 export const serialize = (element: Element): string =>
-  keepingLineEnds(new XMLSerializer().serializeToString(element));
+  escapeLineEnds(new XMLSerializer().serializeToString(element));
 
 /** Strict: what xmldom would mend with a warning is refused. `what` begins a sentence. */
 export function parseXml(xml: string, what: string): Element {
@@ -88,8 +88,8 @@ export function parseXml(xml: string, what: string): Element {
 export const sizeLimitName = ({ maxBytes }: XmlLimits) => `${formatSize(maxBytes)} (PROCGATE_MAX_SAML_SIZE)`;
 export const messageTooLarge = (limits: XmlLimits) => tooLarge(sizeLimitName(limits));
 
-/** For what a stranger may have sent. The limits bound the work of checking a signature. */
-export function parseWithin(limits: XmlLimits, xml: string, what: string): Element {
+/** For XML that anyone may have sent. The limits bound the work of checking a signature. */
+export function parseUntrustedXml(limits: XmlLimits, xml: string, what: string): Element {
   const { maxBytes, maxDepth, maxNodes } = limits;
   const tooMany = () => unverified(`${what} has more than ${maxNodes} nodes (PROCGATE_MAX_SAML_NODES).`);
   if (Buffer.byteLength(xml) > maxBytes) throw messageTooLarge(limits);

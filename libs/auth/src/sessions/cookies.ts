@@ -4,53 +4,49 @@ import { Inject, Injectable } from '@nestjs/common';
 import { parse } from 'cookie';
 import type { CookieOptions, Response } from 'express';
 import { CONFIG, type Config } from '#config';
-import { isToken, newToken } from '../tokens.js';
+import { isToken, newToken } from '../common/tokens.js';
 
-/** Procgate's two cookies: the session, and a mark that ties a sign-in to the browser that began it. */
+/** Procgate's two cookies: the session, and a browser ID that ties a sign-in to the browser that began it. */
 @Injectable()
 export class Cookies {
   private readonly options: CookieOptions;
-  private readonly sessionName: string;
-  private readonly markPrefix: string;
 
   constructor(@Inject(CONFIG) private readonly config: Config) {
-    const { secure, path, sessionName, markPrefix } = config.cookies;
+    const { secure, path } = config.cookies;
     this.options = { httpOnly: true, sameSite: 'lax', secure, path };
-    this.sessionName = sessionName;
-    this.markPrefix = markPrefix;
   }
 
   sessionToken({ headers: { cookie } }: IncomingMessage): string | undefined {
-    const token = cookie && parse(cookie)[this.sessionName];
+    const token = cookie && parse(cookie)[this.config.cookies.sessionName];
     return isToken(token) ? token : undefined;
   }
 
   setSession(response: Response, token: string): void {
-    response.cookie(this.sessionName, token, this.options);
+    response.cookie(this.config.cookies.sessionName, token, this.options);
   }
 
   clearSession(response: Response): void {
-    response.clearCookie(this.sessionName, this.options);
+    response.clearCookie(this.config.cookies.sessionName, this.options);
   }
 
-  /** A mark is used again, so that they do not pile up. A new one has a name of its own, so that two tabs keep both. */
-  markBrowser(request: IncomingMessage, response: Response): string {
-    const [name, mark] = this.marksOf(request)[0] ?? [
-      this.markPrefix + randomBytes(4).toString('hex'),
+  /** An ID is used again, so that cookies do not pile up. A new one has a name of its own, so that two tabs keep both. */
+  setBrowserId(request: IncomingMessage, response: Response): string {
+    const [name, id] = this.browserIdsOf(request)[0] ?? [
+      this.config.cookies.markPrefix + randomBytes(4).toString('hex'),
       newToken(),
     ];
-    response.cookie(name, mark, { ...this.options, maxAge: this.config.signIn.timeoutMs + 60_000 });
-    return mark;
+    response.cookie(name, id, { ...this.options, maxAge: this.config.signIn.timeoutMs + 60_000 });
+    return id;
   }
 
-  hasMark(request: IncomingMessage, wanted: string): boolean {
-    return this.marksOf(request).some(([, mark]) => mark === wanted);
+  hasBrowserId(request: IncomingMessage, wanted: string): boolean {
+    return this.browserIdsOf(request).some(([, id]) => id === wanted);
   }
 
-  private marksOf({ headers: { cookie = '' } }: IncomingMessage): [string, string][] {
+  private browserIdsOf({ headers: { cookie = '' } }: IncomingMessage): [string, string][] {
     return Object.entries(parse(cookie)).filter(
       (pair): pair is [string, string] =>
-        pair[0].startsWith(this.markPrefix) && /^[\w-]+$/.test(pair[0]) && isToken(pair[1]),
+        pair[0].startsWith(this.config.cookies.markPrefix) && /^[\w-]+$/.test(pair[0]) && isToken(pair[1]),
     );
   }
 }

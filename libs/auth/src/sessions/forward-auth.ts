@@ -3,7 +3,7 @@ import type { Request } from 'express';
 import { CONFIG, type Config } from '#config';
 import { ApiError, HttpResponse } from '#http';
 import { isInAudience, type UserProfile } from '#domain';
-import { safeReturnTo, withReturnTo } from '../sign-in/return-to.js';
+import { safeReturnTo, withReturnTo } from '../common/return-to.js';
 import { Sessions } from './sessions.js';
 
 const notSignedIn = (headers?: Record<string, string>) =>
@@ -37,7 +37,7 @@ export class ForwardAuth {
     return caller.user;
   }
 
-  /** `?role=` and `?function=` narrow it to users who have any one of those. */
+  /** `?role=` and `?function=` admit only users who have any one of those. */
   async verify(request: Request): Promise<HttpResponse> {
     const { publicUrl, publicOrigin } = this.config.http;
     const caller = await this.sessions.callerOf(request);

@@ -7,21 +7,21 @@ import { CONFIG, type Config } from '#config';
 import { Definitions } from '#definitions';
 import { ApiError } from '#http';
 import { type Caller, Callers, Users } from '#domain';
+import { hashOf, newToken } from '../common/tokens.js';
+import type { Logout } from '../protocol/identity-provider.js';
 import { identityProvidersKind, LOCAL } from '../providers/definition.js';
-import type { Logout } from '../providers/identity-provider.js';
 import { Providers } from '../providers/providers.js';
-import { hashOf, newToken } from '../tokens.js';
+import { type NewSession, SessionStore, type SessionSummary } from '../storage/session-store.js';
 import { Cookies } from './cookies.js';
-import { type NewSession, SessionStore, type SessionSummary } from './session-store.js';
 
 type SignedIn = Extract<Caller, { kind: 'user' }>;
 
-/** How long an answer is given from memory, and so how long a change elsewhere takes to hold here. */
+/** How long a session is cached, and so how long a change elsewhere takes to hold here. */
 const FRESH_MS = 1500;
-const REMEMBERED_SESSIONS = 20_000;
-const LONGEST_TOUCH_INTERVAL_MS = 60_000;
+const MAX_CACHED_SESSIONS = 20_000;
+const MAX_TOUCH_INTERVAL_MS = 60_000;
 
-interface Seen {
+interface CachedSession {
   /** A promise while the database is being asked, so that a page's requests share one look-up. */
   caller: SignedIn | undefined | Promise<SignedIn | undefined>;
   checkedAt: number;
@@ -32,7 +32,7 @@ interface Seen {
 /** Who is signed in. */
 @Injectable()
 export class Sessions {
-  private readonly seen = new LRUCache<string, Seen>({ max: REMEMBERED_SESSIONS });
+  private readonly cache = new LRUCache<string, CachedSession>({ max: MAX_CACHED_SESSIONS });
   private readonly touchIntervalMs: number;
 
   constructor(
@@ -44,32 +44,36 @@ export class Sessions {
     private readonly users: Users,
     private readonly providers: Providers,
   ) {
-    this.touchIntervalMs = Math.min(LONGEST_TOUCH_INTERVAL_MS, config.signIn.sessionIdleMs / 20);
+    this.touchIntervalMs = Math.min(MAX_TOUCH_INTERVAL_MS, config.signIn.sessionIdleMs / 20);
     callers.register({ kind: 'user', authenticate: (request) => this.callerOf(request) });
-    definitions.watch(identityProvidersKind, () => this.seen.clear());
+    definitions.watch(identityProvidersKind, () => this.cache.clear());
   }
 
-  /** On the path of every published request: with a session that was seen a moment ago, it does not wait. */
-  callerOf(request: IncomingMessage): Seen['caller'] {
+  /** On the path of every published request: with a session that was checked a moment ago, it does not wait. */
+  callerOf(request: IncomingMessage): CachedSession['caller'] {
     const token = this.cookies.sessionToken(request);
     if (token === undefined) return undefined;
-    const known = this.seen.get(token);
+    const known = this.cache.get(token);
     const now = performance.now();
     if (known && now - known.checkedAt < FRESH_MS) return known.caller;
 
-    const seen: Seen = { caller: undefined, checkedAt: now, touchedAt: known?.touchedAt ?? -Infinity };
-    this.seen.set(token, seen);
-    return (seen.caller = this.lookUp(token, seen).then(
-      (caller) => (seen.caller = caller),
+    const cached: CachedSession = {
+      caller: undefined,
+      checkedAt: now,
+      touchedAt: known?.touchedAt ?? -Infinity,
+    };
+    this.cache.set(token, cached);
+    return (cached.caller = this.lookUp(token, cached).then(
+      (caller) => (cached.caller = caller),
       (error: unknown) => {
-        this.seen.delete(token);
+        this.cache.delete(token);
         throw error;
       },
     ));
   }
 
   /**
-   * Always under a new ID. The session that the browser had is ended. `confirm` runs once the session is stored, and
+   * Starts a session under a new ID, and ends the one that the browser had. `confirm` runs once the session is stored, and
    * throws if what let the user in no longer holds. Any later change finds the session, and can end it.
    */
   async start(
@@ -100,14 +104,14 @@ export class Sessions {
 
   async endAllOf(userId: number, manager?: EntityManager): Promise<void> {
     await this.store.removeOfUser(userId, manager);
-    this.seen.clear();
+    this.cache.clear();
   }
 
   /** False if a session that the provider may mean is left. */
-  async endNamed(provider: string, logout: Logout): Promise<boolean> {
-    const hasEnded = await this.store.removeNamed(provider, logout);
+  async endForLogout(provider: string, logout: Logout): Promise<boolean> {
+    const hasEnded = await this.store.removeForLogout(provider, logout);
     // Anyone can send a front-channel logout, and must not have every session looked up anew by it.
-    if (logout.message) this.seen.clear();
+    if (logout.message) this.cache.clear();
     else this.forgetWhere(logout.providerSessions.map((session) => hashOf(provider, session.trim())));
     return hasEnded;
   }
@@ -119,18 +123,18 @@ export class Sessions {
   }
 
   private forgetWhere(providerSessionHashes: string[]): void {
-    for (const [token, { providerSessionHash }] of [...this.seen.entries()])
-      if (providerSessionHashes.includes(providerSessionHash ?? '')) this.seen.delete(token);
+    for (const [token, { providerSessionHash }] of [...this.cache.entries()])
+      if (providerSessionHashes.includes(providerSessionHash ?? '')) this.cache.delete(token);
   }
 
   private async remove(token: string | undefined) {
     if (token === undefined) return undefined;
     const removed = await this.store.remove(token);
-    this.seen.delete(token);
+    this.cache.delete(token);
     return removed;
   }
 
-  private async lookUp(token: string, seen: Seen): Promise<SignedIn | undefined> {
+  private async lookUp(token: string, cached: CachedSession): Promise<SignedIn | undefined> {
     const session = await this.store.find(token);
     if (session && this.definitions.unreadable(identityProvidersKind).has(session.provider))
       throw new ApiError(
@@ -139,17 +143,17 @@ export class Sessions {
       );
     if (!session || !(session.provider === LOCAL || this.providers.defined().has(session.provider)))
       return undefined;
-    seen.providerSessionHash = session.providerSessionHash;
+    cached.providerSessionHash = session.providerSessionHash;
     const user = await this.users.profile(session.userId);
     if (!user) {
       await this.store.removeOfUser(session.userId);
       return undefined;
     }
-    if (seen.checkedAt - seen.touchedAt >= this.touchIntervalMs) {
-      seen.touchedAt = seen.checkedAt;
+    if (cached.checkedAt - cached.touchedAt >= this.touchIntervalMs) {
+      cached.touchedAt = cached.checkedAt;
       await this.store.touch(token);
     }
-    // Read only for a method that binds them, and then once for as long as this answer is kept.
+    // The claims are read only for a method that binds them, and then once for as long as the session is cached.
     let claims: Promise<string | undefined> | undefined;
     return { kind: 'user', user, claims: () => (claims ??= this.store.claimsOf(token)) };
   }

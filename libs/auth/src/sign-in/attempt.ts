@@ -14,11 +14,9 @@ export interface Attempt {
   username?: string;
   /** An administrator is trying the provider, and may see the exact reason. */
   isTest?: boolean;
-  /** Throws if the credentials were replaced while they were being checked. */
-  confirm?: () => Promise<void>;
 }
 
-// No letters that are mistaken for digits, since it may be read out on the telephone.
+// No letters that are mistaken for digits, since a reference may be read out on the telephone.
 const ALPHABET = '23456789ABCDEFGHJKMNPQRSTVWXYZ';
 const fourCharacters = () => Array.from({ length: 4 }, () => ALPHABET[randomInt(ALPHABET.length)]).join('');
 

@@ -1,16 +1,19 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
 import type { IncomingMessage } from 'node:http';
-import { Inject, Injectable } from '@nestjs/common';
+import { finished } from 'node:stream/promises';
+import { type ArgumentsHost, Catch, type ExceptionFilter, Inject, Injectable } from '@nestjs/common';
 import type { Request, Response } from 'express';
 import { Counter } from 'prom-client';
 import { type Config, CONFIG, messageOf } from '#config';
-import { currentSpan, log, type SpanStart, traced } from '#runtime';
+import { currentSpan, log, traced } from '#runtime';
 import { isDatabaseOutage } from '#database';
+import { HttpResponse } from '#http';
 import { Callers, Users } from '#domain';
+import { Refusal } from '../common/refusal.js';
 import type { LoginResult } from '../login-log/login-log-entry.js';
 import { LoginLog } from '../login-log/login-log.js';
 import { Pages } from '../pages/pages.js';
-import type { Identity } from '../providers/identity-provider.js';
-import { Refusal } from '../refusal.js';
+import type { Identity } from '../protocol/identity-provider.js';
 import { Sessions } from '../sessions/sessions.js';
 import { type Attempt, newReference } from './attempt.js';
 
@@ -20,11 +23,31 @@ const signIns = new Counter({
   labelNames: ['provider', 'outcome'],
 });
 
-const signInSpan = ({ provider, reference }: Attempt): SpanStart => ({
-  name: `sign-in ${provider}`,
-  kind: 'internal',
-  attributes: { 'procgate.sign_in.provider': provider, 'procgate.sign_in.reference': reference },
-});
+interface Admission {
+  userId: number;
+  identity?: Identity;
+  /** Shown if the user turns out to be disabled. */
+  advice?: string | null;
+  /** Throws if the credentials were replaced while they were being checked. */
+  confirm?: () => Promise<void>;
+}
+
+/** The attempts' spans. A guard's steps and its handler's run in the same one, which ends with the response. */
+const spans = new WeakMap<Attempt, ReturnType<typeof AsyncLocalStorage.snapshot>>();
+
+/** Carries the page of a refused attempt out of a guard or a handler. */
+class RefusedAttempt extends Error {
+  constructor(readonly page: HttpResponse) {
+    super('The sign-in is refused.');
+  }
+}
+
+@Catch(RefusedAttempt)
+export class RefusalFilter implements ExceptionFilter {
+  catch({ page }: RefusedAttempt, host: ArgumentsHost): void {
+    page.sendTo(host.switchToHttp().getResponse());
+  }
+}
 
 /** The two ends of every sign-in, by provider or by password: a session or a refusal, and a line in the log. */
 @Injectable()
@@ -38,33 +61,42 @@ export class Attempts {
     private readonly pages: Pages,
   ) {}
 
-  /** Runs the steps, and turns whatever they throw into a refusal. */
-  async run(
-    request: Request,
-    response: Response,
-    provider: string,
-    steps: (attempt: Attempt) => Promise<void>,
-  ): Promise<void> {
-    const reference = newReference();
-    const attempt: Attempt = { request, response, provider, reference };
+  start(request: Request, response: Response, provider: string): Attempt {
+    const attempt = { request, response, provider, reference: newReference() };
+    const attributes = {
+      'procgate.sign_in.provider': provider,
+      'procgate.sign_in.reference': attempt.reference,
+    };
     response.set('Cache-Control', 'no-store');
+    void traced(
+      () => ({ name: `sign-in ${provider}`, kind: 'internal', attributes }),
+      async (span) => {
+        if (!span) return;
+        spans.set(attempt, AsyncLocalStorage.snapshot());
+        await finished(response).catch(() => undefined);
+      },
+    );
+    return attempt;
+  }
+
+  /** Runs steps of the attempt. Whatever they throw is logged as a refusal, and thrown on for `RefusalFilter`. */
+  async run<Result>(attempt: Attempt, steps: () => Promise<Result>): Promise<Result> {
+    const { provider, reference } = attempt;
+    const inSpan = spans.get(attempt);
     try {
-      await traced(
-        () => signInSpan(attempt),
-        () => steps(attempt),
-      );
+      return await (inSpan ? inSpan(steps) : steps());
     } catch (error) {
+      inSpan?.(currentSpan)?.fail(error instanceof Error ? error.constructor.name : '_OTHER');
       const refusal = asRefusal(error, reference);
       log.warn({ reference, provider }, `Sign-in ${refusal.outcome.result}: ${refusal.message}`);
       await this.record(attempt, refusal.outcome.result, refusal.message).catch((err: unknown) => {
         log.error({ err, reference }, 'The login log could not be written');
       });
-      this.pages.refusal(attempt, refusal);
+      throw new RefusedAttempt(this.pages.refusal(refusal, attempt));
     }
   }
 
-  /** `advice` is shown if the user turns out to be disabled. */
-  async admit(attempt: Attempt, userId: number, identity?: Identity, advice?: string | null): Promise<void> {
+  async admit(attempt: Attempt, { userId, identity, advice, confirm }: Admission): Promise<void> {
     const { request, response, provider, returnTo } = attempt;
     attempt.userId = userId;
     const user = await this.users.profile(userId);
@@ -72,7 +104,7 @@ export class Attempts {
     attempt.username = user.username;
     // The log comes first, so that there is no session without a line in it.
     await this.record(attempt, 'succeeded');
-    await this.sessions.start(request, response, { userId, provider, identity }, attempt.confirm);
+    await this.sessions.start(request, response, { userId, provider, identity }, confirm);
     response.redirect(303, returnTo ?? `${this.config.http.basePath}/auth/login`);
   }
 

@@ -11,28 +11,19 @@ import {
   UnavailableError,
   ValueError,
 } from '#procedures';
-import type { Identity, IdentityProvider } from '../providers/identity-provider.js';
-import { Refusal } from '../refusal.js';
+import { Refusal } from '../common/refusal.js';
+import type { ProcedurePreview } from '../pages/views.js';
+import type { Identity, IdentityProvider } from '../protocol/identity-provider.js';
 
 const CONTRACT = {
   sets: { user: { label: 'user', anyOf: ['UserId'], rows: 'one', required: true } },
 } as const;
 
-export interface ProcedurePreview {
-  procedure: string;
-  problem?: string;
-  parameters: { name: string; value: string | undefined; isDeclared: boolean }[];
-}
-
 const valuesFor = (
-  provider: IdentityProvider,
-  identity: Pick<Identity, 'parameters'>,
+  { name }: IdentityProvider,
+  { parameters }: Pick<Identity, 'parameters'>,
   reference: string,
-) => ({
-  ...identity.parameters,
-  Provider: provider.name,
-  RequestTraceId: reference,
-});
+) => ({ ...parameters, Provider: name, RequestTraceId: reference });
 
 /** The user's own procedure, which turns a verified identity into a user. */
 @Injectable()
@@ -42,7 +33,7 @@ export class SignInProcedure {
     private readonly catalog: Catalog,
   ) {}
 
-  /** The user that it names, and what it has to say if that user is not let in. */
+  /** Gives the user whom the procedure names, and its message in case that user is not let in. */
   async run(provider: IdentityProvider, identity: Pick<Identity, 'parameters'>, reference: string) {
     const { procedure } = provider.definition;
     if (!procedure) throw new Refusal('broken', `The identity provider ${provider.name} has no procedure.`);
@@ -58,27 +49,20 @@ export class SignInProcedure {
         throw new Refusal(error.isDeadlockVictim ? 'unavailable' : 'denied', error.message);
       if (error instanceof ValueError)
         throw new Refusal('broken', `${procedure} was not run: ${error.message}`);
-      const mayPass = error instanceof UnavailableError || error instanceof TimeoutError;
-      throw new Refusal(mayPass ? 'unavailable' : 'broken', error.message);
+      const isTransient = error instanceof UnavailableError || error instanceof TimeoutError;
+      throw new Refusal(isTransient ? 'unavailable' : 'broken', error.message);
     }
   }
 
-  /** What it would be given. It is not run. */
-  async preview(
-    provider: IdentityProvider,
-    identity: Identity,
-    reference: string,
-  ): Promise<ProcedurePreview> {
+  /** What the procedure would be given. It is not run. */
+  async preview(provider: IdentityProvider, identity: Identity, reference: string) {
     const preview: ProcedurePreview = { procedure: provider.definition.procedure ?? '', parameters: [] };
     const signature = await this.catalog.describe(preview.procedure).catch((error: unknown) => {
       preview.problem = messageOf(error);
     });
     for (const [name, value] of Object.entries(valuesFor(provider, identity, reference))) {
-      preview.parameters.push({
-        name,
-        value,
-        isDeclared: Boolean(signature && findParameter(signature, name)),
-      });
+      const isDeclared = Boolean(signature && findParameter(signature, name));
+      preview.parameters.push({ name, value, isDeclared });
     }
     return preview;
   }

@@ -1,54 +1,53 @@
-import { Controller, Get, Inject, Post, Req, Res } from '@nestjs/common';
-import type { Request, Response } from 'express';
-import { CONFIG, type Config } from '#config';
+import { Controller, Get, Post, UseFilters, UseGuards, Res } from '@nestjs/common';
+import type { Response } from 'express';
 import { ApiError, HttpResponse } from '#http';
 import { Requires } from '#domain';
-import type { IdentityProvider } from '../providers/identity-provider.js';
-import { Provider, readMessage } from '../providers/provider-routes.js';
-import { Attempts } from './attempts.js';
-import { SignIn } from './sign-in.js';
+import type { IdentityProvider } from '../protocol/identity-provider.js';
+import { Provider } from '../providers/provider-routes.js';
+import { Attempts, RefusalFilter } from './attempts.js';
+import { CallbackGuard, CurrentAttempt, LoginGuard, TestLoginGuard } from './sign-in.guards.js';
+import { type ProviderAttempt, SignIn, type VerifiedSignIn } from './sign-in.js';
 
 @Controller('auth/:provider')
+@UseFilters(RefusalFilter)
 export class SignInController {
   constructor(
-    @Inject(CONFIG) private readonly config: Config,
     private readonly attempts: Attempts,
     private readonly signIn: SignIn,
   ) {}
 
   @Get('login')
-  login(@Provider() provider: IdentityProvider, @Req() request: Request, @Res() response: Response) {
-    return this.attempts.run(request, response, provider.name, (attempt) =>
-      this.signIn.begin(attempt, provider),
-    );
+  @UseGuards(LoginGuard)
+  login(): void {
+    // The guard has answered.
   }
 
-  /** A sign-in that ends on a page with what the procedure would be given. */
+  /** A sign-in that ends on a page with what the procedure would be given. The lower guard runs first. */
   @Get('test')
+  @UseGuards(TestLoginGuard)
   @Requires('Administer')
-  test(@Provider() provider: IdentityProvider, @Req() request: Request, @Res() response: Response) {
-    return this.attempts.run(request, response, provider.name, (attempt) =>
-      this.signIn.begin(attempt, provider, true),
-    );
+  test(): void {
+    // The guard has answered.
   }
 
   @Get('callback')
-  redirected(@Provider() provider: IdentityProvider, @Req() request: Request, @Res() response: Response) {
-    return this.posted(provider, request, response);
+  @UseGuards(CallbackGuard)
+  redirected(@CurrentAttempt() attempt: ProviderAttempt, @Res() response: Response) {
+    return this.posted(attempt, response);
   }
 
   @Post('callback')
-  posted(@Provider() provider: IdentityProvider, @Req() request: Request, @Res() response: Response) {
-    return this.attempts.run(request, response, provider.name, async (attempt) =>
-      this.signIn.finish(attempt, provider, await readMessage(request, response, this.config)),
+  @UseGuards(CallbackGuard)
+  posted(@CurrentAttempt() attempt: ProviderAttempt, @Res() _response: Response) {
+    return this.attempts.run(attempt, () =>
+      this.signIn.finish(attempt, attempt.request.user as VerifiedSignIn),
     );
   }
 
   @Get('metadata')
   async metadata(@Provider() provider: IdentityProvider) {
-    if (!provider.ourMetadata) throw new ApiError('NotFound', 'Only a SAML provider has metadata.');
-    return new HttpResponse(200, await provider.ourMetadata(), {
-      'Content-Type': 'application/samlmetadata+xml',
-    });
+    if (!provider.spMetadata) throw new ApiError('NotFound', 'Only a SAML provider has metadata.');
+    const headers = { 'Content-Type': 'application/samlmetadata+xml' };
+    return new HttpResponse(200, await provider.spMetadata(), headers);
   }
 }

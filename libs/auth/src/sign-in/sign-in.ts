@@ -1,35 +1,41 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { CONFIG, type Config } from '#config';
 import { Callers } from '#domain';
+import { noPendingSignIn, quote, Refusal } from '../common/refusal.js';
+import { loginHintOf, safeReturnTo } from '../common/return-to.js';
+import { newToken } from '../common/tokens.js';
 import { Pages } from '../pages/pages.js';
 import {
-  addressesFor,
   type Identity,
   type IdentityProvider,
-  type Message,
   type ProviderState,
-} from '../providers/identity-provider.js';
-import { noSuchSignIn, quote, Refusal } from '../refusal.js';
+  spUrlsFor,
+} from '../protocol/identity-provider.js';
+import { readMessage } from '../providers/provider-routes.js';
 import { Cookies } from '../sessions/cookies.js';
-import { newToken } from '../tokens.js';
+import { SignInStates } from '../storage/sign-in-states.js';
 import type { Attempt } from './attempt.js';
 import { Attempts } from './attempts.js';
-import { loginHintOf, safeReturnTo } from './return-to.js';
+import type { StrategyOptions } from './provider.strategy.js';
 import { SignInProcedure } from './sign-in-procedure.js';
-import { SignInStates } from './sign-in-states.js';
 
-interface Begun {
-  /** The mark in a cookie of the browser that began the sign-in. */
+export interface ProviderAttempt extends Attempt {
+  readonly idp: IdentityProvider;
+}
+
+/** A sign-in that waits for the provider's answer. Stored, so the fields keep their names. */
+interface PendingSignIn {
+  /** The ID in a cookie of the browser that began the sign-in. */
   browser: string;
   returnTo?: string;
   isTest?: boolean;
-  /** It is stored under this name. */
   memo: ProviderState;
 }
 
-interface Verified {
+/** Stored too, during a handover. */
+export interface VerifiedSignIn {
   /** Undefined if the provider began the sign-in. */
-  begun?: Begun;
+  begun?: PendingSignIn;
   identity: Identity;
 }
 
@@ -42,7 +48,7 @@ const anotherBrowser = ({ http }: Config) =>
       `cookies, or began at another address than ${http.publicUrl} (PROCGATE_PUBLIC_URL).`,
   );
 
-/** The life of a sign-in through an identity provider is `begin`, then `finish`. */
+/** The life of a sign-in through an identity provider is `begin`, `resume` and `finish`. Any of them may throw a `Refusal`. */
 @Injectable()
 export class SignIn {
   constructor(
@@ -55,85 +61,78 @@ export class SignIn {
     private readonly pages: Pages,
   ) {}
 
-  /** Sends the browser to the provider. */
-  async begin(attempt: Attempt, provider: IdentityProvider, isTest?: true): Promise<void> {
-    const { request, response } = attempt;
-    const returnTo = safeReturnTo(request.query.returnTo, this.config.http.publicOrigin);
+  /** Has the provider's strategy send the browser there, once the sign-in is stored where every instance finds it. */
+  async begin(attempt: ProviderAttempt, isTest?: true): Promise<StrategyOptions> {
+    const { request, response, idp } = attempt;
+    const { http, signIn } = this.config;
+    const returnTo = safeReturnTo(request.query.returnTo, http.publicOrigin);
     Object.assign(attempt, { returnTo, isTest });
 
     const state = newToken();
-    const { redirect, providerState } = await provider.begin(state, loginHintOf(request));
-    const begun: Begun = {
-      browser: this.cookies.markBrowser(request, response),
-      returnTo,
-      isTest,
-      memo: providerState,
+    const strategy = await idp.strategyFor({ name: 'login', state, loginHint: loginHintOf(request) });
+    const onRedirect = async (url: string) => {
+      const { redirect, providerState: memo } = strategy.prepareRedirect(url);
+      const browser = this.cookies.setBrowserId(request, response);
+      const pending: PendingSignIn = { browser, returnTo, isTest, memo };
+      const address = this.callers.addressOf(request);
+      await this.states.putAnonymous(address, ['begun', idp.name, state], pending, signIn.timeoutMs);
+      this.pages.sendToProvider(response, redirect, 302);
     };
-    const key = ['begun', provider.name, state];
-    await this.states.putForStranger(
-      this.callers.addressOf(request),
-      key,
-      begun,
-      this.config.signIn.timeoutMs,
-    );
-    this.pages.sendToProvider(response, redirect, 302);
+    return { strategy, onRedirect };
   }
 
-  /** The browser is back from the provider. Any step may throw a `Refusal`. */
-  async finish(attempt: Attempt, provider: IdentityProvider, message: Message): Promise<void> {
-    const { request, reference } = attempt;
-    const { begun, identity } =
-      (await this.takeOver(attempt, provider, message)) ?? (await this.verify(attempt, provider, message));
+  /** The browser is back. Takes its pending sign-in, and has the provider's strategy verify the answer. */
+  async resume(attempt: ProviderAttempt): Promise<StrategyOptions> {
+    const { request, response, idp } = attempt;
+    const message = await readMessage(request, response, this.config);
+    const { ticket, [idp.stateField]: state = '' } = message.fields;
+    if (request.method !== 'POST' && ticket !== undefined) return this.takeOver(attempt, ticket);
 
-    if (begun && !this.cookies.hasMark(request, begun.browser)) {
-      if (request.method !== 'POST') throw anotherBrowser(this.config);
-      return this.handOver(attempt, provider, { begun, identity });
-    }
-    if (attempt.isTest) return this.showTest(attempt, provider, identity);
-
-    const { userId, message: advice } = await this.procedure.run(provider, identity, reference);
-    return this.attempts.admit(attempt, userId, identity, advice);
-  }
-
-  private async verify(attempt: Attempt, provider: IdentityProvider, message: Message): Promise<Verified> {
-    const state = message.fields[provider.stateField] ?? '';
-    const begun = await this.states.take<Begun>(['begun', provider.name, state]);
+    const pending = await this.states.take<PendingSignIn>(['begun', idp.name, state]);
     // In a sign-in that the provider began, the state is the address to go to.
-    attempt.returnTo = begun ? begun.returnTo : safeReturnTo(state, this.config.http.publicOrigin);
-    attempt.isTest = begun?.isTest;
+    attempt.returnTo = pending ? pending.returnTo : safeReturnTo(state, this.config.http.publicOrigin);
+    attempt.isTest = pending?.isTest;
 
-    const identity = await provider.verify(message, begun?.memo);
-    attempt.subject = identity.subject;
-    if (identity.message && !(await this.states.isFirstUse(provider.name, identity.message))) {
-      throw new Refusal('stale', `The assertion ${quote(identity.message.id)} has been used already.`);
+    const strategy = await idp.strategyFor({ name: 'callback', providerState: pending?.memo, ...message });
+    const onIdentity = async (identity: Identity): Promise<VerifiedSignIn> => {
+      attempt.subject = identity.subject;
+      if (identity.message && !(await this.states.markUsed(idp.name, identity.message)))
+        throw new Refusal('stale', `The assertion ${quote(identity.message.id)} has been used already.`);
+      return { begun: pending, identity };
+    };
+    return { strategy, onIdentity };
+  }
+
+  /** Asks the procedure who the verified person is, and starts their session. */
+  async finish(attempt: ProviderAttempt, { begun, identity }: VerifiedSignIn): Promise<void> {
+    const { request, response, reference, idp } = attempt;
+    if (begun && !this.cookies.hasBrowserId(request, begun.browser)) {
+      if (request.method !== 'POST') throw anotherBrowser(this.config);
+      return this.handOver(attempt, { begun, identity });
     }
-    return { begun, identity };
+    if (attempt.isTest) {
+      const preview = await this.procedure.preview(idp, identity, reference);
+      await this.attempts.record(attempt, 'tested');
+      this.pages.testResult(idp.name, preview, attempt.returnTo).sendTo(response);
+    } else {
+      const { userId, message: advice } = await this.procedure.run(idp, identity, reference);
+      await this.attempts.admit(attempt, { userId, identity, advice });
+    }
   }
 
   /** No SameSite=Lax cookie comes with a POST from another site, but it does with the GET that follows. */
-  private async handOver({ response }: Attempt, { name }: IdentityProvider, verified: Required<Verified>) {
+  private async handOver({ response, provider }: Attempt, verified: Required<VerifiedSignIn>) {
     const ticket = newToken();
-    await this.states.put(['verified', name, ticket], verified, HANDOVER_MS);
-    response.redirect(303, `${addressesFor(this.config, name).callback}?ticket=${ticket}`);
+    await this.states.put(['verified', provider, ticket], verified, HANDOVER_MS);
+    response.redirect(303, `${spUrlsFor(this.config, provider).callback}?ticket=${ticket}`);
   }
 
-  /** What `handOver` left, if this request is that GET. */
-  private async takeOver(
-    attempt: Attempt,
-    { name }: IdentityProvider,
-    { request, fields: { ticket } }: Message,
-  ) {
-    if (request.method === 'POST' || ticket === undefined) return undefined;
-    const verified = await this.states.take<Required<Verified>>(['verified', name, ticket]);
-    if (!verified) throw noSuchSignIn();
+  /** At that GET the answer has been verified already, and `handOver` has stored it. */
+  private async takeOver(attempt: Attempt, ticket: string): Promise<StrategyOptions> {
+    const verified = await this.states.take<Required<VerifiedSignIn>>(['verified', attempt.provider, ticket]);
+    if (!verified) throw noPendingSignIn();
     const { begun, identity } = verified;
     Object.assign(attempt, { returnTo: begun.returnTo, isTest: begun.isTest, subject: identity.subject });
-    return verified;
-  }
-
-  private async showTest(attempt: Attempt, provider: IdentityProvider, identity: Identity): Promise<void> {
-    const preview = await this.procedure.preview(provider, identity, attempt.reference);
-    await this.attempts.record(attempt, 'tested');
-    this.pages.testResult(attempt, preview);
+    return { verified };
   }
 }

@@ -11,13 +11,13 @@ export const SHA256 = `${XMLENC}sha256`;
 interface Algorithm {
   hash: string;
   keyType: 'rsa' | 'ec';
-  /** Any one may fit. */
+  /** The paddings or encodings that a signature may have. */
   forms: Omit<VerifyKeyObjectInput, 'key'>[];
 }
 
 const PSS = { padding: constants.RSA_PKCS1_PSS_PADDING, saltLength: constants.RSA_PSS_SALTLEN_DIGEST };
 
-/** There is no HMAC among them: a public key must never serve as a shared secret. */
+/** No HMAC is listed: a public key must never serve as a shared secret. */
 export const SIGNATURE_ALGORITHMS = new Map<string, Algorithm>([
   [`${DSIG}rsa-sha1`, { hash: 'sha1', keyType: 'rsa', forms: [{}] }],
   ...SHA2.flatMap((hash): [string, Algorithm][] => [
@@ -56,7 +56,7 @@ export function isSignedByAny(
         try {
           return verify(hash, data, { key, ...form }, signature);
         } catch {
-          // It has the wrong length for this form.
+          // The signature has the wrong length for this form.
           return false;
         }
       }),

@@ -1,6 +1,6 @@
 import type { X509Certificate } from 'node:crypto';
 import { SignedXml } from 'xml-crypto';
-import { quote, unverified } from '../../refusal.js';
+import { quote, unverified } from '../../common/refusal.js';
 import { attribute, descendants, select } from '../xml.js';
 import {
   DIGEST_ALGORITHMS,

@@ -1,9 +1,9 @@
 import type { X509Certificate } from 'node:crypto';
 import { unescape } from 'node:querystring';
-import { unverified } from '../../refusal.js';
+import { unverified } from '../../common/refusal.js';
 import { isSignedByAny, SIGNATURE_ALGORITHMS } from './algorithms.js';
 import { unsupported } from './enveloped.js';
-import { explainFailure } from './untrusted.js';
+import { signatureRefusal } from './untrusted.js';
 
 const decode = (text: string) => unescape(text.replaceAll('+', ' '));
 
@@ -21,6 +21,6 @@ export function verifyQuery(query: string, field: string, certificates: X509Cert
   if (!SIGNATURE_ALGORITHMS.has(algorithm.value)) throw unsupported(algorithm.value);
   const text = [message, relayState, algorithm].flatMap((covered) => covered?.pair ?? []).join('&');
   if (!isSignedByAny(certificates, algorithm.value, text, signature.value))
-    throw explainFailure(certificates);
+    throw signatureRefusal(certificates);
   return { message: message.value, relayState: relayState?.value };
 }

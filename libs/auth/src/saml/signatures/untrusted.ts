@@ -1,9 +1,9 @@
 import type { X509Certificate } from 'node:crypto';
 import { parseCertificates } from '#definitions';
-import { Refusal, unverified } from '../../refusal.js';
+import { Refusal, unverified } from '../../common/refusal.js';
 import { select, textOf } from '../xml.js';
 
-/** A signature that none of the provider's known certificates bears out. Newer metadata might. */
+/** A signature that none of the provider's known certificates verifies. Newer metadata might. */
 export class UntrustedSignature extends Refusal {
   constructor(reason: string) {
     super('unverified', reason);
@@ -11,7 +11,7 @@ export class UntrustedSignature extends Refusal {
 }
 
 /** Says why a well-formed signature did not verify. `signed` is undefined for a signed query. */
-export function explainFailure(certificates: X509Certificate[], signed?: Element): Refusal {
+export function signatureRefusal(certificates: X509Certificate[], signed?: Element): Refusal {
   const known = certificates.map(({ fingerprint256 }) => fingerprint256);
   const named = (
     signed ? select(signed, 'ds:Signature', 'ds:KeyInfo', 'ds:X509Data', 'ds:X509Certificate') : []

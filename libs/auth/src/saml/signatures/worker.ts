@@ -3,14 +3,14 @@ import { parentPort } from 'node:worker_threads';
 import { parseXml, select } from '../xml.js';
 import { signedTextOf } from './enveloped.js';
 
-export interface Question {
+export interface SignatureCheck {
   xml: string;
-  /** The root, or else its one assertion. */
+  /** Whether the signature to check is the root's, or else its one assertion's. */
   isRootSigned: boolean;
   certificates: X509Certificate[];
 }
 
-parentPort?.on('message', ({ xml, isRootSigned, certificates }: Question) => {
+parentPort?.on('message', ({ xml, isRootSigned, certificates }: SignatureCheck) => {
   const root = parseXml(xml, 'The message');
   const [signed] = isRootSigned ? [root] : select(root, 'saml:Assertion');
   parentPort?.postMessage(signed && signedTextOf(signed, xml, certificates));

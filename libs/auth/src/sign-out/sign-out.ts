@@ -4,21 +4,21 @@ import { CONFIG, type Config, messageOf } from '#config';
 import { log } from '#runtime';
 import { ApiError } from '#http';
 import { Callers } from '#domain';
+import { Refusal, messageWithCauses } from '../common/refusal.js';
+import { isToken, newToken } from '../common/tokens.js';
 import { Pages } from '../pages/pages.js';
 import type {
   IdentityProvider,
   Logout,
   ProviderRedirect,
   ProviderState,
-} from '../providers/identity-provider.js';
+} from '../protocol/identity-provider.js';
 import { readMessage } from '../providers/provider-routes.js';
 import { Providers } from '../providers/providers.js';
-import { Refusal, withCauses } from '../refusal.js';
-import { SignInStates } from '../sign-in/sign-in-states.js';
-import { isToken, newToken } from '../tokens.js';
-import { Sessions } from './sessions.js';
+import { Sessions } from '../sessions/sessions.js';
+import { SignInStates } from '../storage/sign-in-states.js';
 
-const LEAVING_MS = 60_000;
+const TICKET_LIFETIME_MS = 60_000;
 
 function asApiError(error: unknown): ApiError {
   const kind = error instanceof Refusal ? error.kind : undefined;
@@ -65,10 +65,10 @@ export class SignOut {
     const { logout, isFramed, answer } = await readMessage(request, response, this.config)
       .then((message) => provider.receiveLogout(message))
       .catch((error: unknown) => {
-        log.warn({ provider: provider.name }, `Logout message refused: ${withCauses(error)}`);
+        log.warn({ provider: provider.name }, `Logout message refused: ${messageWithCauses(error)}`);
         throw asApiError(error);
       });
-    const hasEnded = logout ? await this.endNamed(provider.name, logout) : true;
+    const hasEnded = logout ? await this.endForLogout(provider.name, logout) : true;
     response.set('Cache-Control', 'no-store');
 
     if (answer) this.pages.sendToProvider(response, await answer(hasEnded), 303);
@@ -81,12 +81,12 @@ export class SignOut {
     }
   }
 
-  private async endNamed(provider: string, logout: Logout): Promise<boolean> {
+  private async endForLogout(provider: string, logout: Logout): Promise<boolean> {
     // A message that is sent again must not end the sessions that have begun since.
     if (logout.message && (await this.states.isUsed(provider, logout.message))) return true;
-    const hasEnded = await this.sessions.endNamed(provider, logout);
-    // It counts as used only now, so that a failure can be retried.
-    if (logout.message && hasEnded) await this.states.isFirstUse(provider, logout.message);
+    const hasEnded = await this.sessions.endForLogout(provider, logout);
+    // The message counts as used only now, so that a failure can be retried.
+    if (logout.message && hasEnded) await this.states.markUsed(provider, logout.message);
     if (!hasEnded)
       log.warn({ provider }, 'A logout names an unknown subject, and a session index that many share');
     return hasEnded;
@@ -99,7 +99,7 @@ export class SignOut {
       const redirect = provider?.definition.singleLogout ? await provider.signOut(ended.hint) : undefined;
       if (redirect?.form) {
         const ticket = newToken();
-        await this.states.put(['leaving', ticket], redirect, LEAVING_MS);
+        await this.states.put(['leaving', ticket], redirect, TICKET_LIFETIME_MS);
         return `${this.config.http.basePath}/auth/leave?ticket=${ticket}`;
       }
       if (redirect) return redirect.url;

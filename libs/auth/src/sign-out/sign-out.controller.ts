@@ -1,6 +1,6 @@
 import { Controller, Get, Post, Query, Req, Res } from '@nestjs/common';
 import type { Request, Response } from 'express';
-import type { IdentityProvider } from '../providers/identity-provider.js';
+import type { IdentityProvider } from '../protocol/identity-provider.js';
 import { Provider } from '../providers/provider-routes.js';
 import { SignOut } from './sign-out.js';
 

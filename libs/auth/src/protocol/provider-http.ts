@@ -4,7 +4,7 @@ import type { Dispatcher, RequestInit } from 'undici';
 import { CONFIG, type Config, formatSize, readProxies } from '#config';
 import { library } from '#runtime';
 import { decodeDocument } from '#definitions';
-import { Refusal, withCauses } from '../refusal.js';
+import { Refusal, messageWithCauses } from '../common/refusal.js';
 import { addressProblem, isLoopback } from './safe-address.js';
 
 const MAX_REDIRECTS = 5;
@@ -36,7 +36,10 @@ export class ProviderHttp {
         headers: [...headers],
       });
     } catch (error) {
-      throw new Refusal('unavailable', `No answer from ${url.origin}${url.pathname}: ${withCauses(error)}`);
+      throw new Refusal(
+        'unavailable',
+        `No answer from ${url.origin}${url.pathname}: ${messageWithCauses(error)}`,
+      );
     }
   };
 

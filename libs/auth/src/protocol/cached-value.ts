@@ -1,10 +1,10 @@
-/** Strangers can prompt a load, so it is not repeated sooner than this after a failure... */
+/** Anonymous requests can prompt a load, so one that failed is not repeated sooner than this. */
 const RETRY_MS = 1000;
-/** ...nor sooner than this on the suspicion that the value is out of date. */
+/** The least time between two loads on the suspicion that the value is out of date. */
 const RECHECK_MS = 10_000;
 
 /** A value that is slow to get, such as a provider's metadata. The last good one outlives a failed load. */
-export class Remembered<Value> {
+export class CachedValue<Value> {
   private value: Value | undefined;
   private loading: Promise<Value> | undefined;
   private failure: { error: unknown; at: number } | undefined;
@@ -12,7 +12,7 @@ export class Remembered<Value> {
 
   constructor(private readonly load: () => Promise<Value>) {}
 
-  /** Of the latest load, even if an older value is still in use. */
+  /** The error of the latest load, even if an older value is still in use. */
   get latestFailure(): unknown {
     return this.failure?.error;
   }

@@ -1,4 +1,4 @@
-import type { ProviderHttp } from '../providers/provider-http.js';
+import type { ProviderHttp } from '../protocol/provider-http.js';
 
 /** Stands in for the access token that Azure AD B2C leaves out when only `openid` is asked for. */
 export const NO_ACCESS_TOKEN = 'none was issued';
@@ -10,7 +10,7 @@ export function withoutBlanks(json: unknown): Record<string, unknown> {
 }
 
 /** A sign-in needs only the ID token, but the library insists on a whole OAuth answer. */
-export const withStandardTokenAnswers =
+export const withStandardTokenResponses =
   (fetch: ProviderHttp['fetch']): ProviderHttp['fetch'] =>
   async (url, init) => {
     const response = await fetch(url, init);

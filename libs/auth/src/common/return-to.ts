@@ -1,6 +1,6 @@
 import type { Request } from 'express';
 
-const LONGEST = 4000;
+const MAX_PATH_LENGTH = 4000;
 
 /** The path on our own site that `returnTo` names, or undefined if a browser might read it as anything else. */
 export function safeReturnTo(returnTo: unknown, origin: string): string | undefined {
@@ -10,7 +10,7 @@ export function safeReturnTo(returnTo: unknown, origin: string): string | undefi
   const url = new URL(returnTo, origin);
   const path = url.pathname + url.search + url.hash;
   // `/.//host` is on our site, but its path alone is not.
-  return url.origin === origin && !path.startsWith('//') && path.length <= LONGEST ? path : undefined;
+  return url.origin === origin && !path.startsWith('//') && path.length <= MAX_PATH_LENGTH ? path : undefined;
 }
 
 /** Who the person says that they are, for the provider to fill in. */

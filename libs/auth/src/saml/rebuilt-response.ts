@@ -1,4 +1,4 @@
-import { unverified } from '../refusal.js';
+import { unverified } from '../common/refusal.js';
 import {
   attribute,
   childNodesOf,

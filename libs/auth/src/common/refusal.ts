@@ -79,7 +79,7 @@ export const unverified = (reason: string) => new Refusal('unverified', reason);
 export const mismatch = (what: string, expected: unknown, received: unknown) =>
   unverified(`Wrong ${what}: expected ${quote(expected)}, received ${quote(received)}.`);
 
-export const noSuchSignIn = () =>
+export const noPendingSignIn = () =>
   new Refusal(
     'stale',
     'The answer is to no sign-in that is under way: it has expired, was answered already, or came without its state.',
@@ -89,14 +89,14 @@ export const quote = (value: unknown): string =>
   value == null ? 'none' : JSON.stringify(value).slice(0, 600);
 
 /** Such as `2030-01-01T10:00:00.000Z, 312 s behind our clock`. */
-export function againstOurClock(time: number): string {
+export function describeClockOffset(time: number): string {
   const seconds = Math.round((time - Date.now()) / 1000);
   const shown = new Date(time).toJSON() as string | null;
   return `${shown ?? time}, ${Math.abs(seconds)} s ${seconds > 0 ? 'ahead of' : 'behind'} our clock`;
 }
 
-/** Libraries wrap the telling error in vaguer ones. */
-export function withCauses(error: unknown): string {
+/** Libraries wrap the useful error in vaguer ones. */
+export function messageWithCauses(error: unknown): string {
   const messages = new Set([messageOf(error)]);
   for (let at = error; at instanceof Error && at.cause instanceof Error && messages.size < 5; at = at.cause) {
     messages.add(messageOf(at.cause));

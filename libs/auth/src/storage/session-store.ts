@@ -1,11 +1,12 @@
 import { Inject, Injectable } from '@nestjs/common';
-import { DataSource, type FindOptionsWhere, In, IsNull, Raw, type Repository } from 'typeorm';
+import { DataSource, type FindOptionsWhere, In, IsNull, type Repository } from 'typeorm';
 import { CONFIG, type Config } from '#config';
-import { Database, deleteInBatches, hinted, SKIP_LOCKED } from '#database';
+import { Database, deleteInBatches, hinted, InjectRepository, SKIP_LOCKED } from '#database';
 import { Vault } from '#definitions';
 import { User } from '#domain';
-import type { Identity, Logout, ProviderState } from '../providers/identity-provider.js';
-import { hashOf } from '../tokens.js';
+import { hashOf, payloadOf } from '../common/tokens.js';
+import type { Identity, Logout, ProviderState } from '../protocol/identity-provider.js';
+import { hasNotPassed, hasPassed } from './expiry.js';
 import { UserSession } from './user-session.js';
 
 export interface NewSession {
@@ -19,21 +20,17 @@ export type SessionSummary = Pick<UserSession, 'provider' | 'createdAt' | 'lastS
 /** Sessions as the database holds them, timed by its clock. */
 @Injectable()
 export class SessionStore {
-  private readonly rows: Repository<UserSession>;
   private readonly alive: FindOptionsWhere<UserSession>;
 
   constructor(
     @Inject(CONFIG) private readonly config: Config,
+    @InjectRepository(UserSession) private readonly rows: Repository<UserSession>,
     private readonly dataSource: DataSource,
     private readonly database: Database,
     private readonly vault: Vault,
   ) {
-    const { dialect } = database;
-    this.rows = dataSource.getRepository(UserSession);
-    this.alive = {
-      expiresAt: Raw((column) => `${column} > ${dialect.now}`),
-      lastSeenAt: Raw((column) => `${column} > ${dialect.fromNow(-config.signIn.sessionIdleMs)}`),
-    };
+    const { sessionIdleMs } = config.signIn;
+    this.alive = { expiresAt: hasNotPassed(database), lastSeenAt: hasNotPassed(database, sessionIdleMs) };
   }
 
   async add(token: string, { userId, provider, identity }: NewSession): Promise<void> {
@@ -60,12 +57,11 @@ export class SessionStore {
     return this.rows.findOne({ select, where });
   }
 
-  /** As a JSON object's text. An OIDC session has them in the ID token that it keeps for signing out. */
+  /** The provider's claims, as JSON. An OIDC session has them in the ID token that it keeps for signing out. */
   async claimsOf(token: string): Promise<string | undefined> {
-    const row = await this.rows.findOneBy({ tokenHash: hashOf(token) });
-    if (!row?.sealedLogoutHint) return undefined;
-    const { claims, idToken } = JSON.parse(this.vault.unseal(row.sealedLogoutHint)) as ProviderState;
-    return claims ?? (idToken && Buffer.from(idToken.split('.')[1] ?? '', 'base64url').toString());
+    const { claims, idToken } =
+      this.logoutHintOf(await this.rows.findOneBy({ tokenHash: hashOf(token) })) ?? {};
+    return claims ?? (idToken && payloadOf(idToken));
   }
 
   async touch(token: string): Promise<void> {
@@ -82,24 +78,21 @@ export class SessionStore {
     }));
   }
 
-  /** Gives what is needed to sign out at the provider too. */
+  /** Deletes the session, and gives what is needed to sign out at the provider too. */
   async remove(token: string): Promise<{ provider: string; hint: ProviderState } | undefined> {
     const tokenHash = hashOf(token);
     const row = await this.rows.findOneBy({ tokenHash });
     if (row) await this.rows.delete({ tokenHash });
-    if (!row?.sealedLogoutHint) return undefined;
-    return {
-      provider: row.provider,
-      hint: JSON.parse(this.vault.unseal(row.sealedLogoutHint)) as ProviderState,
-    };
+    const hint = this.logoutHintOf(row);
+    return row && hint ? { provider: row.provider, hint } : undefined;
   }
 
-  async removeOfUser(userId: number, manager = this.dataSource.manager): Promise<void> {
+  async removeOfUser(userId: number, manager = this.rows.manager): Promise<void> {
     await manager.delete(UserSession, { userId });
   }
 
   /** False if a session that the provider may mean is left. */
-  async removeNamed(provider: string, { subject, providerSessions }: Logout): Promise<boolean> {
+  async removeForLogout(provider: string, { subject, providerSessions }: Logout): Promise<boolean> {
     // XML is often indented, inside an element too.
     const anyOf = (texts: string[]) =>
       In([...new Set(texts.flatMap((text) => [text, text.trim()]))].map((text) => hashOf(provider, text)));
@@ -123,21 +116,16 @@ export class SessionStore {
   }
 
   async prune(stopping: AbortSignal): Promise<void> {
-    const { dialect } = this.database;
-    const idleSince = dialect.fromNow(-this.config.signIn.sessionIdleMs);
-    await deleteInBatches(
-      this.dataSource,
-      UserSession,
-      { expiresAt: Raw((column) => `${column} <= ${dialect.now}`) },
-      stopping,
-    );
-    await deleteInBatches(
-      this.dataSource,
-      UserSession,
-      { lastSeenAt: Raw((column) => `${column} <= ${idleSince}`) },
-      stopping,
-    );
+    const idle = { lastSeenAt: hasPassed(this.database, this.config.signIn.sessionIdleMs) };
+    for (const where of [{ expiresAt: hasPassed(this.database) }, idle])
+      await deleteInBatches(this.dataSource, UserSession, where, stopping);
     await this.removeOfDisabledUsers();
+  }
+
+  private logoutHintOf(row: UserSession | null): ProviderState | undefined {
+    return row?.sealedLogoutHint
+      ? (JSON.parse(this.vault.unseal(row.sealedLogoutHint)) as ProviderState)
+      : undefined;
   }
 
   /** SQL can disable a user unseen, and their sessions must not come back when they are enabled again. */

@@ -1,38 +1,38 @@
 import { Inject, Injectable } from '@nestjs/common';
-import { Column, DataSource, Entity, IsNull, Not, PrimaryColumn, Raw, type Repository } from 'typeorm';
+import { Column, DataSource, Entity, IsNull, Not, PrimaryColumn, type Repository } from 'typeorm';
 import { CONFIG, type Config } from '#config';
-import { Database, deleteInBatches, isUniqueViolation, RowLimit } from '#database';
+import { Database, deleteInBatches, InjectRepository, isUniqueViolation, RowLimit } from '#database';
 import { Vault } from '#definitions';
 import { networkOf } from '#domain';
-import type { UsableOnce } from '../providers/identity-provider.js';
-import { hashOf } from '../tokens.js';
+import { hashOf } from '../common/tokens.js';
+import type { SingleUseMessage } from '../protocol/identity-provider.js';
+import { hasNotPassed, hasPassed } from './expiry.js';
 
 @Entity()
 export class SignInState {
   @PrimaryColumn() keyHash!: string;
   @Column({ type: String, nullable: true }) sealedValue!: string | null;
-  /** Only of what a stranger has caused. No other row is deleted before it expires. */
+  /** Set only in a row that an anonymous request has added. No other row is deleted before it expires. */
   @Column({ type: String, nullable: true }) network!: string | null;
   @Column() expiresAt!: Date;
 }
 
 /** Fifty years: far enough for any message, and within what both engines can add to a date. */
-const LONGEST_MS = 50 * 365 * 86_400_000;
+const MAX_VALIDITY_MS = 50 * 365 * 86_400_000;
 
 /** What one instance leaves for the next step of a sign-in, which any instance may take, but only one. */
 @Injectable()
 export class SignInStates {
-  private readonly rows: Repository<SignInState>;
-  private readonly ofStrangers: RowLimit<SignInState>;
+  private readonly anonymousLimit: RowLimit<SignInState>;
 
   constructor(
     @Inject(CONFIG) config: Config,
+    @InjectRepository(SignInState) private readonly rows: Repository<SignInState>,
     private readonly dataSource: DataSource,
     private readonly database: Database,
     private readonly vault: Vault,
   ) {
-    this.rows = dataSource.getRepository(SignInState);
-    this.ofStrangers = new RowLimit(dataSource, {
+    this.anonymousLimit = new RowLimit(dataSource, {
       entity: SignInState,
       where: { network: Not(IsNull()) },
       maxRows: config.signIn.maxPending,
@@ -46,15 +46,17 @@ export class SignInStates {
   }
 
   /** As `put`, for a step that anyone can take. The value may be dropped early if there are too many. */
-  async putForStranger(address: string, key: string[], value: object, validForMs: number): Promise<void> {
-    await this.ofStrangers.makeRoom();
+  async putAnonymous(address: string, key: string[], value: object, validForMs: number): Promise<void> {
+    await this.anonymousLimit.makeRoom();
     await this.insert(key, this.vault.seal(JSON.stringify(value)), validForMs, networkOf(address));
   }
 
   /** Reads a value and leaves it there. */
   async peek<Value>(key: string[]): Promise<Value | undefined> {
-    const expiresAt = Raw((column) => `${column} > ${this.database.dialect.now}`);
-    const row = await this.rows.findOneBy({ keyHash: hashOf(...key), expiresAt });
+    const row = await this.rows.findOneBy({
+      keyHash: hashOf(...key),
+      expiresAt: hasNotPassed(this.database),
+    });
     return row?.sealedValue ? (JSON.parse(this.vault.unseal(row.sealedValue)) as Value) : undefined;
   }
 
@@ -64,8 +66,8 @@ export class SignInStates {
     return value && (await this.rows.delete({ keyHash: hashOf(...key) })).affected === 1 ? value : undefined;
   }
 
-  /** True the first time that any instance asks about the message. */
-  async isFirstUse(provider: string, { id, validForMs }: UsableOnce): Promise<boolean> {
+  /** False if any instance has marked the message before. */
+  async markUsed(provider: string, { id, validForMs }: SingleUseMessage): Promise<boolean> {
     try {
       await this.insert(['used', provider, id], null, validForMs);
       return true;
@@ -75,18 +77,13 @@ export class SignInStates {
     }
   }
 
-  async isUsed(provider: string, { id }: UsableOnce): Promise<boolean> {
+  async isUsed(provider: string, { id }: SingleUseMessage): Promise<boolean> {
     return (await this.rows.countBy({ keyHash: hashOf('used', provider, id) })) > 0;
   }
 
   async prune(stopping: AbortSignal): Promise<void> {
-    await deleteInBatches(
-      this.dataSource,
-      SignInState,
-      { expiresAt: Raw((column) => `${column} <= ${this.database.dialect.now}`) },
-      stopping,
-    );
-    await this.ofStrangers.trim(stopping);
+    await deleteInBatches(this.dataSource, SignInState, { expiresAt: hasPassed(this.database) }, stopping);
+    await this.anonymousLimit.trim(stopping);
   }
 
   private async insert(
@@ -95,7 +92,7 @@ export class SignInStates {
     validForMs: number,
     network: string | null = null,
   ): Promise<void> {
-    const expiresAt = () => this.database.dialect.fromNow(Math.min(validForMs, LONGEST_MS));
+    const expiresAt = () => this.database.dialect.fromNow(Math.min(validForMs, MAX_VALIDITY_MS));
     await this.rows.insert({ keyHash: hashOf(...key), sealedValue, network, expiresAt });
   }
 }

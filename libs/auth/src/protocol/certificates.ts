@@ -1,6 +1,6 @@
 import type { KeyObject, X509Certificate } from 'node:crypto';
 import { certificatesSchema, parsePrivateKey, type Secret } from '#definitions';
-import { Refusal } from '../refusal.js';
+import { Refusal } from '../common/refusal.js';
 
 export interface CertificateInUse {
   subject: string;
@@ -10,7 +10,7 @@ export interface CertificateInUse {
 /** Of a chain, the first is the one that belongs to the key. */
 export const certificate = certificatesSchema.transform(([first]) => first);
 
-export const inUse = (used: X509Certificate): CertificateInUse => ({
+export const describeCertificate = (used: X509Certificate): CertificateInUse => ({
   subject: used.subject,
   expiresAt: new Date(used.validTo),
 });

@@ -3,8 +3,8 @@ import type { SamlDefinition } from './definition.js';
 import type { Sp } from './trust.js';
 import { attribute, descendants, parseXml, REDIRECT_BINDING, serialize } from './xml.js';
 
-/** It does not depend on the provider's own, since the provider may be set up from it first. */
-export function ourMetadata(
+/** Our metadata. It does not depend on the provider's, since the provider may be set up from ours first. */
+export function spMetadata(
   { entityId, callbackUrl, logoutUrl, keys }: Sp,
   definition: SamlDefinition,
 ): string {
@@ -27,7 +27,7 @@ export function ourMetadata(
   for (const role of descendants(root, 'md:SPSSODescriptor')) {
     role.setAttribute('AuthnRequestsSigned', String(definition.signRequests));
   }
-  // Nothing more is to be encrypted for a key that is going.
+  // Nothing more is to be encrypted for a key that is being retired.
   for (const descriptor of descendants(root, 'md:KeyDescriptor')) {
     const others = attribute(descriptor, 'use') === 'signing' ? [previous, next] : [next];
     for (const other of others.filter((one) => one !== undefined)) {

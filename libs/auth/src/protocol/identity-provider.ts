@@ -1,16 +1,15 @@
 import type { Request } from 'express';
 import type { Config } from '#config';
-import type { Fields } from '../form.js';
-import type { SamlKeys } from '../saml/saml-keys.js';
+import type { Fields } from '../common/form.js';
+import type { Refusal } from '../common/refusal.js';
 import type { CertificateInUse } from './certificates.js';
-import type { ProviderDefinition } from './definition.js';
 import type { ProviderHttp } from './provider-http.js';
 
-/** What a provider has to remember between two messages. It is stored encrypted. */
+/** What a protocol keeps between two messages, such as a nonce. Stored encrypted. */
 export type ProviderState = Record<string, string | undefined>;
 
 /** A signed message that must not take effect twice, and how long it would otherwise be accepted. */
-export interface UsableOnce {
+export interface SingleUseMessage {
   id: string;
   validForMs: number;
 }
@@ -28,7 +27,7 @@ export interface Identity {
   /** When the provider wants our session to end at the latest. */
   sessionEndsAt?: number;
   logoutHint: ProviderState;
-  message?: UsableOnce;
+  message?: SingleUseMessage;
 }
 
 export interface VerifiedToken {
@@ -53,7 +52,7 @@ export interface Logout {
   subject?: string;
   providerSessions: string[];
   /** A front-channel logout has none: it names one session, and so can only ever end that. */
-  message?: UsableOnce;
+  message?: SingleUseMessage;
 }
 
 /** Where the browser goes next: by a redirect, or by posting `form`. */
@@ -64,51 +63,58 @@ export interface ProviderRedirect {
 
 export interface LogoutMessage {
   logout?: Logout;
-  /** It came in a frame of the provider's page. With no `logout`, it means the browser's own session. */
+  /** A front-channel message, in a frame of the provider's page. With no `logout`, it means the browser's own session. */
   isFramed?: boolean;
   /** Left out when the provider wants only a status. */
   answer?: (hasEnded: boolean) => Promise<ProviderRedirect>;
 }
 
+/** The two requests of a sign-in. A callback that answers no pending sign-in has no `providerState`. */
+export type SignInStep =
+  | { name: 'login'; state: string; loginHint?: string }
+  | ({ name: 'callback'; providerState?: ProviderState } & Message);
+
+/** A protocol's Passport strategy, for one step. It redirects at login, and succeeds with an `Identity` at the callback. */
+export interface ProtocolStrategy {
+  authenticate(request: Request, options: object): void;
+  /** How the browser gets to the URL that the strategy redirects to, and what the callback will need. */
+  prepareRedirect(url: string): { redirect: ProviderRedirect; providerState: ProviderState };
+  /** Explains an error of the protocol's library. */
+  toRefusal?(error: unknown): Refusal;
+}
+
 /** What the protocols have in common. Each method fails with a `Refusal`. */
 export interface IdentityProvider {
   readonly name: string;
-  readonly definition: ProviderDefinition;
+  readonly definition: { procedure?: string; singleLogout: boolean };
   /** The field in which `state` comes back. */
   readonly stateField: string;
-  /** Where to send the browser. */
-  begin(
-    state: string,
-    loginHint?: string,
-  ): Promise<{ redirect: ProviderRedirect; providerState: ProviderState }>;
-  /** `providerState` is undefined if the message answers no sign-in that is under way. */
-  verify(message: Message, providerState: ProviderState | undefined): Promise<Identity>;
+  strategyFor(step: SignInStep): Promise<ProtocolStrategy>;
   /** Where to send the browser to sign out there too, if the provider offers that. */
   signOut(hint: ProviderState): Promise<ProviderRedirect | undefined>;
   receiveLogout(message: Message): Promise<LogoutMessage>;
   issuers?(): Promise<string[]>;
-  /** Undefined if another issuer made it. */
+  /** Undefined if the token is another issuer's. */
   verifyAccessToken?(token: string): Promise<VerifiedToken | undefined>;
   /** The document from which the provider can be set up, if the protocol has one. */
-  ourMetadata?(): Promise<string>;
+  spMetadata?(): Promise<string>;
   /** Reads the provider's metadata anew. */
   refresh(): Promise<unknown>;
   /** Why the latest `refresh` failed, if it did. */
   refreshFailure(): unknown;
   /** Fails if the provider cannot be used. Generates our key if there is none, unless `readOnly`. */
   certificates(options?: { readOnly?: boolean }): Promise<CertificateInUse[]>;
-  /** For `procgate check`, and stores nothing. Fails if nobody could sign in, and otherwise gives warnings. */
+  /** For `procgate check`; stores nothing. Fails if nobody could sign in, and otherwise gives warnings. */
   examine(): Promise<string[]>;
 }
 
 export interface ProviderServices {
   config: Config;
   http: ProviderHttp;
-  samlKeys: SamlKeys;
 }
 
-/** Our addresses, as a provider is told them. */
-export function addressesFor({ http }: Config, provider: string) {
+/** Our urls, as a provider is told them. */
+export function spUrlsFor({ http }: Config, provider: string) {
   const root = `${http.publicUrl}/auth/${provider}`;
   return {
     callback: `${root}/callback`,

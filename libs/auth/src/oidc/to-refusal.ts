@@ -1,8 +1,15 @@
 import { ResponseBodyError, WWWAuthenticateChallengeError } from 'openid-client';
-import { againstOurClock, mismatch, quote, Refusal, unverified, withCauses } from '../refusal.js';
+import {
+  describeClockOffset,
+  mismatch,
+  quote,
+  Refusal,
+  unverified,
+  messageWithCauses,
+} from '../common/refusal.js';
 
-/** What the libraries hang on their errors. Other parts of it hold tokens, and are never read. */
-interface Finding {
+/** The `cause` of the libraries' errors. Its other parts hold tokens, and are never read. */
+interface ErrorDetails {
   claim?: string;
   claims?: Record<string, unknown>;
   expected?: unknown;
@@ -23,7 +30,7 @@ function refusedBy(status: number, code: string | undefined, reason: string): Re
 }
 
 /** Turns an error of openid-client into a reason that an administrator can act on. */
-export function explain(error: unknown): Refusal {
+export function toRefusal(error: unknown): Refusal {
   const chain = chainOf(error);
   const ours = chain.find((link) => link instanceof Refusal);
   if (ours) return ours;
@@ -45,19 +52,19 @@ export function explain(error: unknown): Refusal {
 
   const last = chain.at(-1);
   if (last instanceof Response) {
-    const reason = `The provider answered with HTTP ${last.status}: ${withCauses(error)}.`;
+    const reason = `The provider answered with HTTP ${last.status}: ${messageWithCauses(error)}.`;
     return last.status >= 500
       ? new Refusal('unavailable', reason)
       : refusedBy(last.status, undefined, reason);
   }
-  const { claim, claims, expected, header } = (last ?? {}) as Finding;
+  const { claim, claims, expected, header } = (last ?? {}) as ErrorDetails;
   const received = claim && claims?.[claim];
   if (typeof received === 'number' && expected === undefined) {
     return unverified(
-      `The ID token is not valid now: its ${claim ?? ''} is ${againstOurClock(received * 1000)}.`,
+      `The ID token is not valid now: its ${claim ?? ''} is ${describeClockOffset(received * 1000)}.`,
     );
   }
   if (claim && expected !== undefined) return mismatch(`${claim} in the ID token`, expected, received);
   if (header && expected !== undefined) return mismatch('alg in the ID token', expected, header.alg);
-  return unverified(`The provider's answer is not valid: ${withCauses(error)}.`);
+  return unverified(`The provider's answer is not valid: ${messageWithCauses(error)}.`);
 }

@@ -1,0 +1,65 @@
+import { Strategy } from '@node-saml/passport-saml';
+import { hashOf } from '../common/tokens.js';
+import type { Identity, ProtocolStrategy, SignInStep } from '../protocol/identity-provider.js';
+import type { SamlDefinition } from './definition.js';
+import { toBinding, writerOptions } from './outgoing.js';
+import type { Trust } from './trust.js';
+import { verifyResponse } from './verify-response.js';
+
+/**
+ * The Web Browser SSO profile. passport-saml sends the request. The response goes to our verifier, since passport-saml
+ * can be given no other than node-saml's, which lacks algorithms and checks that we have.
+ */
+export class SamlStrategy extends Strategy implements ProtocolStrategy {
+  private readonly requestId: string;
+
+  constructor(
+    private readonly trust: Trust,
+    private readonly definition: SamlDefinition,
+    private readonly step: SignInStep,
+    private readonly withRetry: (verify: (trust: Trust) => Promise<Identity>) => Promise<Identity>,
+  ) {
+    const { signRequests, forceAuthn, nameIdFormat, authnContexts } = definition;
+    const refuse = () => this.fail(403);
+    super(
+      {
+        ...writerOptions(trust, trust.idp.signIn, signRequests),
+        forceAuthn,
+        identifierFormat: nameIdFormat ?? null,
+        generateUniqueId: () => this.requestId,
+        // The library asks for a password by default, which shuts out passkeys.
+        disableRequestedAuthnContext: !authnContexts,
+        authnContext: authnContexts,
+      },
+      refuse,
+      refuse,
+    );
+    this.requestId = step.name === 'login' ? `_${hashOf(step.state)}` : '';
+  }
+
+  /** The library's `Request` is that of an older Express. */
+  override authenticate(request: object): void {
+    const { step, definition } = this;
+    if (step.name === 'login') {
+      // The library would parse and act on any SAML message in the query, with none of our limits.
+      Object.defineProperty(request, 'query', { value: {} });
+      const additionalParams = {
+        RelayState: step.state,
+        ...(step.loginHint && { login_hint: step.loginHint }),
+      };
+      super.authenticate(request as Parameters<Strategy['authenticate']>[0], { additionalParams });
+    } else {
+      const { SAMLResponse: base64 = '' } = step.fields;
+      this.withRetry((trust) => verifyResponse(base64, step.providerState, trust, definition)).then(
+        this.success.bind(this),
+        this.error.bind(this),
+      );
+    }
+  }
+
+  prepareRedirect(url: string) {
+    const { trust, definition, requestId } = this;
+    const redirect = toBinding(trust, trust.idp.signIn, definition.signRequests, url);
+    return { redirect, providerState: { requestId, askedAt: String(Date.now()) } };
+  }
+}
