@@ -7,14 +7,14 @@ import { ProceduresModule } from '#procedures';
 import { DefinitionsModule } from '#definitions';
 import { DomainModule } from '#domain';
 import { DEFINITION_KINDS } from './definition-kinds.js';
-import type { CommandContext } from './lifetime.js';
+import type { CommandContext } from './command-context.js';
 
 export type Imports = NonNullable<DynamicModule['imports']>;
 export type AppContext = Pick<CommandContext, 'config' | 'database'>;
 
 // What fails at start-up is thrown as well as logged, and the command prints that plainly.
-const note = (message: unknown) => log.debug({ err: message }, 'Nest');
-const logger: LoggerService = { log: () => undefined, warn: note, error: note };
+const logAtDebug = (message: unknown) => log.debug({ err: message }, 'Nest');
+const logger: LoggerService = { log: () => undefined, warn: logAtDebug, error: logAtDebug };
 export const NEST_OPTIONS = { logger, abortOnError: false };
 
 @Module({ providers: [TaskRunner] })

@@ -1,4 +1,4 @@
-const WIDEST_PADDING = 60;
+const MAX_COLUMN_WIDTH = 60;
 
 function cellText(value: unknown): string {
   if (value === null) return 'NULL';
@@ -16,7 +16,7 @@ function cellText(value: unknown): string {
 export function formatTable(columns: string[], rows: unknown[][]): string {
   const cells = [columns, ...rows].map((row) => row.map(cellText));
   const widths = columns.map((_, at) =>
-    cells.reduce((widest, row) => Math.max(widest, Math.min(row[at]?.length ?? 0, WIDEST_PADDING)), 1),
+    cells.reduce((widest, row) => Math.max(widest, Math.min(row[at]?.length ?? 0, MAX_COLUMN_WIDTH)), 1),
   );
   const [heading = [], ...body] = cells;
   const line = (row: string[]) =>

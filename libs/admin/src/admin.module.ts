@@ -26,20 +26,20 @@ import { LogsService } from './logs/logs.service.js';
 import { ProcedureLogEntry } from './logs/procedure-log-entry.js';
 import { RequestsController } from './logs/requests.controller.js';
 import { RequestsService } from './logs/requests.service.js';
-import { CertificateMetric } from './overview/certificate-metric.js';
-import { CertificatesModule } from './overview/certificates.js';
-import { MethodSample, MethodTraffic } from './overview/method-traffic.js';
+import { CertificateMetric } from './certificates/certificate-metric.js';
+import { CertificatesModule } from './certificates/certificates.js';
+import { MethodSample, MethodTraffic } from './traffic/method-traffic.js';
 import { OverviewController } from './overview/overview.controller.js';
 import { OverviewService } from './overview/overview.service.js';
 import { ProviderChecks } from './overview/provider-checks.js';
 import { Search } from './overview/search.js';
-import { TrafficHistory, TrafficSample } from './overview/traffic-history.js';
+import { TrafficHistory, TrafficSample } from './traffic/traffic-history.js';
 import { AccessChangesController } from './people/access-changes.controller.js';
 import { AccessChangesService } from './people/access-changes.service.js';
 import { FunctionsController } from './people/functions.controller.js';
 import { FunctionsService } from './people/functions.service.js';
 import { RightUses } from './people/right-uses.js';
-import { Rights } from './people/rights.js';
+import { AccessEditor } from './people/access-editor.js';
 import { RolesController } from './people/roles.controller.js';
 import { RolesService } from './people/roles.service.js';
 import { UsersController } from './people/users.controller.js';
@@ -106,7 +106,7 @@ class OpenApiController {
     CertificateMetric,
     MethodTraffic,
     ProviderChecks,
-    Rights,
+    AccessEditor,
     RightUses,
     Search,
     TrafficHistory,

@@ -2,13 +2,13 @@ import { type DynamicModule, Module } from '@nestjs/common';
 import { DataSource } from 'typeorm';
 import { CONFIG, type Config } from '#config';
 import { DatabaseModule } from '#database';
-import { Definitions } from './definitions.js';
-import { DefinitionEditor } from './editor.js';
-import { DefinitionHistory } from './history.js';
-import { DefinitionChange, Installation, DefinitionRow } from './entities.js';
-import type { DefinitionKind } from './kind.js';
+import { Definitions } from './store/definitions.js';
+import { DefinitionEditor } from './store/editor.js';
+import { DefinitionHistory } from './store/history.js';
+import { DefinitionChange, Installation, DefinitionRow } from './entities/definition-rows.js';
+import type { DefinitionKind } from './kinds/kind.js';
 import { Vault } from './secrets/vault.js';
-import { DefinitionStore } from './store.js';
+import { DefinitionStore } from './store/store.js';
 
 @Module({})
 export class DefinitionsModule {

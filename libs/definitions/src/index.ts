@@ -1,12 +1,12 @@
-export { checkDefinitions, type ExistingRights } from './check.js';
-export { DefinitionSet } from './definition-set.js';
-export type { DefinitionDraft } from './draft.js';
-export { Definitions } from './definitions.js';
+export { checkDefinitions, type ExistingRights } from './checking/check.js';
+export { DefinitionSet } from './checking/definition-set.js';
+export type { DefinitionDraft } from './kinds/draft.js';
+export { Definitions } from './store/definitions.js';
 export { DefinitionsModule } from './definitions.module.js';
-export { DefinitionEditor, EditConflict, type EditOutcome } from './editor.js';
-export { DefinitionHistory, type HistoryEntry } from './history.js';
+export { DefinitionEditor, EditConflict, type EditOutcome } from './store/editor.js';
+export { DefinitionHistory, type HistoryEntry } from './store/history.js';
 export { maskSecrets } from './secrets/sealing.js';
-export { DefinitionChange, Installation } from './entities.js';
+export { DefinitionChange, Installation } from './entities/definition-rows.js';
 export {
   type DefinitionsFile,
   filesNamedBy,
@@ -26,17 +26,17 @@ export {
   type Reference,
   type RightUse,
   settingsKind,
-} from './kind.js';
-export { findValues, formatPath, valueAt } from './paths.js';
+} from './kinds/kind.js';
+export { findValues, formatPath, valueAt } from './validation/paths.js';
 export { certificatesSchema, pemCertificatesSchema } from './pem/certificates.js';
 export { parseCertificates, privateKeyAsPem, parsePrivateKey } from './pem/pem.js';
-export { type PlannedChange, differingPaths, type StoredDefinition } from './plan.js';
-export { proceduresInUse } from './procedures-in-use.js';
-export { DefinitionError, formatProblem, type Problem } from './problems.js';
+export { type PlannedChange, differingPaths, type StoredDefinition } from './store/plan.js';
+export { proceduresInUse } from './checking/procedures-in-use.js';
+export { DefinitionError, formatProblem, type Problem } from './validation/problems.js';
 export { hashedSecret, HashedSecret, MASK, secret, Secret } from './secrets/secret.js';
 export { rotateSecretKey, type Rotation } from './secrets/rotation.js';
 export { KeyFile } from './secrets/secret-keys.js';
 export { Vault } from './secrets/vault.js';
-export { DefinitionStore } from './store.js';
-export { didYouMean, closestMatch, validate } from './validate.js';
+export { DefinitionStore } from './store/store.js';
+export { didYouMean, closestMatch, validate } from './validation/validate.js';
 export { MASKING_MARGIN, Masker, secretNamePattern } from './masking/masker.js';

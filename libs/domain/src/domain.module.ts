@@ -1,6 +1,6 @@
 import { Global, Module } from '@nestjs/common';
 import { DatabaseModule } from '#database';
-import { Callers } from './access/callers.js';
+import { Callers } from './callers/callers.js';
 import { AccessChange } from './users/access-changes.js';
 import { USER_ENTITIES } from './users/entities.js';
 import { LocalAdministrators } from './users/local-administrators.js';

@@ -24,7 +24,7 @@ export {
   hasFunction,
   keyOfCaller,
   userOf,
-} from './access/caller.js';
+} from './callers/caller.js';
 export { CALLER_SOURCES, callerValue, claimsOf, isCallerSource } from './access/caller-values.js';
 export {
   type AccessToken,
@@ -32,18 +32,18 @@ export {
   requiredClaimValues,
   tenantClaims,
   type TokenRule,
-} from './access/token-rules.js';
+} from './tokens/token-rules.js';
 export { SecondFactors } from './users/second-factors.js';
-export type { AccessRules, CallerStrategy } from './access/caller-strategy.js';
-export { Callers, hasBearer } from './access/callers.js';
-export { ACCEPTED_TOKENS, type AccessPolicy, CurrentCaller, Requires } from './access/guard.js';
+export type { AccessRules, CallerStrategy } from './callers/caller-strategy.js';
+export { Callers, hasBearer } from './callers/callers.js';
+export { ACCEPTED_TOKENS, type AccessPolicy, CurrentCaller, Requires } from './guards/access.guard.js';
 export { existingRights } from './access/existing-rights.js';
-export { networkOf } from './access/network.js';
-export { pageGuard } from './access/page-guard.js';
+export { networkOf } from './callers/network.js';
+export { pageGuard } from './guards/page-guard.js';
 export { DomainModule } from './domain.module.js';
 export { AccessFunction, Language, Role, RoleFunction, User, UserFunction } from './users/entities.js';
 export { LocalAdministrators } from './users/local-administrators.js';
 export { normalizeName, nameSchema } from './users/names.js';
 export { type UserProfile, Users } from './users/users.js';
 export { AccessChange, recordAccessChange } from './users/access-changes.js';
-export { isTenantClaim } from './access/claims.js';
+export { isTenantClaim } from './tokens/claims.js';

@@ -1,7 +1,7 @@
 import { AccessModule, AccessService } from '#admin';
 import { DefinitionStore } from '#definitions';
 import { rootModule, withApplication } from '../application.js';
-import { readConfig, withDatabase } from '../lifetime.js';
+import { readConfig, withDatabase } from '../command-context.js';
 import { formatTable } from '../text-table.js';
 
 type Table = Awaited<ReturnType<AccessService['table']>>;

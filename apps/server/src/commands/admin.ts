@@ -9,11 +9,11 @@ import { LINK_LIFETIME_MS, SignInLinks, SignInLinksModule } from '#auth';
 import { decodeText, formatDuration, UserError } from '#config';
 import { LocalAdministrators, recordAccessChange, SecondFactors } from '#domain';
 import { rootModule, withApplication } from '../application.js';
-import { readConfig, withDatabase } from '../lifetime.js';
+import { readConfig, withDatabase } from '../command-context.js';
 
-async function askUnseen(prompt: string): Promise<string> {
-  const nowhere = new Writable({ write: (_chunk, _encoding, done) => done() });
-  const terminal = createInterface({ input: process.stdin, output: nowhere, terminal: true });
+async function promptHidden(prompt: string): Promise<string> {
+  const discard = new Writable({ write: (_chunk, _encoding, done) => done() });
+  const terminal = createInterface({ input: process.stdin, output: discard, terminal: true });
   process.stderr.write(prompt);
   try {
     return await terminal.question('');
@@ -29,14 +29,14 @@ async function askUnseen(prompt: string): Promise<string> {
 async function readPassword(): Promise<string> {
   if (!process.stdin.isTTY)
     return decodeText(await buffer(process.stdin), 'standard input').replace(/\n$/, '');
-  const password = await askUnseen('Password (empty to generate one): ');
-  if (password && password !== (await askUnseen('Once more: ')))
+  const password = await promptHidden('Password (empty to generate one): ');
+  if (password && password !== (await promptHidden('Once more: ')))
     throw new UserError('The two passwords differ.');
   return password;
 }
 
 /** Written first, so that no way in is made without a line about it. */
-const note = (application: INestApplicationContext, name: string, command: string, after: object) =>
+const recordCommand = (application: INestApplicationContext, name: string, command: string, after: object) =>
   recordAccessChange(application.get(DataSource).manager, {
     section: 'users',
     name,
@@ -67,7 +67,7 @@ export async function setSecondFactor(name: string, { remove }: { remove?: boole
     withApplication(rootModule(context, []), async (application) => {
       const { userId, username } = await application.get(LocalAdministrators).require(name);
       const factors = application.get(SecondFactors);
-      await note(application, username, 'totp', { secondFactor: remove ? 'removed' : 'set anew' });
+      await recordCommand(application, username, 'totp', { secondFactor: remove ? 'removed' : 'set anew' });
       if (!remove) return factors.enrol(userId, `${username}@${new URL(config.http.publicUrl).hostname}`);
       await factors.remove(userId);
       return undefined;
@@ -86,7 +86,7 @@ export async function printSignInLink(name: string): Promise<void> {
   const link = await withDatabase(readConfig(), (context) =>
     withApplication(rootModule(context, [SignInLinksModule]), async (application) => {
       const user = await application.get(LocalAdministrators).require(name);
-      await note(application, user.username, 'link', { signInLink: 'issued' });
+      await recordCommand(application, user.username, 'link', { signInLink: 'issued' });
       return application.get(SignInLinks).issue(user.userId);
     }),
   );

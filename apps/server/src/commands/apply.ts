@@ -15,7 +15,7 @@ import { existingRights } from '#domain';
 import { Catalog } from '#procedures';
 import { type AppContext, rootModule, withApplication } from '../application.js';
 import { DEFINITION_KINDS } from '../definition-kinds.js';
-import { readConfig, withDatabase } from '../lifetime.js';
+import { readConfig, withDatabase } from '../command-context.js';
 
 export interface ApplyOptions {
   dryRun?: boolean;
@@ -27,7 +27,7 @@ const SIGNS = { add: '+', change: '~', remove: '-' };
 const describeChange = ({ action, kind, name, differences }: PlannedChange) =>
   `${SIGNS[action]} ${kind.section}.${name}${differences.length > 0 ? ` (${differences.join(', ')})` : ''}`;
 
-function whoAmI(): string {
+function authorOfChanges(): string {
   try {
     return `${userInfo().username}@${hostname()} (procgate apply)`;
   } catch {
@@ -54,7 +54,7 @@ export function storeDefinitions(
       const store = application.get(DefinitionStore);
       const run = (isDry: boolean) =>
         store
-          .apply(drafts, { changedBy: whoAmI(), dryRun: isDry, removes: () => prune })
+          .apply(drafts, { changedBy: authorOfChanges(), dryRun: isDry, removes: () => prune })
           .catch((error: unknown) => {
             throw error instanceof DefinitionError ? new DefinitionError(error.problems, locate) : error;
           });

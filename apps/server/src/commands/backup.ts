@@ -4,7 +4,7 @@ import { basename, dirname, join, resolve, sep } from 'node:path';
 import { type Config, messageOf, UserError } from '#config';
 import { Cluster, type PostgresEngine } from '#database';
 import { KeyFile } from '#definitions';
-import { readConfig, withDatabase } from '../lifetime.js';
+import { readConfig, withDatabase } from '../command-context.js';
 
 function embeddedCluster({ connectionStrings: { main }, dataDir }: Config): Cluster {
   if (!main) return new Cluster(dataDir);
@@ -19,7 +19,7 @@ function keyFilesToCopy(from: string, to: string): [string, string][] {
   return [path, nextPath].filter((file) => existsSync(file)).map((file) => [file, join(to, basename(file))]);
 }
 
-const explain = (failure: string) => (error: unknown) => {
+const rethrowAs = (failure: string) => (error: unknown) => {
   throw error instanceof UserError ? error : new UserError(`${failure}: ${messageOf(error)}.`);
 };
 
@@ -45,7 +45,7 @@ export async function backUp(folder: string): Promise<void> {
   await withDatabase(config, ({ database: { engine } }) => copy((engine as PostgresEngine).url), {
     migrate: false,
   })
-    .catch(explain(`Cannot back up to ${folder}`))
+    .catch(rethrowAs(`Cannot back up to ${folder}`))
     .finally(() => existsSync(draft) && rmSync(draft, { recursive: true, maxRetries: 3 }));
 
   console.log(`Backed up to ${folder}.`);
@@ -74,7 +74,7 @@ export async function restore(folder: string): Promise<void> {
     for (const [from, to] of keyFiles) copyFileSync(from, to);
     await cluster.restore(folder);
   };
-  await copy().catch(explain(`Cannot restore ${folder}`));
+  await copy().catch(rethrowAs(`Cannot restore ${folder}`));
   // Starting it runs the recovery, so a damaged backup shows now.
   await withDatabase(config, () => Promise.resolve(), { migrate: false });
   console.log(`Restored ${folder} into ${config.dataDir}.`);

@@ -14,9 +14,9 @@ import { existingRights } from '#domain';
 import { Catalog, DRIVER, type Driver } from '#procedures';
 import { jobsKind } from '#ws-call';
 import { rootModule, withApplication } from '../application.js';
-import { type CommandContext, readConfig, withDatabase } from '../lifetime.js';
+import { type CommandContext, readConfig, withDatabase } from '../command-context.js';
 
-function warnOf(findings: DatabaseFinding[]): number {
+function printDatabaseFindings(findings: DatabaseFinding[]): number {
   for (const { problem, mend, isNote } of findings)
     console.log([`${isNote ? 'Note' : 'Warning'}: database: ${problem}`, ...mend].join('\n  '));
   return findings.filter(({ isNote }) => !isNote).length;
@@ -36,10 +36,10 @@ async function missingGrants(
   ];
 }
 
-async function examine(context: CommandContext) {
+async function runChecks(context: CommandContext) {
   const { config, database } = context;
   // First, since what it finds may be the reason why the rest fails.
-  const warned = warnOf(await database.examine());
+  const warned = printDatabaseFindings(await database.examine());
   await database.migrate(config.migrate);
   return withApplication(
     rootModule(context, [CertificatesModule], { storesNothing: true }),
@@ -57,13 +57,13 @@ async function examine(context: CommandContext) {
           'It is false, and no identity provider is defined. Only procgate admin link signs anyone in.';
         findings.push({ path: ['PROCGATE_LOCAL_PASSWORDS'], message, isWarning: true });
       }
-      return { findings, warned: warned + warnOf(await missingGrants(application, stored)) };
+      return { findings, warned: warned + printDatabaseFindings(await missingGrants(application, stored)) };
     },
   );
 }
 
 export async function check({ strict = false } = {}): Promise<void> {
-  const { findings, warned } = await withDatabase(readConfig(), examine, { migrate: false });
+  const { findings, warned } = await withDatabase(readConfig(), runChecks, { migrate: false });
   for (const { path, message, isWarning } of findings)
     console.log(`${isWarning ? 'Warning: ' : ''}${formatPath(path)}: ${message}`);
 

@@ -1,6 +1,6 @@
 import { DefinitionStore, formatDefinitions } from '#definitions';
 import { rootModule, withApplication } from '../application.js';
-import { readConfig, withDatabase } from '../lifetime.js';
+import { readConfig, withDatabase } from '../command-context.js';
 
 export async function exportDefinitions(): Promise<void> {
   const definitions = await withDatabase(readConfig(), (context) =>

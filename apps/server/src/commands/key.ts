@@ -2,7 +2,7 @@ import { DataSource } from 'typeorm';
 import { DatabaseModule } from '#database';
 import { Installation, type Rotation, rotateSecretKey } from '#definitions';
 import { withApplication } from '../application.js';
-import { readConfig, withDatabase } from '../lifetime.js';
+import { readConfig, withDatabase } from '../command-context.js';
 
 function describe(rotation: Rotation): string {
   if (rotation.to === 'variable') {

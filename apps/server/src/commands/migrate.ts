@@ -1,5 +1,5 @@
 import { RunQueue } from '#ws-call';
-import { type CommandContext, readConfig, withDatabase } from '../lifetime.js';
+import { type CommandContext, readConfig, withDatabase } from '../command-context.js';
 
 async function migrateAll({ config, database }: CommandContext): Promise<number> {
   const count = await database.migrate();

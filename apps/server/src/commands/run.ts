@@ -2,7 +2,7 @@ import { UserError } from '#config';
 import { MissingProcedureError, toJson } from '#procedures';
 import { RunFollower, Runs, RunWorkModule, viewOf } from '#ws-call';
 import { rootModule, withApplication } from '../application.js';
-import { type CommandContext, readConfig, withDatabase } from '../lifetime.js';
+import { type CommandContext, readConfig, withDatabase } from '../command-context.js';
 import { formatOutcome, formatTraced, printable, ProgressBar } from './run-output.js';
 
 export interface RunOptions {
@@ -45,7 +45,7 @@ export async function run(job: string, pairs: string[], { debug, json }: RunOpti
       });
     });
   const ended = viewOf(
-    await withDatabase(readConfig(), startAndFollow, { windsDown: true }).finally(() => bar.clear()),
+    await withDatabase(readConfig(), startAndFollow, { stopsGracefully: true }).finally(() => bar.clear()),
   );
 
   console.log(json ? toJson(ended) : formatOutcome(ended));

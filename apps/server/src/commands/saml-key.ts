@@ -1,7 +1,7 @@
 import { Providers, ProvidersModule, type RolloverStep, SamlKeys } from '#auth';
 import { UserError } from '#config';
 import { rootModule, withApplication } from '../application.js';
-import { readConfig, withDatabase } from '../lifetime.js';
+import { readConfig, withDatabase } from '../command-context.js';
 
 const NEXT: Record<RolloverStep, (name: string) => string> = {
   add: (name) =>

@@ -10,11 +10,11 @@ import { type Imports, NEST_OPTIONS } from '../application.js';
 import { HttpListener } from '../http/http-listener.js';
 import { ProbesModule } from '../http/probes.js';
 import { startWebApplication } from '../http/web-application.js';
-import { type CommandContext, readConfig, withDatabase } from '../lifetime.js';
-import { joinProcesses, processNumber, tellSupervisor } from '../processes/member.js';
+import { type CommandContext, readConfig, withDatabase } from '../command-context.js';
+import { joinCluster, processNumber, tellSupervisor } from '../processes/cluster-worker.js';
 import { readDefinitions, storeDefinitions } from './apply.js';
 
-const SHORTEST_SAFE_TOKEN = 20;
+const MIN_SAFE_TOKEN_LENGTH = 20;
 
 export interface ServeOptions {
   role?: 'web' | 'worker';
@@ -39,12 +39,12 @@ export async function serve(
 ): Promise<void> {
   // On a machine with much memory, V8 would let the heap grow to four times what is in use before collecting.
   setFlagsFromString('--heap-growing-percent=50');
-  if (processNumber) return serveAsMember(role, config);
+  if (processNumber) return serveAsClusterWorker(role, config);
   if (role === 'worker' && processes !== undefined)
     throw new UserError('--processes is for web processes. For more workers, start more of them.');
-  if (config.adminToken && config.adminToken.length < SHORTEST_SAFE_TOKEN)
+  if (config.adminToken && config.adminToken.length < MIN_SAFE_TOKEN_LENGTH)
     log.warn(
-      `PROCGATE_ADMIN_TOKEN can be guessed. Give it ${SHORTEST_SAFE_TOKEN} random characters or more.`,
+      `PROCGATE_ADMIN_TOKEN can be guessed. Give it ${MIN_SAFE_TOKEN_LENGTH} random characters or more.`,
     );
   const paths = watch === true ? undefined : watch;
   const misplaced = paths?.find((path) => /\.(ya?ml|json)$/i.test(path));
@@ -78,7 +78,7 @@ export async function serve(
       log.info('Stopping');
       await Promise.all([stop(), watcher?.stop()]);
     },
-    { windsDown: true },
+    { stopsGracefully: true },
   );
 }
 
@@ -103,7 +103,7 @@ async function startServing(
     NEST_OPTIONS,
   );
   const httpListener = await openListener();
-  httpListener.admit(listener);
+  httpListener.setHandler(listener);
   return async () => {
     // Side by side, or one stalled client would keep the runs from being handed back before the deadline.
     await Promise.all([httpListener.close(), role !== 'web' && application.get(QueueWorker).stop()]);
@@ -118,7 +118,7 @@ async function startProcesses(
 ) {
   const { Supervisor } = await import('../processes/supervisor.js');
   const supervisor = new Supervisor(config.processes, role === 'web');
-  await httpListener.abandon();
+  await httpListener.closeNow();
   await Promise.race([supervisor.start(), stopRequested]).catch(async (error: unknown) => {
     await supervisor.stop();
     throw error;
@@ -129,15 +129,15 @@ async function startProcesses(
 }
 
 /** It listens last, so that while it starts the others get the requests. */
-function serveAsMember(role: ServeOptions['role'], config: Config): Promise<void> {
-  joinProcesses();
+function serveAsClusterWorker(role: ServeOptions['role'], config: Config): Promise<void> {
+  joinCluster();
   const work = async (context: CommandContext) => {
     const stop = await startServing(context, role, () => HttpListener.open(config, config.http.port));
     tellSupervisor({ procgate: 'ready' });
     await context.stopRequested;
     await stop();
   };
-  return withDatabase(config, work, { windsDown: true });
+  return withDatabase(config, work, { stopsGracefully: true });
 }
 
 async function store(context: CommandContext, definitions: DefinitionsFile): Promise<void> {

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { UserError } from '#config';
 import { decodeScript, readScript, runScripts, type Script } from '#database';
-import { readConfig, withDatabase } from '../lifetime.js';
+import { readConfig, withDatabase } from '../command-context.js';
 import { formatTable } from '../text-table.js';
 
 export interface SqlOptions {

@@ -69,8 +69,8 @@ function secureServer(
 /** The listening socket. It holds requests until the application is ready, and lets them finish when it closes. */
 export class HttpListener {
   private readonly server: Server;
-  private readonly early: [IncomingMessage, ServerResponse][] = [];
-  private listener: RequestListener = (request, response) => this.early.push([request, response]);
+  private readonly queued: [IncomingMessage, ServerResponse][] = [];
+  private listener: RequestListener = (request, response) => this.queued.push([request, response]);
   private closing = false;
 
   private constructor({ http: { basePath }, publishing: { tls, requestTimeoutMs } }: Config) {
@@ -101,13 +101,13 @@ export class HttpListener {
     return httpListener;
   }
 
-  admit(listener: RequestListener): void {
+  setHandler(listener: RequestListener): void {
     this.listener = listener;
-    for (const [request, response] of this.early.splice(0)) listener(request, response);
+    for (const [request, response] of this.queued.splice(0)) listener(request, response);
   }
 
   /** Frees the port for other processes. Those who came early are hung up on. */
-  async abandon(): Promise<void> {
+  async closeNow(): Promise<void> {
     const closed = once(this.server.close(), 'close');
     this.server.closeAllConnections();
     await closed;

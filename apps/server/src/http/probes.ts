@@ -3,7 +3,7 @@ import { collectDefaultMetrics, register } from 'prom-client';
 import { HttpResponse } from '#http';
 import { Requires } from '#domain';
 import { RunsModule } from '#ws-call';
-import { allMetrics } from '../processes/member.js';
+import { allMetrics } from '../processes/cluster-worker.js';
 import { Readiness } from './readiness.js';
 
 @Controller()

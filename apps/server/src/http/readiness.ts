@@ -5,7 +5,7 @@ import { RunQueue } from '#ws-call';
 
 const PROBE_TIMEOUT_MS = 2000;
 
-const answers = (probe: Promise<unknown>) =>
+const stateOf = (probe: Promise<unknown>) =>
   withTimeout(PROBE_TIMEOUT_MS, probe).then(
     () => 'up',
     () => 'down',
@@ -20,8 +20,8 @@ export class Readiness {
 
   async check() {
     const [database, queue] = await Promise.all([
-      answers(this.dataSource.query('SELECT 1')),
-      answers(this.runQueue.probe()),
+      stateOf(this.dataSource.query('SELECT 1')),
+      stateOf(this.runQueue.probe()),
     ]);
     return { status: database === 'up' && queue === 'up' ? 'up' : 'down', database, queue };
   }

@@ -42,7 +42,10 @@ const AUDIENCE = Symbol('audience');
 /** Not `request.user`, which may be the host's own. */
 const admitted = new WeakMap<IncomingMessage, ProcgateUser>();
 
-function isAmong({ role, functions: held }: ProcgateUser, { roles, functions }: ProcgateAudience): boolean {
+function isInAudience(
+  { role, functions: held }: ProcgateUser,
+  { roles, functions }: ProcgateAudience,
+): boolean {
   const has = (names: (string | null)[], wanted: string[] = []) =>
     wanted.some((one) => names.some((name) => name?.toLowerCase() === one.toLowerCase()));
   return (!roles && !functions) || held.includes('Administer') || has([role], roles) || has(held, functions);
@@ -62,7 +65,7 @@ export class ProcgateGuard implements CanActivate {
     if (!user) throw new UnauthorizedException('Sign in first.');
     for (const place of [context.getClass(), context.getHandler()]) {
       const audience = this.reflector.get<ProcgateAudience | undefined>(AUDIENCE, place);
-      if (audience && !isAmong(user, audience)) throw new ForbiddenException('You may not do this.');
+      if (audience && !isInAudience(user, audience)) throw new ForbiddenException('You may not do this.');
     }
     admitted.set(request, user);
     return true;

@@ -4,8 +4,8 @@ import { fileURLToPath } from 'node:url';
 import { AggregatorRegistry } from 'prom-client';
 import { UserError } from '#config';
 import { log } from '#runtime';
-import { closeLostHandoffs } from './handoffs.js';
-import { type Message, NUMBER_VARIABLE } from './member.js';
+import { closeLostHandoffs } from './internals/handoffs.js';
+import { type Message, NUMBER_VARIABLE } from './cluster-worker.js';
 
 const MAIN = fileURLToPath(new URL('../main.js', import.meta.url));
 /** Before another try at a process that could not start, as while the database is down. */

@@ -21,7 +21,7 @@ export interface AccessTable {
 /** `wants` leaves out the APIs and jobs that are of no interest, since an API's routines have to be described. */
 export async function accessTable(
   context: CheckContext,
-  wants: (section: string, name: string) => boolean = () => true,
+  isIncluded: (section: string, name: string) => boolean = () => true,
 ): Promise<AccessTable> {
   const clients = context.all(clientsKind);
   const withoutDisabled = <Row extends { grantees: Grantee[] }>(row: Row): Row => ({
@@ -33,9 +33,9 @@ export async function accessTable(
 
   const methods: MethodAccess[][] = [];
   for (const [name, api] of context.all(apisKind))
-    if (wants(apisKind.section, name)) methods.push(await methodAccess(name, api, context));
+    if (isIncluded(apisKind.section, name)) methods.push(await methodAccess(name, api, context));
   const jobs = [...context.all(jobsKind)]
-    .filter(([name]) => wants(jobsKind.section, name))
+    .filter(([name]) => isIncluded(jobsKind.section, name))
     .map(([name, job]) => ({
       job: name,
       routine: job.procedure,

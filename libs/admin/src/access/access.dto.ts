@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { maybeText } from '../api/shapes.js';
+import { nullableText } from '../api/schemas.js';
 import { type AccessTable, describeCallers, type JobAccess } from './access-table.js';
 
 const accessKeys = {
@@ -19,8 +19,8 @@ export const accessView = z.object({
       api: z.string(),
       version: z.string(),
       method: z.string(),
-      verb: maybeText.describe('Null, as is the path, for a pattern that matches nothing yet.'),
-      path: maybeText,
+      verb: nullableText.describe('Null, as is the path, for a pattern that matches nothing yet.'),
+      path: nullableText,
       isPublished: z.boolean().describe('False while its routine is missing or does not suit it.'),
       ...accessKeys,
     }),

@@ -14,12 +14,12 @@ import { Catalog } from '#procedures';
 import { clientsKind } from '#ws-publish';
 import { accessTable } from './access-table.js';
 import { type AccessFilter, viewOfAccess } from './access.dto.js';
-import { newCallers } from './new-callers.js';
+import { describeWidenings } from './widenings.js';
 import { providerChanges } from './provider-changes.js';
 import { revivedCredentials } from './revived-credentials.js';
 
 /** How far back a client's history is searched for a secret. */
-const MOST_CHANGES = 1000;
+const MAX_CHANGES_SEARCHED = 1000;
 
 /** Who may call what: as it is, and as a change would make it. */
 @Injectable()
@@ -62,7 +62,7 @@ export class AccessService {
       !isDeepStrictEqual(new Set(before.privateProcedures), new Set(after.privateProcedures));
     const wants = (section: string, name: string) =>
       concernsAll || changes.some((change) => change.kind.section === section && change.name === name);
-    return newCallers(
+    return describeWidenings(
       await accessTable(before.checkContext(this.catalog), wants),
       await accessTable(after.checkContext(this.catalog), wants),
     );
@@ -71,7 +71,7 @@ export class AccessService {
   private async revived(draft: DefinitionDraft, before: DefinitionSet): Promise<string[]> {
     const { kind, name } = draft;
     const current = before.entries.find((entry) => entry.kind === kind && entry.name === name)?.body;
-    const earlier = await this.history.list({ section: kind.section, name }, MOST_CHANGES);
+    const earlier = await this.history.list({ section: kind.section, name }, MAX_CHANGES_SEARCHED);
     return revivedCredentials(
       draft,
       current,

@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { type ProviderDefinition, signsPeopleIn } from '#auth';
 
 /** Whose word is taken. */
-const trustOf = (provider: ProviderDefinition) =>
+const trustAnchorsOf = (provider: ProviderDefinition) =>
   provider.protocol === 'oidc'
     ? [provider.metadataUrl]
     : [
@@ -13,7 +13,7 @@ const trustOf = (provider: ProviderDefinition) =>
       ];
 
 /** Whether a list that narrows, and leaves everything open if absent, now takes more. */
-const takesMore = (before: string[] | undefined, after: string[] | undefined) =>
+const allowsMore = (before: string[] | undefined, after: string[] | undefined) =>
   before !== undefined && !after?.every((one) => before.includes(one));
 
 const tenantsOf = (provider: ProviderDefinition) =>
@@ -29,11 +29,12 @@ export function providerChanges(
     return [`people may now sign in by ${name}.`];
   if (!before) return [];
   return [
-    !isDeepStrictEqual(trustOf(before), trustOf(after)) && `${name} now trusts another issuer or other keys.`,
+    !isDeepStrictEqual(trustAnchorsOf(before), trustAnchorsOf(after)) &&
+      `${name} now trusts another issuer or other keys.`,
     after.procedure !== undefined &&
       after.procedure !== before.procedure &&
       `${after.procedure} now decides whom ${name} lets in.`,
-    takesMore(tenantsOf(before), tenantsOf(after)) && `${name} now accepts more tenants.`,
-    takesMore(before.authnContexts, after.authnContexts) && `${name} now accepts more ways of signing in.`,
+    allowsMore(tenantsOf(before), tenantsOf(after)) && `${name} now accepts more tenants.`,
+    allowsMore(before.authnContexts, after.authnContexts) && `${name} now accepts more ways of signing in.`,
   ].filter((sentence) => sentence !== false);
 }

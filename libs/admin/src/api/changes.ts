@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { differingPaths, valueAt } from '#definitions';
 import { pageKeys, queryText } from '#http';
-import { path, time } from './shapes.js';
+import { path, time } from './schemas.js';
 
 export const changeFilter = z.strictObject({
   section: queryText.optional(),

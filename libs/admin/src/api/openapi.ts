@@ -4,7 +4,7 @@ import { z } from 'zod';
 import type { Config } from '#config';
 import { inputsOf, type RouteInputs } from '#http';
 import { OperationMetadata, type OperationSpec } from './operation.js';
-import { path } from './shapes.js';
+import { path } from './schemas.js';
 
 const ROUTE_PARAMETER = /:(\w+)/g;
 

@@ -2,7 +2,7 @@ import { Param } from '@nestjs/common';
 import { z } from 'zod';
 import { ValidBody, ValidQuery } from '#http';
 import { AdminController, Operation } from '../api/operation.js';
-import { listOf, maybeText } from '../api/shapes.js';
+import { listOf, nullableText } from '../api/schemas.js';
 import {
   methodKey,
   type MethodKey,
@@ -27,7 +27,7 @@ export class ApisController {
 
   @Operation('GET', '/api/admin/apis/:name/blank-request', {
     summary: "Get a method's path with placeholders, and a body to fill in",
-    response: z.object({ path: z.string(), body: maybeText, callers: servedMethod.shape.callers }),
+    response: z.object({ path: z.string(), body: nullableText, callers: servedMethod.shape.callers }),
   })
   getBlankRequest(@Param('name') name: string, @ValidQuery(methodKey) query: MethodKey) {
     return this.service.getBlankRequest(name, query);

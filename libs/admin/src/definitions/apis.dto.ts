@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { maybeText } from '../api/shapes.js';
+import { nullableText } from '../api/schemas.js';
 
 export const methodKey = z.strictObject({ version: z.string(), method: z.string(), verb: z.string() });
 export const servedMethod = methodKey.extend({
@@ -18,8 +18,8 @@ export const previewRequest = z.strictObject({
 export const previewedRoutine = z.object({
   routine: z.string(),
   verbs: z.array(z.string()),
-  path: maybeText,
-  reason: maybeText,
+  path: nullableText,
+  reason: nullableText,
 });
 
 export type MethodKey = z.output<typeof methodKey>;

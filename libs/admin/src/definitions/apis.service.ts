@@ -4,11 +4,11 @@ import { validate } from '#definitions';
 import { invalidBody } from '#http';
 import { describeGrantee } from '#domain';
 import { apisKind, type Served, Survey } from '#ws-publish';
-import { notFound } from '../api/shapes.js';
-import { MethodTraffic } from '../overview/method-traffic.js';
+import { notFound } from '../api/schemas.js';
+import { MethodTraffic } from '../traffic/method-traffic.js';
 import type { MethodKey, PreviewRequest } from './apis.dto.js';
 
-const IDLE = { requests: 0, refused: 0, failed: 0, meanMs: null };
+const NO_TRAFFIC = { requests: 0, refused: 0, failed: 0, meanMs: null };
 
 /** The short form of this list, as it was released: the access table has the whole. */
 const describeAccess = ({ grantees }: Served['endpoint']['access']): string[] =>
@@ -35,7 +35,7 @@ export class ApisService {
       path: method.path.text,
       routine: method.procedure,
       callers: describeAccess(access),
-      ...(recent?.get(`${version}/${name}`) ?? IDLE),
+      ...(recent?.get(`${version}/${name}`) ?? NO_TRAFFIC),
     }));
     return { items };
   }

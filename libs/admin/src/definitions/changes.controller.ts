@@ -4,7 +4,7 @@ import { type Caller, CurrentCaller } from '#domain';
 import { changePreview } from '../access/access.dto.js';
 import { change, changeFilter, type ChangeFilter } from '../api/changes.js';
 import { AdminController, Operation } from '../api/operation.js';
-import { pageOf } from '../api/shapes.js';
+import { pageOf } from '../api/schemas.js';
 import { ChangesService } from './changes.service.js';
 
 @AdminController()

@@ -12,8 +12,8 @@ import { toPage } from '#http';
 import { type Caller, describeCaller } from '#domain';
 import { AccessService } from '../access/access.service.js';
 import { type ChangeFilter, describeChange } from '../api/changes.js';
-import { idFrom, notFound } from '../api/shapes.js';
-import { asRefusal, kindOf } from './editing.js';
+import { parseId, notFound } from '../api/schemas.js';
+import { throwAsApiError, kindOf } from './edit-errors.js';
 
 @Injectable()
 export class ChangesService {
@@ -44,12 +44,12 @@ export class ChangesService {
   }
 
   private async revert(id: string, caller: Caller, dryRun: boolean) {
-    const [entry] = await this.history.list({ changeId: idFrom(id, 'change') }, 1);
+    const [entry] = await this.history.list({ changeId: parseId(id, 'change') }, 1);
     if (!entry) throw notFound('change');
     const changedBy = `${describeCaller(caller)} (revert)`;
     return this.editor
       .revert(kindOf(this.store, entry.section), entry, { changedBy, dryRun })
-      .catch(asRefusal);
+      .catch(throwAsApiError);
   }
 
   private viewOf({ changeId, section, name, changedBy, changedAt, before, after }: HistoryEntry) {

@@ -3,8 +3,8 @@ import { Injectable } from '@nestjs/common';
 import { DefinitionEditor, DefinitionStore, HashedSecret, Vault } from '#definitions';
 import { type Caller, describeCaller } from '#domain';
 import { clientsKind } from '#ws-publish';
-import { notFound } from '../api/shapes.js';
-import { asRefusal } from './editing.js';
+import { notFound } from '../api/schemas.js';
+import { throwAsApiError } from './edit-errors.js';
 import type { SecretRotation } from './clients.dto.js';
 
 @Injectable()
@@ -27,7 +27,7 @@ export class ClientsService {
     };
     await this.editor
       .save({ kind: clientsKind, name, revision, changedBy: describeCaller(caller) }, body, true)
-      .catch(asRefusal);
+      .catch(throwAsApiError);
     return { secret };
   }
 }

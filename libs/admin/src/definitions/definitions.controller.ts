@@ -4,7 +4,7 @@ import { ValidBody, ValidQuery } from '#http';
 import { type Caller, CurrentCaller } from '#domain';
 import { changePreview } from '../access/access.dto.js';
 import { AdminController, Operation } from '../api/operation.js';
-import { listOf } from '../api/shapes.js';
+import { listOf } from '../api/schemas.js';
 import {
   definition,
   definitionEdit,

@@ -2,8 +2,8 @@ import { Injectable } from '@nestjs/common';
 import { DefinitionEditor, DefinitionStore, maskSecrets, type StoredDefinition } from '#definitions';
 import { type Caller, describeCaller } from '#domain';
 import { AccessService } from '../access/access.service.js';
-import { notFound } from '../api/shapes.js';
-import { asRefusal, kindOf } from './editing.js';
+import { notFound } from '../api/schemas.js';
+import { throwAsApiError, kindOf } from './edit-errors.js';
 import { schemaOfKind } from './json-schema.js';
 import type { DefinitionEdit, DefinitionPreview, DefinitionRemoval } from './definitions.dto.js';
 
@@ -58,6 +58,6 @@ export class DefinitionsService {
     const { body, ...edit } = input;
     return this.editor
       .save({ kind: kindOf(this.store, section), name, changedBy: describeCaller(caller), ...edit }, body)
-      .catch(asRefusal);
+      .catch(throwAsApiError);
   }
 }

@@ -1,7 +1,7 @@
 import { Param } from '@nestjs/common';
 import { z } from 'zod';
 import { AdminController, Operation } from '../api/operation.js';
-import { listOf } from '../api/shapes.js';
+import { listOf } from '../api/schemas.js';
 import { finding, signature } from './procedures.dto.js';
 import { ProceduresService } from './procedures.service.js';
 

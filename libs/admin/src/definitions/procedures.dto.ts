@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { path } from '../api/shapes.js';
+import { path } from '../api/schemas.js';
 
 export const signature = z.object({
   name: z.string(),

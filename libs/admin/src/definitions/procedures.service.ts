@@ -4,7 +4,7 @@ import { Catalog, MissingProcedureError, type Procedure } from '#procedures';
 import { checkDefinitions, DefinitionStore } from '#definitions';
 import { ApiError } from '#http';
 import { existingRights } from '#domain';
-import { notFound } from '../api/shapes.js';
+import { notFound } from '../api/schemas.js';
 
 @Injectable()
 export class ProceduresService {

@@ -1,6 +1,6 @@
 import { ValidQuery } from '#http';
 import { AdminController, Operation } from '../api/operation.js';
-import { pageOf } from '../api/shapes.js';
+import { pageOf } from '../api/schemas.js';
 import {
   loginEntry,
   loginFilter,

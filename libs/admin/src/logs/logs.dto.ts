@@ -1,14 +1,14 @@
 import { z } from 'zod';
 import { pageKeys, queryText, queryTime } from '#http';
 import { LOGIN_RESULTS } from '#auth';
-import { maybeText, time } from '../api/shapes.js';
+import { nullableText, time } from '../api/schemas.js';
 
 const common = { search: queryText.optional(), from: queryTime.optional(), to: queryTime.optional() };
 const level = z.enum(['Error', 'Warning', 'Information', 'Debug']);
 const result = z.enum(LOGIN_RESULTS);
 
 export const procedureFilter = z.strictObject({ level: level.optional(), ...common, ...pageKeys('bigint') });
-export const procedureEntry = z.object({ id: z.string(), time, level: z.string(), message: maybeText });
+export const procedureEntry = z.object({ id: z.string(), time, level: z.string(), message: nullableText });
 
 export const loginFilter = z.strictObject({
   reference: queryText.optional().describe('What the refusal page showed.'),
@@ -25,12 +25,12 @@ export const loginEntry = z.object({
   reference: z.string(),
   provider: z.string(),
   result,
-  reason: maybeText,
+  reason: nullableText,
   userId: z.int().nullable(),
-  username: maybeText,
-  subject: maybeText,
+  username: nullableText,
+  subject: nullableText,
   address: z.string(),
-  userAgent: maybeText,
+  userAgent: nullableText,
 });
 
 export type ProcedureFilter = z.output<typeof procedureFilter>;

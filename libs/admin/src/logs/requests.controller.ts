@@ -1,7 +1,7 @@
 import { Param } from '@nestjs/common';
 import { ValidQuery } from '#http';
 import { AdminController, Operation } from '../api/operation.js';
-import { pageOf } from '../api/shapes.js';
+import { pageOf } from '../api/schemas.js';
 import { requestEntry, requestFilter, type RequestFilter } from './requests.dto.js';
 import { RequestsService } from './requests.service.js';
 

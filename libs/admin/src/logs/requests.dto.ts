@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { pageKeys, queryText, queryTime } from '#http';
-import { maybeText, time } from '../api/shapes.js';
+import { nullableText, time } from '../api/schemas.js';
 
 export const requestFilter = z.strictObject({
   traceId: queryText.optional().describe("An answer's X-Trace-Id, with or without its dashes."),
@@ -20,15 +20,15 @@ export const requestEntry = z.object({
   traceId: z.string(),
   startedAt: time,
   durationMs: z.int(),
-  api: maybeText,
-  version: maybeText,
-  method: maybeText,
+  api: nullableText,
+  version: nullableText,
+  method: nullableText,
   verb: z.string(),
-  caller: maybeText,
+  caller: nullableText,
   statusCode: z.int(),
-  error: maybeText,
-  sqlCode: maybeText,
-  procedure: maybeText,
+  error: nullableText,
+  sqlCode: nullableText,
+  procedure: nullableText,
   line: z.int().nullable(),
   arguments: z.record(z.string(), z.string()).nullable(),
   droppedBefore: z.int().describe('How many failures its instance left out since the entry before.'),

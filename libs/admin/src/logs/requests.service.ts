@@ -3,11 +3,11 @@ import { DataSource, In, LessThan, MoreThanOrEqual } from 'typeorm';
 import { between, containing, whereGiven } from '#database';
 import { toPage } from '#http';
 import { FailedRequest, RequestLog } from '#ws-publish';
-import { notFound } from '../api/shapes.js';
+import { notFound } from '../api/schemas.js';
 import type { RequestFilter } from './requests.dto.js';
 
 /** A tracing system shows an ID without the dashes that one of our own making has. */
-export function spellingsOf(traceId: string) {
+export function matchingTraceId(traceId: string) {
   const bare = traceId.trim().toLowerCase().replaceAll('-', '');
   return In([bare, bare.replace(/^(.{8})(.{4})(.{4})(.{4})/, '$1-$2-$3-$4-')]);
 }
@@ -30,7 +30,7 @@ export class RequestsService {
     await this.requestLog.flush();
     const where = whereGiven({
       ...equal,
-      traceId: traceId && spellingsOf(traceId),
+      traceId: traceId && matchingTraceId(traceId),
       statusCode:
         statusCode ?? (failed === undefined ? undefined : failed ? MoreThanOrEqual(500) : LessThan(500)),
       startedAt: between(from, to),

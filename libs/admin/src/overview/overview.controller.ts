@@ -1,8 +1,8 @@
 import { ValidQuery } from '#http';
 import { AdminController, Operation } from '../api/operation.js';
-import { listOf } from '../api/shapes.js';
+import { listOf } from '../api/schemas.js';
 import {
-  found,
+  searchResult,
   period,
   searchQuery,
   type SearchQuery,
@@ -26,7 +26,7 @@ export class OverviewController {
 
   @Operation('GET', '/api/admin/search', {
     summary: 'Find a trace ID, a run, a sign-in, a user or a method',
-    response: listOf(found),
+    response: listOf(searchResult),
   })
   search(@ValidQuery(searchQuery) query: SearchQuery) {
     return this.service.search(query);

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { queryText } from '#http';
-import { maybeText, time } from '../api/shapes.js';
-import { FOUND_KINDS } from './search.js';
+import { nullableText, time } from '../api/schemas.js';
+import { RESULT_KINDS } from './search.js';
 
 export const trafficQuery = z.strictObject({ span: z.enum(['hour', 'day', 'week']).default('hour') });
 export const period = z.object({
@@ -11,8 +11,8 @@ export const period = z.object({
   failed: z.int().describe('With a 5xx.'),
 });
 export const searchQuery = z.strictObject({ text: queryText });
-export const found = z.object({
-  kind: z.enum(FOUND_KINDS),
+export const searchResult = z.object({
+  kind: z.enum(RESULT_KINDS),
   id: z.string(),
   title: z.string(),
   detail: z.string(),
@@ -23,13 +23,13 @@ export const status = z.object({
   providers: z.array(
     z.object({
       name: z.string(),
-      problem: maybeText,
+      problem: nullableText,
       warnings: z.array(z.string()),
       isChecked: z.boolean().describe('False while the checks of procgate check are under way. Ask again.'),
     }),
   ),
   certificates: z.array(
-    z.object({ section: maybeText, name: z.string(), subject: z.string(), expiresAt: time }),
+    z.object({ section: nullableText, name: z.string(), subject: z.string(), expiresAt: time }),
   ),
 });
 

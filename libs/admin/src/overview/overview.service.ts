@@ -1,10 +1,10 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { Providers } from '#auth';
 import { CONFIG, type Config } from '#config';
-import { Certificates } from './certificates.js';
+import { Certificates } from '../certificates/certificates.js';
 import { ProviderChecks } from './provider-checks.js';
 import { Search } from './search.js';
-import { TrafficHistory } from './traffic-history.js';
+import { TrafficHistory } from '../traffic/traffic-history.js';
 import type { SearchQuery, TrafficQuery } from './overview.dto.js';
 
 /** For each span, the minutes in a period and the number of periods. */

@@ -4,10 +4,10 @@ import type { Finding } from '#definitions';
 import { type ProviderDefinition, Providers } from '#auth';
 
 /** A check sends the provider a token request, so it is repeated only this often, and only while someone looks. */
-const PASSED_FRESH_MS = 5 * 60_000;
-const FAILED_FRESH_MS = 60_000;
+const PASSED_CACHE_MS = 5 * 60_000;
+const FAILED_CACHE_MS = 60_000;
 /** How long the overview waits for a check. One that takes longer goes on, and the next request has its result. */
-const PATIENCE_MS = 1000;
+const WAIT_MS = 1000;
 
 interface Check {
   /** Undefined until the check has ended. */
@@ -28,21 +28,21 @@ export class ProviderChecks {
   async latest(): Promise<Map<string, Finding[]>> {
     const checks = [...this.providers.defined()].map(([name, definition]) => {
       const known = this.checks.get(definition);
-      const check = known && performance.now() < known.staleAt ? known : this.begin(name, definition);
+      const check = known && performance.now() < known.staleAt ? known : this.startCheck(name, definition);
       return { name, check };
     });
-    await withTimeout(PATIENCE_MS, Promise.all(checks.flatMap(({ check }) => check.ended ?? []))).catch(
+    await withTimeout(WAIT_MS, Promise.all(checks.flatMap(({ check }) => check.ended ?? []))).catch(
       () => undefined,
     );
     return new Map(checks.flatMap(({ name, check }) => (check.findings ? [[name, check.findings]] : [])));
   }
 
-  private begin(name: string, definition: ProviderDefinition): Check {
+  private startCheck(name: string, definition: ProviderDefinition): Check {
     const check: Check = { staleAt: Infinity };
     check.ended = this.providers.examineOne(name, definition).then((findings) => {
       const hasPassed = findings.every(({ isWarning }) => isWarning);
       check.findings = findings;
-      check.staleAt = performance.now() + (hasPassed ? PASSED_FRESH_MS : FAILED_FRESH_MS);
+      check.staleAt = performance.now() + (hasPassed ? PASSED_CACHE_MS : FAILED_CACHE_MS);
     });
     this.checks.set(definition, check);
     return check;

@@ -5,13 +5,13 @@ import { User } from '#domain';
 import { LoginLog } from '#auth';
 import { FailedRequest, RequestLog, Survey } from '#ws-publish';
 import { Runs } from '#ws-call';
-import { spellingsOf } from '../logs/requests.service.js';
-import { listing } from '../people/listing.js';
+import { matchingTraceId } from '../logs/requests.service.js';
+import { unlockedQuery } from '../people/listing.js';
 
-export const FOUND_KINDS = ['request', 'run', 'sign-in', 'user', 'method'] as const;
+export const RESULT_KINDS = ['request', 'run', 'sign-in', 'user', 'method'] as const;
 
-export interface Found {
-  kind: (typeof FOUND_KINDS)[number];
+export interface SearchResult {
+  kind: (typeof RESULT_KINDS)[number];
   /** What the kind's page is opened with. For a method, its API. */
   id: string;
   title: string;
@@ -19,7 +19,7 @@ export interface Found {
   isExact: boolean;
 }
 
-const MOST_OF_A_KIND = 20;
+const MAX_PER_KIND = 20;
 const UUID_OR_TRACE = /[\da-f]{8}(-?[\da-f]{4}){3}-?[\da-f]{12}/i;
 
 /** Finds what an operator has been told of: an ID, a user or a method. */
@@ -33,11 +33,11 @@ export class Search {
     private readonly survey: Survey,
   ) {}
 
-  async find(text: string): Promise<Found[]> {
+  async find(text: string): Promise<SearchResult[]> {
     // An ID is often pasted with the header or the traceparent around it.
     const [id] = UUID_OR_TRACE.exec(text) ?? [];
     const found = await Promise.all([
-      id === undefined ? [] : this.withId(id),
+      id === undefined ? [] : this.byId(id),
       this.signIns(text),
       this.users(text),
       this.methods(text.toLowerCase()),
@@ -45,11 +45,11 @@ export class Search {
     return found.flat();
   }
 
-  private async withId(id: string): Promise<Found[]> {
+  private async byId(id: string): Promise<SearchResult[]> {
     await this.requestLog.flush();
-    const request = await this.dataSource.manager.findOneBy(FailedRequest, { traceId: spellingsOf(id) });
+    const request = await this.dataSource.manager.findOneBy(FailedRequest, { traceId: matchingTraceId(id) });
     const run = await this.runs.find(id);
-    const found: Found[] = [];
+    const found: SearchResult[] = [];
     if (request)
       found.push({
         kind: 'request',
@@ -62,7 +62,7 @@ export class Search {
     return found;
   }
 
-  private async signIns(reference: string): Promise<Found[]> {
+  private async signIns(reference: string): Promise<SearchResult[]> {
     const { items } = await this.loginLog.find({ reference, limit: 1 });
     return items.map(({ reference: id, result }) => ({
       kind: 'sign-in',
@@ -73,11 +73,11 @@ export class Search {
     }));
   }
 
-  private async users(text: string): Promise<Found[]> {
-    const query = listing(this.dataSource, User).where(
+  private async users(text: string): Promise<SearchResult[]> {
+    const query = unlockedQuery(this.dataSource, User).where(
       ...containing(text, ['username', 'usernameFull', 'userEmail']),
     );
-    return (await query.orderBy('entry.username').limit(MOST_OF_A_KIND).getMany()).map((user) => ({
+    return (await query.orderBy('entry.username').limit(MAX_PER_KIND).getMany()).map((user) => ({
       kind: 'user',
       id: String(user.userId),
       title: user.username,
@@ -86,8 +86,8 @@ export class Search {
     }));
   }
 
-  private async methods(text: string): Promise<Found[]> {
-    const found = new Map<string, Found>();
+  private async methods(text: string): Promise<SearchResult[]> {
+    const found = new Map<string, SearchResult>();
     for (const {
       api,
       version,
@@ -104,6 +104,6 @@ export class Search {
           isExact: names.includes(text),
         });
     }
-    return [...found.values()].sort((a, b) => Number(b.isExact) - Number(a.isExact)).slice(0, MOST_OF_A_KIND);
+    return [...found.values()].sort((a, b) => Number(b.isExact) - Number(a.isExact)).slice(0, MAX_PER_KIND);
   }
 }

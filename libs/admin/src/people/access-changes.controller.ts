@@ -1,7 +1,7 @@
 import { ValidQuery } from '#http';
 import { change, changeFilter, type ChangeFilter } from '../api/changes.js';
 import { AdminController, Operation } from '../api/operation.js';
-import { pageOf } from '../api/shapes.js';
+import { pageOf } from '../api/schemas.js';
 import { AccessChangesService } from './access-changes.service.js';
 
 @AdminController()

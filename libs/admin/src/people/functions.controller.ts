@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { ValidBody } from '#http';
 import { type Caller, CurrentCaller } from '#domain';
 import { AdminController, Operation } from '../api/operation.js';
-import { created, listOf } from '../api/shapes.js';
+import { created, listOf } from '../api/schemas.js';
 import { newFunction, type NewFunction } from './functions.dto.js';
 import { FunctionsService } from './functions.service.js';
 

@@ -3,11 +3,11 @@ import { DataSource } from 'typeorm';
 import { log } from '#runtime';
 import { ApiError } from '#http';
 import { AccessFunction, BUILT_IN_FUNCTIONS, type Caller } from '#domain';
-import { idFrom, notFound } from '../api/shapes.js';
+import { parseId, notFound } from '../api/schemas.js';
 import type { NewFunction } from './functions.dto.js';
-import { listing } from './listing.js';
+import { unlockedQuery } from './listing.js';
 import { RightUses } from './right-uses.js';
-import { Rights } from './rights.js';
+import { AccessEditor } from './access-editor.js';
 
 const isBuiltIn = ({ functionName }: AccessFunction) =>
   BUILT_IN_FUNCTIONS.some((name) => name === functionName);
@@ -16,12 +16,12 @@ const isBuiltIn = ({ functionName }: AccessFunction) =>
 export class FunctionsService {
   constructor(
     private readonly dataSource: DataSource,
-    private readonly rights: Rights,
+    private readonly rights: AccessEditor,
     private readonly uses: RightUses,
   ) {}
 
   async listFunctions() {
-    const rows = await listing(this.dataSource, AccessFunction).orderBy('entry.functionName').getMany();
+    const rows = await unlockedQuery(this.dataSource, AccessFunction).orderBy('entry.functionName').getMany();
     return {
       items: rows.map((row) => ({
         id: row.functionId,
@@ -40,14 +40,14 @@ export class FunctionsService {
   /** Of the removal. */
   async warnings(id: string): Promise<string[]> {
     const found = await this.dataSource.manager.findOneBy(AccessFunction, {
-      functionId: idFrom(id, 'function'),
+      functionId: parseId(id, 'function'),
     });
     if (!found) throw notFound('function');
     return this.uses.warnings('function', found.functionName);
   }
 
   async removeFunction(id: string, by: Caller) {
-    const functionId = idFrom(id, 'function');
+    const functionId = parseId(id, 'function');
     const warnings = await this.warnings(id);
     await this.rights.change<undefined>({ section: 'functions', id: functionId, by }, async (manager) => {
       const found = await manager.findOneBy(AccessFunction, { functionId });

@@ -2,7 +2,7 @@ import type { DataSource, EntityTarget, ObjectLiteral, SelectQueryBuilder } from
 import { hinted, UNCOMMITTED } from '#database';
 
 /** For a list that is only shown. A job that imports users may keep any of these rows locked for long. */
-export const listing = <Entity extends ObjectLiteral>(
+export const unlockedQuery = <Entity extends ObjectLiteral>(
   dataSource: DataSource,
   entity: EntityTarget<Entity>,
 ): SelectQueryBuilder<Entity> => hinted(UNCOMMITTED, dataSource.createQueryBuilder(entity, 'entry'));

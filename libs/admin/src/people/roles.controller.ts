@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { ValidBody, ValidQuery } from '#http';
 import { type Caller, CurrentCaller } from '#domain';
 import { AdminController, Operation } from '../api/operation.js';
-import { created, listOf } from '../api/shapes.js';
+import { created, listOf } from '../api/schemas.js';
 import { roleChange, type RoleChange, roleEdit, type RoleEdit } from './roles.dto.js';
 import { RolesService } from './roles.service.js';
 import { version } from './version.js';

@@ -3,10 +3,10 @@ import { DataSource } from 'typeorm';
 import { log } from '#runtime';
 import { ApiError } from '#http';
 import { AccessFunction, type Caller, Role, RoleFunction, User } from '#domain';
-import { idFrom, notFound } from '../api/shapes.js';
-import { listing } from './listing.js';
+import { parseId, notFound } from '../api/schemas.js';
+import { unlockedQuery } from './listing.js';
 import { RightUses } from './right-uses.js';
-import { changeGrants, Rights } from './rights.js';
+import { changeGrants, AccessEditor } from './access-editor.js';
 import type { RoleEdit } from './roles.dto.js';
 import { functionNames } from './snapshots.js';
 import { requireVersion, versionOf } from './version.js';
@@ -15,22 +15,25 @@ import { requireVersion, versionOf } from './version.js';
 export class RolesService {
   constructor(
     private readonly dataSource: DataSource,
-    private readonly rights: Rights,
+    private readonly rights: AccessEditor,
     private readonly uses: RightUses,
   ) {}
 
   async listRoles() {
     const { dataSource } = this;
     const names = new Map(
-      (await listing(dataSource, AccessFunction).getMany()).map((row) => [row.functionId, row.functionName]),
+      (await unlockedQuery(dataSource, AccessFunction).getMany()).map((row) => [
+        row.functionId,
+        row.functionName,
+      ]),
     );
-    const grants = await listing(dataSource, RoleFunction).getMany();
-    const counts = await listing(dataSource, User)
+    const grants = await unlockedQuery(dataSource, RoleFunction).getMany();
+    const counts = await unlockedQuery(dataSource, User)
       .select('entry.roleId', 'role')
       .addSelect('COUNT(*)', 'users')
       .groupBy('entry.roleId')
       .getRawMany<{ role: number | null; users: number | string }>();
-    const roles = await listing(dataSource, Role).orderBy('entry.roleName').getMany();
+    const roles = await unlockedQuery(dataSource, Role).orderBy('entry.roleName').getMany();
     const items = roles.map(({ roleId, roleName }) => {
       const functions = grants
         .filter((row) => row.roleId === roleId)
@@ -57,13 +60,13 @@ export class RolesService {
 
   /** Of a new name, or with none of the removal. */
   async warnings(id: string, newName?: string): Promise<string[]> {
-    const role = await this.dataSource.manager.findOneBy(Role, { roleId: idFrom(id, 'role') });
+    const role = await this.dataSource.manager.findOneBy(Role, { roleId: parseId(id, 'role') });
     if (!role) throw notFound('role');
     return this.uses.warnings('role', role.roleName, newName);
   }
 
   async changeRole(id: string, input: RoleEdit, by: Caller) {
-    const roleId = idFrom(id, 'role');
+    const roleId = parseId(id, 'role');
     const warnings = await this.warnings(id, input.name);
     await this.rights.change<undefined>({ section: 'roles', id: roleId, by }, async (manager) => {
       const role = await manager.findOneBy(Role, { roleId });
@@ -78,7 +81,7 @@ export class RolesService {
   }
 
   async removeRole(id: string, by: Caller) {
-    const roleId = idFrom(id, 'role');
+    const roleId = parseId(id, 'role');
     const warnings = await this.warnings(id);
     await this.rights.change<undefined>({ section: 'roles', id: roleId, by }, async (manager) => {
       if (await manager.countBy(User, { roleId }))

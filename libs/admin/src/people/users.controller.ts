@@ -2,7 +2,7 @@ import { Param } from '@nestjs/common';
 import { ValidBody, ValidQuery } from '#http';
 import { type Caller, CurrentCaller } from '#domain';
 import { AdminController, Operation } from '../api/operation.js';
-import { listOf, pageOf } from '../api/shapes.js';
+import { listOf, pageOf } from '../api/schemas.js';
 import {
   language,
   userDetail,

@@ -1,16 +1,16 @@
 import { z } from 'zod';
 import { pageKeys, queryText } from '#http';
-import { maybeText, time } from '../api/shapes.js';
+import { nullableText, time } from '../api/schemas.js';
 import { editedVersion, version } from './version.js';
 
 const id = z
   .int()
   .min(1)
   .max(2 ** 31 - 1);
-const line = (most: number) =>
+const line = (maxLength: number) =>
   z
     .string()
-    .max(most, `must be ${most} characters or fewer`)
+    .max(maxLength, `must be ${maxLength} characters or fewer`)
     .refine((text) => !/\p{Cc}/u.test(text), 'must be one line')
     .nullable();
 
@@ -31,7 +31,7 @@ export const userSummary = editable
 export const userDetail = userSummary.extend({
   functions: editable.shape.functions,
   version,
-  sessions: z.array(z.object({ provider: maybeText, createdAt: time, lastSeenAt: time, expiresAt: time })),
+  sessions: z.array(z.object({ provider: nullableText, createdAt: time, lastSeenAt: time, expiresAt: time })),
 });
 export const userFilter = z.strictObject({
   search: queryText.optional(),

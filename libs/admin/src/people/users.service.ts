@@ -5,9 +5,9 @@ import { containing, whereGiven } from '#database';
 import { invalidBody, toPage } from '#http';
 import { type Caller, describeCaller, Language, Role, User, UserFunction } from '#domain';
 import { Sessions } from '#auth';
-import { idFrom, notFound } from '../api/shapes.js';
-import { listing } from './listing.js';
-import { changeGrants, Rights } from './rights.js';
+import { parseId, notFound } from '../api/schemas.js';
+import { unlockedQuery } from './listing.js';
+import { changeGrants, AccessEditor } from './access-editor.js';
 import { functionNames } from './snapshots.js';
 import type { UserEdit, UserFilter } from './users.dto.js';
 import { requireVersion, versionOf } from './version.js';
@@ -34,12 +34,12 @@ function detailOf(user: User, functions: string[]) {
 export class UsersService {
   constructor(
     private readonly dataSource: DataSource,
-    private readonly rights: Rights,
+    private readonly rights: AccessEditor,
     private readonly sessions: Sessions,
   ) {}
 
   async listUsers({ search, limit, cursor = '0', ...equal }: UserFilter) {
-    const query = listing(this.dataSource, User)
+    const query = unlockedQuery(this.dataSource, User)
       .where(whereGiven({ ...equal, userId: MoreThan(Number(cursor)) }))
       .orderBy('entry.userId')
       .limit(limit + 1);
@@ -97,7 +97,7 @@ export class UsersService {
   }
 
   private async find(given: string, manager = this.dataSource.manager): Promise<User> {
-    const user = await manager.findOneBy(User, { userId: idFrom(given, 'user') });
+    const user = await manager.findOneBy(User, { userId: parseId(given, 'user') });
     if (!user) throw notFound('user');
     return user;
   }

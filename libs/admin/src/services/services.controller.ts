@@ -3,7 +3,7 @@ import express from 'express';
 import { z } from 'zod';
 import { ValidBody } from '#http';
 import { AdminController, Operation } from '../api/operation.js';
-import { maybeText } from '../api/shapes.js';
+import { nullableText } from '../api/schemas.js';
 import {
   descriptionFiles,
   type DescriptionFiles,
@@ -30,7 +30,7 @@ export class ServicesController {
 
   @Operation('POST', '/api/admin/services/:name/trials', {
     summary: 'Send one real request to a method, with no procedure',
-    response: z.object({ exchanges: z.array(exchange), error: maybeText }),
+    response: z.object({ exchanges: z.array(exchange), error: nullableText }),
   })
   tryMethod(@Param('name') name: string, @ValidBody(trialRequest) body: TrialRequest) {
     return this.service.tryMethod(name, body);

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { maybeText } from '../api/shapes.js';
+import { nullableText } from '../api/schemas.js';
 
 export const descriptionFiles = z.strictObject({
   content: z.base64().describe("The file's bytes, in base64."),
@@ -28,12 +28,12 @@ export const exchange = z.looseObject({
   verb: z.string(),
   url: z.string(),
   statusCode: z.int().nullable(),
-  error: maybeText,
+  error: nullableText,
   durationMs: z.int(),
   requestHeaders: headers,
-  requestBody: maybeText,
+  requestBody: nullableText,
   responseHeaders: headers.nullable(),
-  responseBody: maybeText,
+  responseBody: nullableText,
 });
 
 export type DescriptionFiles = z.output<typeof descriptionFiles>;

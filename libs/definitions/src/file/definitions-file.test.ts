@@ -5,7 +5,7 @@ import { expect, test } from 'vitest';
 import { z } from 'zod';
 import { loadConfig, timeout } from '#config';
 import { scratchFolder, writeIn } from '../../../../test/support/scratch.js';
-import { settingsKind } from '../kind.js';
+import { settingsKind } from '../kinds/kind.js';
 import { secret } from '../secrets/secret.js';
 import { formatDefinitions, readDefinitionsFile } from './definitions-file.js';
 

@@ -1,13 +1,13 @@
 import { dirname, resolve } from 'node:path';
 import { stringify } from 'yaml';
 import { type Config, messageOf, readTextFile, UserError } from '#config';
-import { type DefinitionDraft, toDraft } from '../draft.js';
-import type { DefinitionKind, Path } from '../kind.js';
-import { isContainer, valueAt } from '../paths.js';
-import { DefinitionError, type Problem } from '../problems.js';
-import { unknownKey } from '../validate.js';
+import { type DefinitionDraft, toDraft } from '../kinds/draft.js';
+import type { DefinitionKind, Path } from '../kinds/kind.js';
+import { isContainer, valueAt } from '../validation/paths.js';
+import { DefinitionError, type Problem } from '../validation/problems.js';
+import { unknownKey } from '../validation/validate.js';
 import { readNamedFile } from './named-file.js';
-import { oddSpaceIn } from './odd-spaces.js';
+import { oddSpaceHint } from './odd-spaces.js';
 import { escapePlaceholders, parseYaml } from './yaml-source.js';
 
 export interface DefinitionsFile {
@@ -28,7 +28,7 @@ export function readDefinitionsFile(
   try {
     return readDefinitions(file, text, kinds, config);
   } catch (error) {
-    if (error instanceof UserError) error.message += oddSpaceIn(file, text);
+    if (error instanceof UserError) error.message += oddSpaceHint(file, text);
     throw error;
   }
 }

@@ -3,18 +3,18 @@ import { readFileSync, statSync } from 'node:fs';
 import { decodeText, readTextFile, UserError } from '#config';
 import { bundleProblem, derAsPem } from '../pem/pem.js';
 
-const DECLARED = /^\s*<\?xml[^>]*encoding=["']([\w-]+)/;
+const XML_ENCODING = /^\s*<\?xml[^>]*encoding=["']([\w-]+)/;
 
 /**
  * As `decodeText`, but bytes that are not Unicode are in the code page that `charset` or an XML declaration
  * names. Editors and servers leave such labels on what has long been UTF-8, so they count only then.
  */
 export function decodeDocument(bytes: Buffer, name: string, charset?: string): string {
-  const labels = isUtf8(bytes) ? [] : [charset, DECLARED.exec(bytes.toString('latin1', 0, 200))?.[1]];
+  const labels = isUtf8(bytes) ? [] : [charset, XML_ENCODING.exec(bytes.toString('latin1', 0, 200))?.[1]];
   return decodeText(bytes, name, { encoding: labels.find((label) => label && !/utf|ascii/i.test(label)) });
 }
 
-function bytesWithin(maxBytes: number, path: string): Buffer | undefined {
+function readIfWithin(maxBytes: number, path: string): Buffer | undefined {
   try {
     return statSync(path).size <= maxBytes ? readFileSync(path) : undefined;
   } catch {
@@ -24,7 +24,7 @@ function bytesWithin(maxBytes: number, path: string): Buffer | undefined {
 
 /** The text of a certificate, a key or an XML document, in any of the forms in which people have them. */
 export function readNamedFile(path: string, { maxBytes = Infinity } = {}): string {
-  const bytes = bytesWithin(maxBytes, path);
+  const bytes = readIfWithin(maxBytes, path);
   // This says why the file cannot be read.
   if (!bytes) return readTextFile(path, { maxBytes });
   const problem = bundleProblem(bytes);

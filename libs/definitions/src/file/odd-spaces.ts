@@ -4,7 +4,7 @@ import { lineAt } from '#config';
 const MISPLACED = /^[ -]*(?:[\w.'"-]+ *:? *)?([\u00a0\u2000-\u200b\u202f\u3000])/mu;
 
 /** To follow the errors of a file, which such a space makes puzzling. Empty if it has none. */
-export function oddSpaceIn(file: string, text: string): string {
+export function oddSpaceHint(file: string, text: string): string {
   const found = MISPLACED.exec(text);
   if (!found) return '';
   const code = (found[1] ?? '').charCodeAt(0).toString(16).toUpperCase().padStart(4, '0');

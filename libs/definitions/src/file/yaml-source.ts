@@ -14,9 +14,9 @@ import {
   type YAMLError,
 } from 'yaml';
 import { type Environment, formatSize, messageOf, UserError } from '#config';
-import type { Path } from '../kind.js';
+import type { Path } from '../kinds/kind.js';
 
-const MOST_ALIASES = 10_000;
+const MAX_ALIASES = 10_000;
 const PLACEHOLDER = /\$(\$?)\{([A-Za-z_]\w*)\}/g;
 
 interface YamlSource {
@@ -48,7 +48,7 @@ export function parseYaml(
     const hint = /[[{].*\{|: +[{[*&!@%]/.test(line)
       ? ' Put quotes around a value that holds { } [ ] or starts with a symbol.'
       : '';
-    throw new UserError(`${at(error.pos[0])}: ${withoutValues(error)}.${hint}`);
+    throw new UserError(`${at(error.pos[0])}: ${messageWithoutValues(error)}.${hint}`);
   }
 
   const scalars: Scalar[] = [];
@@ -74,7 +74,7 @@ export function parseYaml(
 }
 
 /** Some of the parser's messages repeat a part of the value. */
-function withoutValues({ code, message }: YAMLError): string {
+function messageWithoutValues({ code, message }: YAMLError): string {
   if (code === 'TAG_RESOLVE_FAILED') return 'A value starts with !, which marks a tag';
   if (code === 'BAD_DQ_ESCAPE') return 'A backslash in double quotes starts no escape. Use single quotes';
   return message.split(': ')[0] ?? '';
@@ -119,13 +119,13 @@ function aliasedLength(document: Document): number {
 function toPlainData(file: string, document: Document): unknown {
   try {
     // Through JSON, which is how it is stored, and which refuses an alias that contains itself.
-    return JSON.parse(JSON.stringify(document.toJS({ maxAliasCount: MOST_ALIASES })));
+    return JSON.parse(JSON.stringify(document.toJS({ maxAliasCount: MAX_ALIASES })));
   } catch (error) {
     const unresolved = messageOf(error).startsWith('Unresolved alias');
     throw new UserError(
       unresolved
         ? `${file}: a value starts with *, but names no anchor. Put quotes around it.`
-        : `${file}: its aliases expand more than the limit of ${MOST_ALIASES} times.`,
+        : `${file}: its aliases expand more than the limit of ${MAX_ALIASES} times.`,
     );
   }
 }

@@ -3,7 +3,7 @@ import { MASK } from '../secrets/secret.js';
 import { maskFields } from './secret-fields.js';
 
 /** A shorter secret would match all over the text. It is still masked where its name gives it away. */
-const SHORTEST_SECRET = 4;
+const MIN_SECRET_LENGTH = 4;
 /** A secret that straddles the cut must be seen whole to be recognised. */
 export const MASKING_MARGIN = 8192;
 
@@ -16,18 +16,18 @@ export function secretNamePattern(more: string[]): RegExp {
   const exact = more.map((name) => `^${name.replace(/[^\w]/g, '\\$&')}$`);
   return new RegExp([USUAL_NAMES, ...exact].join('|'), 'i');
 }
-const USUAL = secretNamePattern([]);
+const DEFAULT_PATTERN = secretNamePattern([]);
 
 /** Takes secrets out of what is logged: those that it has been told of, and the values of secret names. */
 export class Masker {
   /** The longest first, since one may hold another. */
   private secrets: string[] = [];
 
-  constructor(private readonly names = USUAL) {}
+  constructor(private readonly names = DEFAULT_PATTERN) {}
 
   /** Also in the forms in which a service might echo it. */
   addSecret(secret: string): void {
-    if (secret.length < SHORTEST_SECRET || this.secrets.includes(secret)) return;
+    if (secret.length < MIN_SECRET_LENGTH || this.secrets.includes(secret)) return;
     const inXml = secret.replaceAll('&', '&amp;').replaceAll('<', '&lt;').replaceAll('>', '&gt;');
     const inJson = JSON.stringify(secret).slice(1, -1);
     const forms = [

@@ -4,7 +4,7 @@ import { MASK } from '../secrets/secret.js';
 /** How a format writes a name and its value. The text may be cut short or malformed, so nothing is parsed whole. */
 interface Notation {
   /** No field can be without this. */
-  sign: string;
+  marker: string;
   /** Finds a field's name; what follows is its value. The bounds keep the search linear. */
   field: RegExp;
   nameOf(written: string): string;
@@ -33,7 +33,7 @@ function endOfJsonStructure(text: string, from: number): number {
 }
 
 const json: Notation = {
-  sign: '"',
+  marker: '"',
   field: /"((?:[^"\\]|\\u[\da-fA-F]{4}){1,80})\\?"\s{0,20}:\s{0,20}(?=\S)/g,
   nameOf: (written) =>
     written.replace(/\\u(.{4})/g, (_, hex: string) => String.fromCharCode(parseInt(hex, 16))),
@@ -47,7 +47,7 @@ const json: Notation = {
 const CDATA = /\s*<!\[CDATA\[.*?(?:\]\]>|$)/sy;
 
 const xml: Notation = {
-  sign: '<',
+  marker: '<',
   field: /<((?:[\w.-]{1,40}:)?[\p{L}\d_.-]{1,80})(?:\s[^<>]{0,400})?(?<!\/)>/gu,
   nameOf: (written) => written.slice(written.indexOf(':') + 1),
   endOf(text, from, written) {
@@ -61,7 +61,7 @@ const PAIR_VALUE = /"[^"]*"?|'[^']*'?|[^&\s"'<>]*/y;
 
 /** A query, a form, a cookie or an XML attribute. */
 const pairs: Notation = {
-  sign: '=',
+  marker: '=',
   field: /(?:^|[?&;\s])([\p{L}\d_.%+[\]-]{1,80})=/gu,
   // Of `user[password]`, the last part.
   nameOf: (written) => unescape(written.replaceAll('+', ' ')).split(/[[\]]/).findLast(Boolean) ?? '',
@@ -89,6 +89,6 @@ function maskIn(notation: Notation, text: string, isSecret: (name: string) => bo
 /** Masks the values of secret names in JSON, XML and `name=value` pairs, with all that is nested in them. */
 export function maskFields(text: string, isSecret: (name: string) => boolean): string {
   for (const notation of [json, xml, pairs])
-    if (text.includes(notation.sign)) text = maskIn(notation, text, isSecret);
+    if (text.includes(notation.marker)) text = maskIn(notation, text, isSecret);
   return text;
 }

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { blocksIn, bundleProblem, parseCertificates } from './pem.js';
+import { pemBlocks, bundleProblem, parseCertificates } from './pem.js';
 
 /** One certificate or several. They are stored and shown as they were given, which a key must never be. */
 export const certificatesSchema = z.string().transform((text, context) => {
@@ -12,7 +12,7 @@ export const certificatesSchema = z.string().transform((text, context) => {
   const [first, ...others] = parseCertificates(text);
   if (first) return [first, ...others] as const;
   return refuse(
-    blocksIn(text).map(bundleProblem).find(Boolean) ??
+    pemBlocks(text).map(bundleProblem).find(Boolean) ??
       'must be a certificate in PEM form, from -----BEGIN CERTIFICATE-----, or its base64',
   );
 });

@@ -10,7 +10,7 @@ const BUNDLES = {
     'is a PKCS #7 file (.p7b). Take the certificates out with openssl pkcs7 -print_certs',
 };
 
-function unlessFailing<Value>(read: () => Value): Value | undefined {
+function tryRead<Value>(read: () => Value): Value | undefined {
   try {
     return read();
   } catch {
@@ -19,18 +19,18 @@ function unlessFailing<Value>(read: () => Value): Value | undefined {
 }
 
 /** The bytes of each PEM block whose label fits, whatever pasting has done to its lines. Bare base64 is one block. */
-export function blocksIn(text: string, label = /./): Buffer[] {
+export function pemBlocks(text: string, label = /./): Buffer[] {
   const blocks = text.includes('-----BEGIN ')
     ? [...text.matchAll(BLOCK)].filter((block) => label.test(block[1] ?? '')).map((block) => block[2] ?? '')
     : [text];
   return blocks.map((base64) => Buffer.from(base64.replace(/\\[rn]|[^\w+/=]/g, ''), 'base64'));
 }
 
-const certificateOf = (der: Buffer) => unlessFailing(() => new X509Certificate(der));
+const certificateOf = (der: Buffer) => tryRead(() => new X509Certificate(der));
 
 const privateKeyOf = (key: Buffer) =>
   (['pkcs8', 'pkcs1', 'sec1'] as const)
-    .map((type) => unlessFailing(() => createPrivateKey({ key, format: 'der', type })))
+    .map((type) => tryRead(() => createPrivateKey({ key, format: 'der', type })))
     .find(Boolean);
 
 function needsPassphrase(key: Buffer): boolean {
@@ -44,12 +44,12 @@ function needsPassphrase(key: Buffer): boolean {
 
 /** None if any one of them cannot be read. */
 export function parseCertificates(text: string): X509Certificate[] {
-  const read = blocksIn(text, /^CERTIFICATE$/).map(certificateOf);
+  const read = pemBlocks(text, /^CERTIFICATE$/).map(certificateOf);
   return read.every((one) => one !== undefined) ? read : [];
 }
 
 export const parsePrivateKey = (text: string): KeyObject | undefined =>
-  blocksIn(text, /PRIVATE KEY$/).map(privateKeyOf)[0];
+  pemBlocks(text, /PRIVATE KEY$/).map(privateKeyOf)[0];
 
 export const privateKeyAsPem = (key: KeyObject): string =>
   key.export({ type: 'pkcs8', format: 'pem' }).toString();

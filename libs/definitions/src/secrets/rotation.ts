@@ -1,6 +1,6 @@
 import type { DataSource } from 'typeorm';
 import { type Config, UserError } from '#config';
-import { Installation } from '../entities.js';
+import { Installation } from '../entities/definition-rows.js';
 import { KeyFile, keysToTry } from './secret-keys.js';
 import { unwrap, wrap } from './wrapping.js';
 

@@ -1,8 +1,8 @@
 import { UserError } from '#config';
-import type { DefinitionDraft } from '../draft.js';
-import type { DefinitionKind } from '../kind.js';
-import { findValues, valueAt, withValueAt } from '../paths.js';
-import type { Problem } from '../problems.js';
+import type { DefinitionDraft } from '../kinds/draft.js';
+import type { DefinitionKind } from '../kinds/kind.js';
+import { findValues, valueAt, withValueAt } from '../validation/paths.js';
+import type { Problem } from '../validation/problems.js';
 import { MASK, SecretValue } from './secret.js';
 import type { Vault } from './vault.js';
 

@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { type DataSource, IsNull } from 'typeorm';
 import { type Config, UserError } from '#config';
 import { log } from '#runtime';
-import { Installation } from '../entities.js';
+import { Installation } from '../entities/definition-rows.js';
 import { decrypt, derive, encrypt } from './cipher.js';
 import { KeyFile, keysToTry } from './secret-keys.js';
 import { unwrap, wrap } from './wrapping.js';

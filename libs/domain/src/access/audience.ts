@@ -1,16 +1,16 @@
 import type { IncomingMessage } from 'node:http';
 import { z } from 'zod';
 import type { Path, Reference, RightUse } from '#definitions';
-import type { Caller } from './caller.js';
+import type { Caller } from '../callers/caller.js';
 import { type Grantee, isGranted } from './grantees.js';
 import {
   insufficientScope,
   isMeantFor,
-  isMet,
+  meetsRule,
   tokenReferences,
   tokenRule,
   type TokenRule,
-} from './token-rules.js';
+} from '../tokens/token-rules.js';
 
 const names = z.array(z.string().min(1)).optional();
 
@@ -34,14 +34,14 @@ export const audienceRights = ({ roles = [], functions = [] }: Audience, path: P
 ];
 
 /** Administrators are in every audience. `signingIn` are other rules by which a token's bearer becomes a user. */
-export function granteesOf(audience: Audience, signingIn: TokenRule[] = []): Grantee[] {
+export function granteesOf(audience: Audience, signInRules: TokenRule[] = []): Grantee[] {
   const { clients = [], tokens = [] } = audience;
   const rights = audienceRights(audience).map(({ right, name }) => ({ kind: right, name }));
   return [
     ...clients.map((name) => ({ kind: 'client' as const, name })),
     ...rights,
     ...tokens.map((rule) => ({ kind: 'token' as const, rule })),
-    ...signingIn.flatMap((via) => (tokens.includes(via) ? [] : rights.map((right) => ({ ...right, via })))),
+    ...signInRules.flatMap((via) => (tokens.includes(via) ? [] : rights.map((right) => ({ ...right, via })))),
     { kind: 'administrators' },
   ];
 }
@@ -57,7 +57,7 @@ export function applyTokenRules(
 ): Caller | Promise<Caller> {
   if (caller.kind !== 'token') return caller;
   const { token } = caller;
-  const met = rules.find((rule) => isMet(rule, token));
+  const met = rules.find((rule) => meetsRule(rule, token));
   if (met) return met.signIn ? token.findUser(request).then((user) => ({ ...caller, user })) : caller;
   const meant = rules.find((rule) => isMeantFor(rule, token));
   if (meant) throw insufficientScope(meant, token);

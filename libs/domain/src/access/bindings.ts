@@ -24,10 +24,10 @@ export const bindingSchema = (source: z.ZodString) =>
         error: 'cannot go with request. To require an argument, say so under parameters',
       }),
   ]);
-export type WrittenBind = Record<string, z.output<ReturnType<typeof bindingSchema>>>;
+export type BindDefinition = Record<string, z.output<ReturnType<typeof bindingSchema>>>;
 
 /** Of two lines for one parameter, the later wins. */
-export function bindingsOf(...written: (WrittenBind | undefined)[]): Binding[] {
+export function bindingsOf(...written: (BindDefinition | undefined)[]): Binding[] {
   const all = written
     .flatMap((bind) => Object.entries(bind ?? {}))
     .map(([name, value]): Binding => {

@@ -1,6 +1,6 @@
 import { isJsonObject, type JsonObject, parseJson } from '#procedures';
-import { type Caller, userOf } from './caller.js';
-import { claimAt } from './claims.js';
+import { type Caller, userOf } from '../callers/caller.js';
+import { claimAt } from '../tokens/claims.js';
 
 /** The sources of `bind` that say who the caller is, as a pattern. */
 export const CALLER_SOURCES = String.raw`user\.id|user\.name|client|claims|claim\.\P{C}+`;

@@ -1,15 +1,17 @@
-import { valueOf } from './claims.js';
+import { comparedValue } from '../tokens/claims.js';
 import { type Grantee, isSameName } from './grantees.js';
-import { type TokenRule, wantedOf } from './token-rules.js';
+import { type TokenRule, requirementsOf } from '../tokens/token-rules.js';
 
 /** Whether every token that meets `inner` meets `outer` too. */
 const ruleCovers = (outer: TokenRule, inner: TokenRule): boolean =>
   outer.provider === inner.provider &&
   outer.audience === inner.audience &&
   Object.keys(outer.require ?? {}).every((claim) =>
-    wantedOf(outer, claim).every((asked) =>
-      wantedOf(inner, claim).some(
-        (had) => valueOf(had) === valueOf(asked) && (typeof had === 'object' || typeof asked !== 'object'),
+    requirementsOf(outer, claim).every((asked) =>
+      requirementsOf(inner, claim).some(
+        (had) =>
+          comparedValue(had) === comparedValue(asked) &&
+          (typeof had === 'object' || typeof asked !== 'object'),
       ),
     ),
   );

@@ -1,7 +1,7 @@
 import type { DataSource } from 'typeorm';
 import type { ExistingRights } from '#definitions';
 import { AccessFunction, Role } from '../users/entities.js';
-import { BUILT_IN_FUNCTIONS } from './caller.js';
+import { BUILT_IN_FUNCTIONS } from '../callers/caller.js';
 
 export async function existingRights({ manager }: DataSource): Promise<ExistingRights> {
   const roles = (await manager.find(Role)).map(({ roleName }) => roleName);

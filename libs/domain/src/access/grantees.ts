@@ -1,5 +1,5 @@
-import { type Caller, hasFunction } from './caller.js';
-import { describeRule, isMet, type TokenRule } from './token-rules.js';
+import { type Caller, hasFunction } from '../callers/caller.js';
+import { describeRule, meetsRule, type TokenRule } from '../tokens/token-rules.js';
 
 /** Somebody whom a definition lets in. Admission and every account of it read the same list of these. */
 export type Grantee =
@@ -28,12 +28,14 @@ function includes(grantee: Grantee, caller: Caller | undefined): boolean {
     case 'client':
       return caller.kind === 'client' && caller.clientId === grantee.name;
     case 'token':
-      return caller.kind === 'token' && isMet(grantee.rule, caller.token);
+      return caller.kind === 'token' && meetsRule(grantee.rule, caller.token);
     case 'role':
     case 'function': {
       const { kind, name, via } = grantee;
-      const comesThatWay = via ? caller.kind === 'token' && isMet(via, caller.token) : caller.kind === 'user';
-      const user = comesThatWay && 'user' in caller ? caller.user : undefined;
+      const hasThatCredential = via
+        ? caller.kind === 'token' && meetsRule(via, caller.token)
+        : caller.kind === 'user';
+      const user = hasThatCredential && 'user' in caller ? caller.user : undefined;
       if (!user) return false;
       return kind === 'role'
         ? isSameName(user.role, name)

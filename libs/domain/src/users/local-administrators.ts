@@ -8,7 +8,7 @@ import { normalizeName, nameSchema } from './names.js';
 import { hashPassword, verifyPassword } from './password-hash.js';
 import { Users } from './users.js';
 
-const SHORTEST_PASSWORD = 12;
+const MIN_PASSWORD_LENGTH = 12;
 
 /** The only users with a password: administrators, for when no identity provider is set up or reachable. */
 @Injectable()
@@ -23,8 +23,8 @@ export class LocalAdministrators {
   async create(username: string, password: string): Promise<'created' | 'updated'> {
     if (!nameSchema.safeParse(username).success)
       throw new UserError('A name has 1 to 120 characters, with no space at either end.');
-    if (password.length < SHORTEST_PASSWORD) {
-      throw new UserError(`The password must have ${SHORTEST_PASSWORD} characters or more.`);
+    if (password.length < MIN_PASSWORD_LENGTH) {
+      throw new UserError(`The password must have ${MIN_PASSWORD_LENGTH} characters or more.`);
     }
     const passwordHash = await hashPassword(password);
 

@@ -1,7 +1,7 @@
 import { basename, dirname, relative, resolve, sep } from 'node:path';
 import { type FSWatcher, watch } from 'chokidar';
 import { log } from '#runtime';
-import { isPassedOver, isScriptName, statOf } from './watched-files.js';
+import { isIgnored, isScriptName, statOf } from './watched-files.js';
 
 const isWithin = (folder: string, path: string) =>
   path === folder || path.startsWith(folder.endsWith(sep) ? folder : folder + sep);
@@ -12,14 +12,14 @@ function nearestFolderAbove(path: string): string {
 }
 
 /** Calls the listener when something may have happened to these files, or to the scripts in these folders. */
-export async function listenTo(paths: string[], listener: () => void): Promise<FSWatcher> {
+export async function watchPaths(paths: string[], listener: () => void): Promise<FSWatcher> {
   const targets = paths.map((path) => resolve(path));
   const matters = (path: string, isFile: boolean) =>
     targets.some(
       (target) =>
         isWithin(path, target) ||
         (isWithin(target, path) &&
-          !relative(target, path).split(sep).some(isPassedOver) &&
+          !relative(target, path).split(sep).some(isIgnored) &&
           (!isFile || isScriptName(basename(path)))),
     );
   // From above, so that a path is seen when it is made, replaced or made again.

@@ -27,18 +27,18 @@ export class SavedScripts {
   private readonly rolledBack = new Map<string, string[]>();
 
   constructor(readonly paths: string[]) {
-    this.stamps = this.look();
+    this.stamps = this.readStamps();
     for (const file of this.stamps.keys()) this.digests.set(file, digestOf(file));
   }
 
-  look(): Stamps {
+  readStamps(): Stamps {
     return stampsOf(scriptsIn(this.paths));
   }
 
   /** What there is to run since the last call, in order of name. */
   takeSave(): Save {
     const before = this.stamps;
-    const now = (this.stamps = this.look());
+    const now = (this.stamps = this.readStamps());
     const gone = new Set(
       [...before.keys()].filter((file) => !now.has(file)).map((file) => this.digests.get(file)),
     );

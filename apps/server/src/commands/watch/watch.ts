@@ -4,19 +4,19 @@ import { log } from '#runtime';
 import { readScript, runScripts } from '#database';
 import type { AppContext } from '../../application.js';
 import { formatTable } from '../../text-table.js';
-import { listenTo } from './file-events.js';
+import { watchPaths } from './file-events.js';
 import { SavedScripts } from './saved-scripts.js';
 import { WatchedDefinitions } from './watched-definitions.js';
-import { stampsOf, untilQuiet, whenChanged } from './watched-files.js';
+import { stampsOf, waitUntilStable, pollForChange } from './watched-files.js';
 
-const MOST_ROWS_LOGGED = 20;
+const MAX_ROWS_LOGGED = 20;
 
-const TO_THE_LOG = {
+const LOG_OUTPUT = {
   message: (text: string) => log.info(text),
   table(columns: string[], rows: unknown[][]) {
     const lines = formatTable(columns, rows).split('\n');
     // The heading is two lines, and the last one has the count.
-    for (const line of [...lines.slice(0, -1).slice(0, MOST_ROWS_LOGGED + 2), ...lines.slice(-1)])
+    for (const line of [...lines.slice(0, -1).slice(0, MAX_ROWS_LOGGED + 2), ...lines.slice(-1)])
       log.info(line);
   },
 };
@@ -66,10 +66,10 @@ export class Watch {
       const woken = new Promise<void>((resolve) => (this.wake = resolve));
       // Anew each time: the definitions may name other files by now, and a folder may have been replaced.
       const named = this.definitions.files();
-      const watcher = await listenTo([...named, ...this.scripts.paths], this.wake);
-      const poll = whenChanged(() => [this.scripts.look(), stampsOf(named)], this.wake);
+      const watcher = await watchPaths([...named, ...this.scripts.paths], this.wake);
+      const poll = pollForChange(() => [this.scripts.readStamps(), stampsOf(named)], this.wake);
       try {
-        await untilQuiet(() => [this.scripts.look(), this.definitions.look()], signal);
+        await waitUntilStable(() => [this.scripts.readStamps(), this.definitions.readStamps()], signal);
         await this.applySaves();
         if (this.definitions.files().every((file) => named.includes(file))) await woken;
       } finally {
@@ -85,7 +85,8 @@ export class Watch {
     const ran = save.files.length > 0 && (await this.attempt(() => this.run(save.files)));
     if (ran) save.succeeded();
     // The definitions may be in the middle of a save by now.
-    if (save.files.length > 0) await untilQuiet(() => this.definitions.look(), this.stopping.signal);
+    if (save.files.length > 0)
+      await waitUntilStable(() => this.definitions.readStamps(), this.stopping.signal);
     const stored = this.definitions.takeSave() && (await this.attempt(() => this.definitions.store()));
     if (ran && !stored) await this.attempt(() => this.definitions.check());
   }
@@ -93,7 +94,7 @@ export class Watch {
   private async run(files: string[]): Promise<void> {
     const scripts = files.map((file) => readScript(file));
     await runScripts(this.context.database.engine, scripts, {
-      output: TO_THE_LOG,
+      output: LOG_OUTPUT,
       signal: this.stopping.signal,
     });
     log.info(`Ran ${files.join(', ')}`);

@@ -22,14 +22,14 @@ export class WatchedDefinitions {
     return [this.file, ...filesNamedBy(this.file, DEFINITION_KINDS, this.context.config)];
   }
 
-  look(): Stamps {
+  readStamps(): Stamps {
     return stampsOf(this.files());
   }
 
   /** Whether there has been a save since the last call. To remove a file is not to save it. */
   takeSave(): boolean {
     const before = this.stamps;
-    const now = (this.stamps = this.look());
+    const now = (this.stamps = this.readStamps());
     return now.has(this.file) && [...now].some(([file, stamp]) => stamp !== before?.get(file));
   }
 

@@ -7,36 +7,36 @@ import { isDeepStrictEqual } from 'node:util';
 export type Stamps = ReadonlyMap<string, string>;
 
 /** Long enough for an editor to finish a save, or for "save all" to come as one. */
-const QUIET_MS = 200;
+const SETTLE_MS = 200;
 const POLL_MS = 2000;
 
 /** Editors' swap, lock and recovery files, the copies of git mergetool, and other people's packages. */
-export const isPassedOver = (name: string): boolean =>
+export const isIgnored = (name: string): boolean =>
   /^[.#~]|^node_modules$|_(BACKUP|BASE|LOCAL|REMOTE)_\d+\.sql$/.test(name);
 
 export const isScriptName = (name: string): boolean => /\.sql$/i.test(name);
 
 /** Anything may vanish between two looks at it. */
-function unlessGone<Result>(look: () => Result): Result | undefined {
+function tryRead<Result>(read: () => Result): Result | undefined {
   try {
-    return look();
+    return read();
   } catch {
     return undefined;
   }
 }
 
-export const statOf = (path: string): Stats | undefined => unlessGone(() => statSync(path));
+export const statOf = (path: string): Stats | undefined => tryRead(() => statSync(path));
 
 /** The files among these paths, and the scripts in the folders among them, at any depth. */
 export function scriptsIn(paths: string[], visited = new Set<string>()): string[] {
   return paths.flatMap((path) => {
     // Links may lead in a circle, and two paths to one file.
-    const real = unlessGone(() => realpathSync(path));
+    const real = tryRead(() => realpathSync(path));
     if (real === undefined || visited.has(real)) return [];
     visited.add(real);
     if (!statOf(path)?.isDirectory()) return [path];
-    const inside = (unlessGone(() => readdirSync(path)) ?? [])
-      .filter((name) => !isPassedOver(name))
+    const inside = (tryRead(() => readdirSync(path)) ?? [])
+      .filter((name) => !isIgnored(name))
       .map((name) => join(path, name))
       .filter((entry) => isScriptName(entry) || statOf(entry)?.isDirectory());
     return scriptsIn(inside, visited);
@@ -54,18 +54,18 @@ export function stampsOf(files: string[]): Stamps {
 }
 
 /** Waits until two looks, a moment apart, find the same. */
-export async function untilQuiet(look: () => unknown, signal: AbortSignal): Promise<void> {
+export async function waitUntilStable(read: () => unknown, signal: AbortSignal): Promise<void> {
   let before: unknown;
-  for (let now = look(); !signal.aborted && !isDeepStrictEqual(before, now); now = look()) {
+  for (let now = read(); !signal.aborted && !isDeepStrictEqual(before, now); now = read()) {
     before = now;
-    await sleep(QUIET_MS);
+    await sleep(SETTLE_MS);
   }
 }
 
 /** No event comes from a folder that was made just as the listening began, nor from some network drives. */
-export function whenChanged(look: () => unknown, listener: () => void): NodeJS.Timeout {
-  const before = look();
+export function pollForChange(read: () => unknown, listener: () => void): NodeJS.Timeout {
+  const before = read();
   return setInterval(() => {
-    if (!isDeepStrictEqual(before, look())) listener();
+    if (!isDeepStrictEqual(before, read())) listener();
   }, POLL_MS);
 }

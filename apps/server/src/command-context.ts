@@ -1,0 +1,60 @@
+import { once } from 'node:events';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { type Config, formatDuration, loadConfig, UserError } from '#config';
+import { configureLog, startTracing, stopTracing } from '#runtime';
+import { Database } from '#database';
+
+export interface CommandContext {
+  config: Config;
+  database: Database;
+  /** Resolves when the process is asked to stop. */
+  stopRequested: Promise<void>;
+}
+
+export interface DatabaseOptions {
+  /** Whether the work ends by itself once it is asked to stop. Other work is abandoned at once. */
+  stopsGracefully?: boolean;
+  /** False for work that does its own migrating. */
+  migrate?: boolean;
+}
+
+export function readConfig(): Config {
+  const config = loadConfig();
+  configureLog(config.log);
+  return config;
+}
+
+/** Later signals change nothing: under npm, one Ctrl-C arrives twice. */
+async function stopSignal(): Promise<void> {
+  const stop = new AbortController();
+  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => stop.abort());
+  await once(stop.signal, 'abort');
+}
+
+/** Opens and migrates the database, and closes it however the work ends, so that no embedded server is left. */
+export async function withDatabase<Result>(
+  config: Config,
+  work: (context: CommandContext) => Promise<Result>,
+  { stopsGracefully: windsDown = false, migrate = true }: DatabaseOptions = {},
+): Promise<Result> {
+  const stopRequested = stopSignal();
+  if (windsDown) await startTracing(config.environment);
+  const database = await Database.open(config);
+
+  const deadline = stopRequested.then(async (): Promise<never> => {
+    if (!windsDown) throw new UserError('Interrupted.');
+    await sleep(config.shutdownTimeoutMs, undefined, { ref: false });
+    throw new UserError(
+      `Stopped with work unfinished, after waiting ${formatDuration(config.shutdownTimeoutMs)}.`,
+    );
+  });
+  const migrateAndWork = async () => {
+    if (migrate) await database.migrate(config.migrate);
+    return work({ config, database, stopRequested });
+  };
+  try {
+    return await Promise.race([migrateAndWork(), deadline]);
+  } finally {
+    await Promise.all([database.close(), stopTracing()]);
+  }
+}

@@ -1,0 +1,129 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { DefinitionDraft } from '../kinds/draft.js';
+import type { DefinitionKind, Path, Reference } from '../kinds/kind.js';
+import { formatPath, isContainer, valueAt, withValueAt } from '../validation/paths.js';
+import { DefinitionError, type Problem } from '../validation/problems.js';
+import { seal } from '../secrets/sealing.js';
+import type { Vault } from '../secrets/vault.js';
+import { didYouMean } from '../validation/validate.js';
+
+/** A stored definition, without its body. */
+export interface DefinitionVersion {
+  kind: DefinitionKind;
+  name: string;
+  revision: number;
+}
+
+export interface StoredDefinition extends DefinitionVersion {
+  /** With its secrets sealed. */
+  body: unknown;
+}
+
+export interface PlannedChange {
+  action: 'add' | 'change' | 'remove';
+  kind: DefinitionKind;
+  name: string;
+  /** What to store; undefined for a removal. */
+  body?: unknown;
+  /** Of a change, the paths within the definition that differ. */
+  differences: string[];
+}
+
+type Named = Pick<DefinitionVersion, 'kind' | 'name'>;
+
+export const idOf = ({ kind, name }: Named): string => `${kind.section}/${name}`;
+
+/** What is to be stored, and what becomes of the definitions that have no draft. */
+interface Proposal {
+  drafts: DefinitionDraft[];
+  kept: DefinitionVersion[];
+  removed: DefinitionVersion[];
+}
+
+/**
+ * What the proposal would change. Throws if the definitions would then not hold together. `stored` has those
+ * that the drafts replace and, if any is removed, all that might refer to it.
+ */
+export function planChanges(
+  { drafts, kept, removed }: Proposal,
+  stored: StoredDefinition[],
+  vault: Vault,
+): PlannedChange[] {
+  const storedBodies = new Map(stored.map((definition) => [idOf(definition), definition.body]));
+  const problems: Problem[] = [];
+  const changes: PlannedChange[] = [];
+
+  for (const draft of drafts) {
+    const before = storedBodies.get(idOf(draft));
+    const sealed = draft.sealed ? { body: draft.body, problems: [] } : seal(draft, before, vault);
+    problems.push(...sealed.problems);
+    for (const [key, generate] of Object.entries(draft.kind.generated ?? {}))
+      sealed.body = withValueAt(
+        sealed.body,
+        [key],
+        valueAt(sealed.body, [key]) ?? valueAt(before, [key]) ?? generate(),
+      );
+    if (isDeepStrictEqual(sealed.body, before)) continue;
+    const differences =
+      before === undefined ? [] : differingPaths(before, sealed.body).map(formatPath).filter(Boolean);
+    changes.push({
+      ...draft,
+      action: before === undefined ? 'add' : 'change',
+      body: sealed.body,
+      differences,
+    });
+  }
+  for (const { kind, name } of removed) changes.push({ action: 'remove', kind, name, differences: [] });
+
+  const outcome = [...kept, ...drafts];
+  const keptIds = new Set(kept.map(idOf));
+  const referrers = [...stored.filter((definition) => keptIds.has(idOf(definition))), ...drafts];
+  problems.push(...caseClashes(outcome), ...brokenReferences(referrers, outcome));
+  if (problems.length > 0) throw new DefinitionError(problems);
+  return changes;
+}
+
+export function differingPaths(before: unknown, after: unknown, path: Path = []): Path[] {
+  if (isDeepStrictEqual(before, after)) return [];
+  if (!isContainer(before) || !isContainer(after) || Array.isArray(before) || Array.isArray(after))
+    return [path];
+  return [...new Set([...Object.keys(before), ...Object.keys(after)])].flatMap((key) =>
+    differingPaths(valueAt(before, [key]), valueAt(after, [key]), [...path, key]),
+  );
+}
+
+// SQL looks settings up without regard to case, and people will expect the same of the rest.
+function caseClashes(definitions: Named[]): Problem[] {
+  const seen = new Map<string, string>();
+  return definitions.flatMap((definition) => {
+    const other = seen.get(idOf(definition).toLowerCase());
+    seen.set(idOf(definition).toLowerCase(), definition.name);
+    return other
+      ? { path: [definition.kind.section, definition.name], message: `differs only in case from ${other}` }
+      : [];
+  });
+}
+
+function brokenReferences(referrers: DefinitionDraft[], definitions: Named[]): Problem[] {
+  const bodies = new Map(referrers.map((draft) => [idOf(draft), draft.body]));
+  const problemWith = (reference: Reference) => {
+    const { section, name } = reference;
+    const candidates = definitions.filter(({ kind }) => kind.section === section).map((other) => other.name);
+    if (!candidates.includes(name)) return `is not under ${section}.${didYouMean(name, candidates)}`;
+    const body = bodies.get(`${section}/${name}`);
+    return body === undefined ? undefined : reference.whyUnsuitable?.(body);
+  };
+  return referrers.flatMap(({ kind, name, body }) => {
+    const { success, data } = kind.schema.safeParse(body);
+    if (!success)
+      return {
+        path: [kind.section, name],
+        message: 'cannot be read by this version, and may need what would go',
+      };
+    return (kind.references?.(data) ?? []).flatMap((reference) => {
+      const problem = problemWith(reference);
+      const path = [kind.section, name, ...reference.path];
+      return problem ? { path, message: `names ${reference.name}, which ${problem}` } : [];
+    });
+  });
+}

@@ -1,0 +1,29 @@
+import { UserError } from '#config';
+import type { Path } from '../kinds/kind.js';
+import { formatPath } from './paths.js';
+
+export interface Problem {
+  /** From the top of the definitions: the section, the name, then the keys. */
+  path: Path;
+  /** Follows the path, such as `is required`. */
+  message: string;
+}
+
+export const formatProblem = ({ path, message }: Problem): string =>
+  `${formatPath(path) || 'the file'} ${message}${/[.?]$/.test(message) ? '' : '.'}`;
+
+const MAX_SHOWN = 20;
+
+export class DefinitionError extends UserError {
+  /** `locate` gives the place of a path in its file, such as `procgate.yaml:12`. */
+  constructor(
+    readonly problems: Problem[],
+    locate?: (path: Path) => string,
+  ) {
+    const lines = problems
+      .slice(0, MAX_SHOWN)
+      .map((problem) => (locate ? `${locate(problem.path)}: ` : '') + formatProblem(problem));
+    if (problems.length > MAX_SHOWN) lines.push(`And ${problems.length - MAX_SHOWN} more.`);
+    super([...lines, 'Nothing was changed.'].join('\n'));
+  }
+}

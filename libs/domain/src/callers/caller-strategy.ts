@@ -1,0 +1,28 @@
+import type { IncomingMessage } from 'node:http';
+import type { Caller } from './caller.js';
+import type { TokenRule } from '../tokens/token-rules.js';
+
+/** What a route gives the strategies: the credentials that it accepts besides the usual ones, and its body. */
+export interface AccessRules {
+  /** The identity providers' tokens that count here. Anywhere else, one is no more than an unknown secret. */
+  tokens?: TokenRule[];
+  /** The header in which these clients may send their secret alone. */
+  apiKey?: { header: string; clients: string[] };
+  /** Whether pages of another site may send requests that change something. */
+  trustsOrigin?: (origin: string) => boolean;
+  /** Reads the body as it was sent, for a strategy that checks a signature. The route bounds its size, and keeps it. */
+  rawBody?: () => Promise<Buffer>;
+}
+
+/** One way to recognise a caller. */
+export interface CallerStrategy {
+  readonly kind: Caller['kind'];
+  /** Answers at once when it can, since it is on the path of every request. It may throw an `ApiError`. */
+  authenticate(
+    request: IncomingMessage,
+    rules: AccessRules,
+  ): Caller | undefined | Promise<Caller | undefined>;
+}
+
+/** The strategies are tried in this order. */
+export const PRECEDENCE: Record<Caller['kind'], number> = { token: 1, automation: 2, client: 3, user: 4 };
