@@ -33,6 +33,18 @@ const FOLDERS = {
     'local',
     'access-tokens',
   ],
+  'ws-publish': [
+    'definition',
+    'http',
+    'routing',
+    'auth',
+    'contracts',
+    'patterns',
+    'execution',
+    'observability',
+    'describe',
+    'transports',
+  ],
 };
 const GENERATED_API_TYPES = '#admin-api';
 const DRIVERS = ['pg', 'mssql', 'tedious'];

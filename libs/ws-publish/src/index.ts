@@ -1,14 +1,15 @@
 import type { DefinitionKind } from '#definitions';
-import { apisKind } from './apis/kind.js';
-import { clientsKind } from './clients/definition.js';
+import { clientsKind } from './definition/client.js';
+import { apisKind } from './describe/apis-kind.js';
 
-export { CacheGenerations } from './cache/generations.js';
-export { PublishedEndpoints } from './endpoints.js';
+export { clientsKind } from './definition/client.js';
+export { apisKind } from './describe/apis-kind.js';
+export { type MethodAccess, methodAccess } from './describe/method-access.js';
+export { PublishedMethods, type ServedMethod } from './describe/published-methods.js';
+export { CacheGenerations } from './execution/cache/generations.js';
+export { FailedRequest } from './observability/request-log/failed-request.js';
+export { RequestLog } from './observability/request-log/request-log.js';
 export { PublishModule } from './publish.module.js';
-export { FailedRequest } from './request-log/failed-request.js';
-export { RequestLog } from './request-log/request-log.js';
-export { type MethodAccess, methodAccess } from './routines/method-access.js';
-export { type Served, Survey } from './routines/survey.js';
-export { apisKind, clientsKind };
+export { PublishedEndpoints } from './transports/endpoints.js';
 
 export const publishDefinitionKinds: DefinitionKind[] = [clientsKind, apisKind];

@@ -3,34 +3,34 @@ import { DataSource } from 'typeorm';
 import { CONFIG, type Config } from '#config';
 import { RedisClient } from '#runtime';
 import { Database, DatabaseModule } from '#database';
-import { Vault } from '#definitions';
-import { Admission } from './admission.js';
-import { CacheGenerationsModule } from './cache/generations.js';
-import { ResponseCache } from './cache/response-cache.js';
-import { ClientCertificates } from './clients/certificates.js';
-import { Clients } from './clients/clients.js';
-import { ClientSecrets } from './clients/secrets.js';
-import { TokenGrant } from './clients/token-grant.js';
-import { TokenController } from './clients/token.controller.js';
-import { ClientTokens } from './clients/tokens.js';
-import { Directory } from './directory.js';
-import { PublishedEndpoints } from './endpoints.js';
-import { Idempotency } from './idempotency/idempotency.js';
-import { IdempotencyKey, IdempotencyKeys } from './idempotency/keys.js';
-import { COUNTERS, DatabaseCounters, RateWindow, RedisCounters } from './limits/counters.js';
-import { RateLimiter } from './limits/rate-limiter.js';
-import { Mcp } from './mcp/mcp.js';
-import { ToolNameList, ToolNameStore } from './mcp/tool-name-store.js';
-import { Toolbox } from './mcp/toolbox.js';
-import { MethodRunner } from './method-runner.js';
-import { AssetsController } from './openapi/assets.controller.js';
-import { Documentation } from './openapi/documentation.js';
-import { Operations } from './openapi/operations.js';
-import { RequestLogModule } from './request-log/request-log.js';
-import { Refusals } from './response/refusals.js';
-import { Routines } from './routines/routines.js';
-import { Survey } from './routines/survey.js';
-import { Routes } from './routing/routes.js';
+import { DefinitionChange, Vault } from '#definitions';
+import { Admission } from './auth/admission.js';
+import { ClientSecrets } from './auth/client-secrets.js';
+import { Clients, MECHANISMS } from './auth/clients.js';
+import { COUNTERS, DatabaseCounters, RateWindow, RedisCounters } from './auth/rate-limits/counters.js';
+import { RateLimiter } from './auth/rate-limits/rate-limiter.js';
+import { TokenGrant } from './auth/token-grant.js';
+import { TokenController } from './auth/token.controller.js';
+import { apisKind } from './describe/apis-kind.js';
+import { Operations } from './describe/operations.js';
+import { PublishedMethods } from './describe/published-methods.js';
+import { CacheGenerationsModule } from './execution/cache/generations.js';
+import { ErrorResponder } from './execution/error-responder.js';
+import { Executor, WRAPPERS } from './execution/executor.js';
+import { IdempotencyKey, IdempotencyKeys } from './execution/idempotency/keys.js';
+import { RequestLogModule } from './observability/request-log/request-log.js';
+import { RequestObserver } from './observability/request-observer.js';
+import { PatternMethods } from './patterns/pattern-methods.js';
+import { APIS_KIND, Routes } from './routing/routes.js';
+import { PublishedEndpoints } from './transports/endpoints.js';
+import { Mcp } from './transports/mcp/mcp.js';
+import { ToolCalls } from './transports/mcp/tool-calls.js';
+import { ToolNameList, ToolNameStore } from './transports/mcp/tool-name-store.js';
+import { Pipeline } from './transports/pipeline.js';
+import { AssetsController } from './transports/rest/assets.controller.js';
+import { Directory } from './transports/rest/directory.js';
+import { Documentation } from './transports/rest/documentation.js';
+import { Rest } from './transports/rest/rest.js';
 
 const counters: Provider = {
   provide: COUNTERS,
@@ -49,36 +49,38 @@ const counters: Provider = {
 
 @Module({
   imports: [
-    DatabaseModule.forFeature([RateWindow, IdempotencyKey, ToolNameList]),
+    DatabaseModule.forFeature([RateWindow, IdempotencyKey, ToolNameList, DefinitionChange]),
     CacheGenerationsModule,
     RequestLogModule,
   ],
   controllers: [TokenController, AssetsController],
   providers: [
-    PublishedEndpoints,
+    { provide: APIS_KIND, useValue: apisKind },
     Routes,
-    Routines,
-    Directory,
-    Admission,
-    MethodRunner,
-    Refusals,
-    Documentation,
-    Operations,
-    Mcp,
-    Toolbox,
-    ToolNameStore,
-    ResponseCache,
-    Idempotency,
-    IdempotencyKeys,
+    PatternMethods,
+    ...MECHANISMS,
     Clients,
     ClientSecrets,
-    ClientTokens,
     TokenGrant,
-    ClientCertificates,
-    RateLimiter,
     counters,
-    Survey,
+    RateLimiter,
+    Admission,
+    ...WRAPPERS,
+    IdempotencyKeys,
+    Executor,
+    ErrorResponder,
+    RequestObserver,
+    Operations,
+    PublishedMethods,
+    Pipeline,
+    Rest,
+    Directory,
+    Documentation,
+    Mcp,
+    ToolCalls,
+    ToolNameStore,
+    PublishedEndpoints,
   ],
-  exports: [Survey, CacheGenerationsModule, RequestLogModule],
+  exports: [PublishedMethods, CacheGenerationsModule, RequestLogModule],
 })
 export class PublishModule {}

@@ -3,7 +3,7 @@ import { Catalog } from '#procedures';
 import { validate } from '#definitions';
 import { invalidBody } from '#http';
 import { describeGrantee } from '#domain';
-import { apisKind, type Served, Survey } from '#ws-publish';
+import { apisKind, type ServedMethod, PublishedMethods } from '#ws-publish';
 import { notFound } from '../api/schemas.js';
 import { MethodTraffic } from '../traffic/method-traffic.js';
 import type { MethodKey, PreviewRequest } from './apis.dto.js';
@@ -11,7 +11,7 @@ import type { MethodKey, PreviewRequest } from './apis.dto.js';
 const NO_TRAFFIC = { requests: 0, refused: 0, failed: 0, meanMs: null };
 
 /** The short form of this list, as it was released: the access table has the whole. */
-const describeAccess = ({ grantees }: Served['endpoint']['access']): string[] =>
+const describeAccess = ({ grantees }: ServedMethod['endpoint']['access']): string[] =>
   grantees.flatMap((grantee) => {
     if (grantee.kind === 'token') return `tokens of ${grantee.rule.provider}`;
     return grantee.kind === 'administrators' || 'via' in grantee ? [] : describeGrantee(grantee);
@@ -20,13 +20,13 @@ const describeAccess = ({ grantees }: Served['endpoint']['access']): string[] =>
 @Injectable()
 export class ApisService {
   constructor(
-    private readonly survey: Survey,
+    private readonly publishedMethods: PublishedMethods,
     private readonly traffic: MethodTraffic,
     private readonly catalog: Catalog,
   ) {}
 
   async listMethods(api: string) {
-    const served = await this.survey.served(api);
+    const served = await this.publishedMethods.served(api);
     const recent = served.length > 0 ? await this.traffic.recent(api) : undefined;
     const items = served.map(({ version, endpoint: { name, method, access } }) => ({
       version,
@@ -41,13 +41,13 @@ export class ApisService {
   }
 
   async getBlankRequest(api: string, wanted: MethodKey) {
-    const found = (await this.survey.served(api)).find(
+    const found = (await this.publishedMethods.served(api)).find(
       ({ version, endpoint }) =>
         version === wanted.version && endpoint.name === wanted.method && endpoint.method.verb === wanted.verb,
     );
     if (!found) throw notFound('method');
     return {
-      ...(await this.survey.blankRequest(found.endpoint)),
+      ...(await this.publishedMethods.blankRequest(found.endpoint)),
       callers: describeAccess(found.endpoint.access),
     };
   }
@@ -60,6 +60,6 @@ export class ApisService {
   async previewRoutines({ body, version }: PreviewRequest) {
     const checked = validate(apisKind.schema, body);
     if (checked.problems) throw invalidBody(checked.problems);
-    return { items: await this.survey.preview(checked.value, version) };
+    return { items: await this.publishedMethods.preview(checked.value, version) };
   }
 }

@@ -3,7 +3,7 @@ import { DataSource } from 'typeorm';
 import { containing } from '#database';
 import { User } from '#domain';
 import { LoginLog } from '#auth';
-import { FailedRequest, RequestLog, Survey } from '#ws-publish';
+import { FailedRequest, RequestLog, PublishedMethods } from '#ws-publish';
 import { Runs } from '#ws-call';
 import { matchingTraceId } from '../logs/requests.service.js';
 import { unlockedQuery } from '../people/listing.js';
@@ -30,7 +30,7 @@ export class Search {
     private readonly requestLog: RequestLog,
     private readonly loginLog: LoginLog,
     private readonly runs: Runs,
-    private readonly survey: Survey,
+    private readonly publishedMethods: PublishedMethods,
   ) {}
 
   async find(text: string): Promise<SearchResult[]> {
@@ -92,7 +92,7 @@ export class Search {
       api,
       version,
       endpoint: { name, method },
-    } of await this.survey.served()) {
+    } of await this.publishedMethods.served()) {
       const path = `/ws/${api}/${version}${method.path.path}`;
       const names = [name, method.procedure, path].map((one) => one.toLowerCase());
       if (names.some((one) => one.includes(text)))

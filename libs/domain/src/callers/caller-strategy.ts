@@ -6,8 +6,6 @@ import type { TokenRule } from '../tokens/token-rules.js';
 export interface AccessRules {
   /** The identity providers' tokens that count here. Anywhere else, one is no more than an unknown secret. */
   tokens?: TokenRule[];
-  /** The header in which these clients may send their secret alone. */
-  apiKey?: { header: string; clients: string[] };
   /** Whether pages of another site may send requests that change something. */
   trustsOrigin?: (origin: string) => boolean;
   /** Reads the body as it was sent, for a strategy that checks a signature. The route bounds its size, and keeps it. */

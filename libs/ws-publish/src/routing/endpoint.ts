@@ -1,7 +1,8 @@
-import { type Access, accessOf } from '../apis/access.js';
-import type { ApiDefinition } from '../apis/definition.js';
-import { type Method, notesOn } from '../apis/method.js';
-import type { QueryPlaceholder } from '../apis/path-template.js';
+import { type Access, accessOf } from '../definition/access.js';
+import type { ApiDefinition } from '../definition/api.js';
+import { CONTRACT_RULES } from '../definition/contract-rules.js';
+import { type Method, parameterNotes } from '../definition/method.js';
+import type { QueryPlaceholder } from '../definition/path-template.js';
 
 /** A method of one version, with all that can be worked out before a request comes. */
 export interface Endpoint {
@@ -31,7 +32,7 @@ export interface Match {
 
 export function planEndpoint(api: ApiDefinition, name: string, method: Method): Endpoint {
   const { query } = method.path;
-  const takesKeyByDefault = method.contract === 'plain' && ['POST', 'PATCH'].includes(method.verb);
+  const takesKeyByDefault = CONTRACT_RULES[method.contract].idempotentVerbs.includes(method.verb);
   const sources = [...method.bind.values()];
   return {
     name,
@@ -41,7 +42,7 @@ export function planEndpoint(api: ApiDefinition, name: string, method: Method): 
     maxRequestBytes: method.maxRequestSize ?? api.maxRequestSize,
     query: new Map(query.map((placeholder) => [placeholder.key.toLowerCase(), placeholder])),
     hasRepeats: query.some(({ repeats }) => repeats),
-    requiredQuery: query.filter((placeholder) => notesOn(method, placeholder.name).required),
+    requiredQuery: query.filter((placeholder) => parameterNotes(method, placeholder.name).required),
     cacheMs: method.verb === 'GET' ? method.cache : undefined,
     takesIdempotencyKey:
       method.verb !== 'GET' && (method.idempotencyKey ?? api.idempotencyKey ?? takesKeyByDefault),

@@ -1,30 +1,29 @@
 import createRouter from 'find-my-way';
-import { type AccessRules, bindingsOf } from '#domain';
-import { type Access, accessOf, widened } from '../apis/access.js';
-import { type ApiDefinition, VERBS, type VersionDefinition } from '../apis/definition.js';
-import { routePattern } from '../apis/path-template.js';
-import { entriesOf, methodsOf } from '../apis/versions.js';
+import { bindingsOf } from '#domain';
+import { type Access, accessOf, unionOf } from '../definition/access.js';
+import { type ApiDefinition, VERBS, type VersionDefinition } from '../definition/api.js';
+import { routePattern } from '../definition/path-template.js';
+import { entriesOf, methodsOf } from '../definition/versions.js';
+import type { ReplyRules } from '../http/reply.js';
 import { type Endpoint, type Match, planEndpoint } from './endpoint.js';
 
 export class PublishedApi {
   readonly versions: ReadonlyMap<string, PublishedVersion>;
   readonly access: Access;
-  readonly apiKey: AccessRules['apiKey'];
+  readonly replyRules: ReplyRules;
 
   constructor(
     readonly name: string,
     readonly definition: ApiDefinition,
   ) {
     this.access = accessOf(definition);
+    this.replyRules = { compression: definition.compression, corsOrigins: definition.cors?.origins };
     this.versions = new Map(
       Object.entries(definition.versions).map(([version, own]) => [
         version,
         new PublishedVersion(this, version, own),
       ]),
     );
-    const header = definition.apiKeyHeader?.toLowerCase();
-    const clients = [...this.versions.values()].flatMap(({ callers }) => callers.clients ?? []);
-    this.apiKey = header === undefined ? undefined : { header, clients: [...new Set(clients)] };
   }
 }
 
@@ -39,8 +38,7 @@ export class PublishedVersion {
   readonly readers: Access;
   /** Who may call any of it. */
   readonly callers: Access;
-  /** What every response of this version says about its retirement. */
-  readonly headers: Record<string, string>;
+  readonly replyRules: ReplyRules;
   // The size of a request's head bounds a value already, and the query is read only for a method that has one.
   private readonly router = createRouter({
     ignoreTrailingSlash: true,
@@ -53,15 +51,15 @@ export class PublishedVersion {
     readonly name: string,
     readonly definition: VersionDefinition,
   ) {
-    this.headers = retirementHeaders(definition);
+    this.replyRules = { ...api.replyRules, headers: retirementHeaders(definition) };
     this.routineAccesses = entriesOf(api.definition, name).map(({ entry }) =>
       accessOf(api.definition, entry, bindingsOf(api.definition.bind, entry.bind)),
     );
-    this.readers = widened(api.access, this.routineAccesses);
+    this.readers = unionOf(api.access, this.routineAccesses);
     this.endpoints = methodsOf(api.definition, name).map((declared) =>
       planEndpoint(api.definition, declared.name, declared.method),
     );
-    this.callers = widened(
+    this.callers = unionOf(
       this.readers,
       this.endpoints.map(({ access }) => access),
     );

@@ -1,7 +1,7 @@
 import { ApiError } from '#http';
-import { VERBS } from '../apis/definition.js';
-import { decodeComponent } from '../request/url-values.js';
-import type { PublishedResponse } from '../response/response.js';
+import { VERBS } from '../definition/api.js';
+import type { PublishedResponse } from '../http/response.js';
+import { decodeComponent } from './query.js';
 
 export const nothingHere = () => new ApiError('NotFound', 'There is nothing at this address.');
 

@@ -1,4 +1,4 @@
--- The columns are explained in libs/ws-publish/src/idempotency/keys.ts.
+-- The columns are explained in libs/ws-publish/src/execution/idempotency/keys.ts.
 ALTER TABLE Procgate.IdempotencyKey ADD ContextHash nvarchar(64) NULL;
 ALTER TABLE Procgate.IdempotencyKey ADD AnonymousBytes int NULL;
 GO

@@ -1,4 +1,4 @@
--- The table is explained in libs/ws-publish/src/mcp/tool-name-store.ts.
+-- The table is explained in libs/ws-publish/src/transports/mcp/tool-name-store.ts.
 CREATE TABLE Procgate.ToolNameList (
   VersionHash nvarchar(64) NOT NULL CONSTRAINT PK_ToolNameList PRIMARY KEY,
   Revision    int NOT NULL,

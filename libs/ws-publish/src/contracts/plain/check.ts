@@ -1,0 +1,34 @@
+import { looseKey, type Procedure } from '#procedures';
+import { holdsJson, type PlainMethod } from '../../definition/method.js';
+import { overloadsOf } from './overloads.js';
+
+export function examinePlain(method: PlainMethod, signatures: Procedure[]) {
+  const described = signatures.flatMap(({ parameters }) => parameters.map(({ name }) => looseKey(name)));
+  const unknown = Object.keys(method.parameters).filter((name) => !described.includes(looseKey(name)));
+  return {
+    mismatches: [
+      ...overloadsOf(method, signatures).obstacles,
+      ...unknown.map((name) => `${method.procedure} has no parameter ${name}.`),
+    ],
+    warnings: signatures.flatMap((procedure) => [
+      ...unsentOutputs(method, procedure),
+      ...unknownJson(method, procedure),
+    ]),
+  };
+}
+
+export const unsentOutputs = ({ response }: PlainMethod, { name, outputs, returns }: Procedure): string[] =>
+  response === 'rows' && returns === 'sets' && outputs.length > 0
+    ? [`${name} has OUTPUT values, which response: rows leaves out. To send them, say response: sets.`]
+    : [];
+
+function unknownJson(method: PlainMethod, { name, columns, outputs, parameters }: Procedure): string[] {
+  const known = [...(columns ?? []), ...outputs, ...parameters];
+  const isKnown = (listed: string) =>
+    known.some((field) => holdsJson({ ...method, json: [listed] }, field.name));
+  return columns
+    ? (method.json ?? [])
+        .filter((listed) => !isKnown(listed))
+        .map((listed) => `${name} has no column ${listed}, which json names.`)
+    : [];
+}

@@ -1,0 +1,14 @@
+import type { Part } from '../../row-writer.js';
+import type { Table } from '../table.js';
+
+/** A way to write rows. */
+export interface RowFormat {
+  /** As `Accept` and OpenAPI name it. */
+  mediaType: string;
+  contentType: string;
+  /** Of the file that a browser saves. */
+  extension?: string;
+  /** It needs no more of a row than its JSON object. */
+  writesObjects?: boolean;
+  write(table: Table, part?: Part): string;
+}

@@ -1,0 +1,54 @@
+import type { SqlType } from '#procedures';
+import { checkLimits, parseValue } from '../../http/json-text.js';
+import type { ValueBudget } from '../../http/value-budget.js';
+import { refusal, type RawArgument } from './raw-arguments.js';
+
+export interface ValueLimits {
+  /** In any one list. */
+  maxItems: number;
+  budget: ValueBudget;
+}
+
+const isJson = (type: SqlType | undefined) => type?.kind === 'json' || type?.structure !== undefined;
+
+/** The type of one item, if a parameter takes a list. A row of several columns has none. */
+export function itemOf(type: SqlType): { type: SqlType | undefined } | undefined {
+  if (type.kind === 'table') return { type: type.columns.length === 1 ? type.columns[0]?.type : undefined };
+  return type.structure?.kind === 'array' ? { type: type.structure.element } : undefined;
+}
+
+/** In a URL or a form, a list is a repeated key or one JSON array, and what has a structure is JSON. */
+export function valueOf(sent: RawArgument, type: SqlType, { maxItems, budget }: ValueLimits): unknown {
+  const { key, texts, value } = sent;
+  if (!texts) return value;
+  const refuse = (message: string) => refusal(sent, message);
+  const parseCounted = (text: string) => {
+    checkLimits(text, maxItems, refuse, key);
+    return parseValue(text, key, refuse);
+  };
+  const parse = (text: string) => {
+    budget.countJson(text);
+    return parseCounted(text);
+  };
+  const [first = '', second] = texts;
+  const item = itemOf(type);
+  if (!item) {
+    if (second !== undefined) throw refuse(`${key} may be given only once.`);
+    return isJson(type) ? parse(first) : first;
+  }
+  // A range or a text may begin with a bracket too.
+  if (second === undefined && first.startsWith('[')) {
+    budget.countJson(first);
+    if (isValidJson(first)) return parseCounted(first);
+  }
+  return !item.type || isJson(item.type) ? texts.map(parse) : texts;
+}
+
+function isValidJson(text: string): boolean {
+  try {
+    JSON.parse(text);
+    return true;
+  } catch {
+    return false;
+  }
+}

@@ -1,0 +1,71 @@
+import {
+  type Audience,
+  type Binding,
+  type Caller,
+  callerValue,
+  canSupplySource,
+  type Grantee,
+  granteesOf,
+  isGranted,
+  requiredSources,
+  type TokenRule,
+} from '#domain';
+
+/** What an API, an entry or a method says of its callers. */
+export interface AccessKeys extends Audience {
+  anonymous?: boolean;
+}
+
+/** Who may call, after inheritance. */
+export interface Access extends AccessKeys {
+  grantees: Grantee[];
+  /** The sources of `bind` for which a caller must have a value. */
+  needs: string[];
+  /** The tokens that count: its own, and those by which its API signs in users whom `roles` may then admit. */
+  knownTokens?: TokenRule[];
+}
+
+export const namesCallers = ({ clients, roles, functions, tokens }: AccessKeys): boolean =>
+  (clients ?? roles ?? functions ?? tokens) !== undefined;
+
+export const unlessEmpty = <Item>(list: Item[]): Item[] | undefined => (list.length > 0 ? list : undefined);
+
+/** A method that says who may call it replaces its API's whole list, so that it can narrow as well as widen. */
+export function accessOf(api: AccessKeys, method: AccessKeys = {}, bindings: Binding[] = []): Access {
+  const { clients, roles, functions, tokens } = namesCallers(method) ? method : api;
+  const audience = { clients, roles, functions, tokens };
+  const anonymous = method.anonymous ?? (namesCallers(method) ? undefined : api.anonymous);
+  const signingIn = (roles ?? functions) ? api.tokens?.filter(({ signIn }) => signIn) : undefined;
+  const knownTokens = unlessEmpty([...new Set([...(tokens ?? []), ...(signingIn ?? [])])]);
+  const needs = requiredSources(bindings);
+  const named: Grantee[] = anonymous ? [{ kind: 'everyone' }] : granteesOf(audience, signingIn);
+  const grantees = named.filter((grantee) => needs.every((source) => canSupplySource(grantee, source)));
+  return { ...audience, anonymous, knownTokens, grantees, needs };
+}
+
+/** For lists of what a caller may use. Whether they have a claim or a header is settled when they call. */
+export const admits = ({ grantees, needs }: Access, caller: Caller | undefined): boolean =>
+  isGranted(caller, grantees) &&
+  needs.every((source) =>
+    source.startsWith('claim')
+      ? caller?.kind === 'user' || caller?.kind === 'token'
+      : !/^(client$|user\.)/.test(source) || callerValue(source, caller, undefined) !== undefined,
+  );
+
+/** Adds the callers that `others` name. One of them that is open to strangers does not open the union. */
+export function unionOf(access: Access, others: Access[]): Access {
+  const all = [access, ...others];
+  return {
+    anonymous: access.anonymous,
+    clients: all.flatMap(({ clients = [] }) => clients),
+    roles: all.flatMap(({ roles = [] }) => roles),
+    functions: all.flatMap(({ functions = [] }) => functions),
+    tokens: all.flatMap(({ tokens = [] }) => tokens),
+    knownTokens: unlessEmpty(all.flatMap(({ knownTokens = [] }) => knownTokens)),
+    grantees: [
+      ...access.grantees,
+      ...others.flatMap((other) => (other.anonymous ? granteesOf(other) : other.grantees)),
+    ],
+    needs: [],
+  };
+}

@@ -1,0 +1,91 @@
+import { type Catalog, MissingProcedureError } from '#procedures';
+import { type CheckContext, didYouMean, type Finding, formatPath, type Path } from '#definitions';
+import { contractOf } from '../../contracts/contracts.js';
+import type { ApiDefinition } from '../../definition/api.js';
+import type { Method } from '../../definition/method.js';
+import { matches } from '../../definition/routine-pattern.js';
+import { declaredEntries, declaredMethods } from '../../definition/versions.js';
+import type { Publication } from '../../patterns/publication.js';
+import { PublishedApi } from '../../routing/published-api.js';
+import { liveMethods } from '../live-methods.js';
+import { bindWarnings } from './bind-warnings.js';
+import { overlapWarnings } from './overlap-warnings.js';
+
+const warning = (path: Path) => (message: string) => ({ path, message, isWarning: true });
+const mismatch = (path: Path) => (message: string) => ({ path, message, isWarning: false });
+
+async function liveVersions(api: ApiDefinition, context: CheckContext) {
+  const versions = [];
+  for (const version of new PublishedApi('', api).versions.values())
+    versions.push(await liveMethods(version, context));
+  return versions;
+}
+
+/** Holds an API's plain methods, its patterns and its binds against the live routines. */
+export async function examineApi(api: ApiDefinition, context: CheckContext): Promise<Finding[]> {
+  const findings: Finding[] = [];
+  for (const { method, path } of declaredMethods(api))
+    findings.push(...(await examineMethod(method, [...path, 'procedure'], context.catalog)));
+  const versions = await liveVersions(api, context);
+  const methods = versions.flatMap((version) => version.methods);
+  const all = [
+    ...findings,
+    ...(await idlePatterns(api, context.catalog)),
+    ...versions.flatMap(({ publications }) => publications.flatMap(examinePublication)),
+    ...bindWarnings(api, methods),
+    ...overlapWarnings(api, methods),
+  ];
+  // A version that inherits an entry finds the same again.
+  return [...new Map(all.map((found) => [formatPath(found.path) + found.message, found])).values()];
+}
+
+async function examineMethod(method: Method, path: Path, catalog: Catalog): Promise<Finding[]> {
+  const contract = contractOf(method);
+  if (!contract.examine) return [];
+  try {
+    const { mismatches, warnings } = contract.examine(method, await catalog.overloads(method.procedure));
+    return [...mismatches.map(mismatch(path)), ...warnings.map(warning(path))];
+  } catch (error) {
+    if (error instanceof MissingProcedureError) return [mismatch(path)(error.message)];
+    throw error;
+  }
+}
+
+/** A mistyped `match` publishes nothing, and a mistyped `except` too much. */
+async function idlePatterns(api: ApiDefinition, catalog: Catalog): Promise<Finding[]> {
+  const entries = declaredEntries(api);
+  const listed = entries.length > 0 ? await catalog.routines() : [];
+  return entries.flatMap(({ entry: { match, except = [] }, path }) => {
+    const matched = listed.filter((routine) => matches(match, routine));
+    if (matched.length > 0)
+      return except.flatMap((pattern, at) =>
+        matched.some((routine) => matches(pattern, routine))
+          ? []
+          : warning([...path, 'except', at])(
+              `${pattern.text} leaves out nothing that ${match.text} matches.`,
+            ),
+      );
+    const schemas = [...new Set(listed.map(({ schema }) => schema))];
+    const hint = schemas.some((schema) => schema.toLowerCase() === match.schema)
+      ? ''
+      : didYouMean(
+          match.text,
+          schemas.map((schema) => `${schema}.*`),
+        );
+    return warning([...path, 'match'])(`${match.text} matches no procedure or function.${hint}`);
+  });
+}
+
+function examinePublication({ chosen, endpoints: [first], obstacles, procedures }: Publication): Finding[] {
+  const warnings = first
+    ? procedures.flatMap((procedure) => contractOf(first.method).warnings(first.method, procedure))
+    : [];
+  return [...obstacles, ...warnings].map(warning([...chosen.path, 'match']));
+}
+
+/** The names of all that the API runs. */
+export async function publishedBy(api: ApiDefinition, context: CheckContext): Promise<string[]> {
+  return (await liveVersions(api, context))
+    .flatMap(({ methods }) => methods.map(({ endpoint }) => endpoint.method.procedure))
+    .concat(api.errorProcedure ?? []);
+}

@@ -1,0 +1,54 @@
+import { noneIfMissing, type Procedure } from '#procedures';
+import type { CheckContext, Path } from '#definitions';
+import { contractOf } from '../contracts/contracts.js';
+import { type DeclaredEntry, methodsOf } from '../definition/versions.js';
+import type { Publication } from '../patterns/publication.js';
+import { RoutineTable } from '../patterns/routine-table.js';
+import type { Endpoint } from '../routing/endpoint.js';
+import type { PublishedVersion } from '../routing/published-api.js';
+
+/** A method of a version, with the routines that it runs as they are now. */
+export interface LiveMethod {
+  endpoint: Endpoint;
+  /** Of the method or of the entry, in the API's definition. */
+  path: Path;
+  /** The overloads that it can run. None if its routine is missing or does not suit it. */
+  procedures: Procedure[];
+  /** The entries that match its routine too, but give way to it. */
+  passedOver: DeclaredEntry[];
+}
+
+const runnable = ({ method }: Endpoint, signatures: Procedure[]) =>
+  contractOf(method).runnable(method, signatures);
+
+/** All that a version serves, planned as the server plans it. */
+export async function liveMethods(
+  version: PublishedVersion,
+  { catalog, privateProcedures }: CheckContext,
+): Promise<{ methods: LiveMethod[]; publications: Publication[] }> {
+  const publications =
+    version.routineAccesses.length > 0
+      ? await new RoutineTable(version, await catalog.routines(), privateProcedures, catalog).all()
+      : [];
+  const byRoutine = new Map(publications.map((one) => [one.routine.qualifiedName, one]));
+  const paths = new Map(
+    methodsOf(version.api.definition, version.name).map(({ name, path }) => [name, path]),
+  );
+  const names = [...new Set(version.endpoints.map(({ method }) => method.procedure))];
+  const lookUp = await catalog.prefetch(names);
+  const overloads = new Map<string, Procedure[]>();
+  for (const name of names) overloads.set(name, await lookUp(name).catch(noneIfMissing));
+
+  const methods: LiveMethod[] = [];
+  for (const endpoint of version.endpoints) {
+    const procedures = runnable(endpoint, overloads.get(endpoint.method.procedure) ?? []);
+    const matched = byRoutine.get(procedures[0]?.name ?? '');
+    const passedOver = matched ? [matched.chosen, ...matched.passedOver] : [];
+    methods.push({ endpoint, path: paths.get(endpoint.name) ?? [], procedures, passedOver });
+  }
+  for (const { endpoints, procedures, chosen, passedOver } of publications) {
+    for (const endpoint of endpoints)
+      methods.push({ endpoint, path: chosen.path, procedures: runnable(endpoint, procedures), passedOver });
+  }
+  return { methods, publications };
+}

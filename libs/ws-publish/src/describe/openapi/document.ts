@@ -1,0 +1,120 @@
+import type { Config } from '#config';
+import type { Operation } from '../../contracts/contract.js';
+import { contractOf } from '../../contracts/contracts.js';
+import { Components } from '../../contracts/schemas.js';
+import { sourceOf } from '../../definition/method.js';
+import { type PathTemplate, routePattern } from '../../definition/path-template.js';
+import { MCP_PATH } from '../../definition/rules.js';
+import type { Endpoint } from '../../routing/endpoint.js';
+import type { PublishedVersion } from '../../routing/published-api.js';
+import { PREFIX } from '../../routing/routes.js';
+import { descriptionOf } from '../operations.js';
+import { describeResponses, errorResponses } from './responses.js';
+import { Security } from './security.js';
+
+const IDEMPOTENCY_KEY = {
+  name: 'Idempotency-Key',
+  in: 'header',
+  description: 'A repeat with the same key gets the first answer, and runs nothing.',
+  schema: { type: 'string', maxLength: 255 },
+};
+
+/** The OpenAPI 3.1 document of a version. It names no client, and no procedure that a path does not name. */
+export function describeVersion(
+  version: PublishedVersion,
+  operations: Operation[],
+  config: Config,
+  clientSchemes: Record<string, object>,
+): object {
+  const { api } = version;
+  const components = new Components(api.definition.schemas);
+  const url = `${config.http.publicUrl}${PREFIX}${api.name}/${version.name}`;
+  const operationIds = new Set<string>();
+  const security = new Security(config, clientSchemes);
+
+  // OpenAPI counts /cars/{Id} and /cars/{CarId} as one path, so the first spelling serves for all.
+  const spellings = new Map<string, PathTemplate>();
+  const paths: Record<string, Record<string, object>> = {};
+  for (const operation of operations) {
+    const { endpoint } = operation;
+    const { verb, path } = endpoint.method;
+    const spelling = spellings.get(routePattern(path)) ?? path;
+    spellings.set(routePattern(path), spelling);
+    (paths[spelling.path] ??= {})[verb.toLowerCase()] = {
+      operationId: newId(endpoint, operationIds),
+      ...describeOperation(version, operation, components, spelling),
+      security: security.requirementsOf(endpoint.access),
+    };
+  }
+
+  return {
+    openapi: '3.1.0',
+    info: {
+      title: api.definition.title ?? api.name,
+      version: version.name,
+      description: introduction(version, url),
+    },
+    servers: [{ url }],
+    paths,
+    components: {
+      schemas: components.schemas,
+      responses: errorResponses(api.definition),
+      securitySchemes: security.schemes,
+    },
+  };
+}
+
+/** A routine that takes two verbs has its own name for the first. */
+function newId({ name, method }: Endpoint, taken: Set<string>): string {
+  let id = name;
+  while (taken.has(id)) id += `.${method.verb.toLowerCase()}`;
+  taken.add(id);
+  return id;
+}
+
+function describeOperation(
+  version: PublishedVersion,
+  operation: Operation,
+  components: Components,
+  { pathNames }: PathTemplate,
+) {
+  const { endpoint, procedures } = operation;
+  const { name, method } = endpoint;
+  const outline = contractOf(method).outline(method, operation, components, pathNames);
+  const sources = procedures.flatMap(({ parameters }) =>
+    parameters.map((parameter) => sourceOf(method, parameter.name)),
+  );
+  const headers = endpoint.boundHeaders.filter((header) => sources.includes(`header.${header}`));
+  const comments = descriptionOf(operation);
+
+  return {
+    summary: method.summary ?? (method.without && /^.{1,120}(?=\r?\n|$)/.exec(comments)?.[0]) ?? name,
+    description: method.description ?? (comments || undefined),
+    tags: method.tags,
+    deprecated: version.definition.deprecated ? true : undefined,
+    parameters: [
+      ...outline.parameters,
+      ...(endpoint.takesIdempotencyKey ? [IDEMPOTENCY_KEY] : []),
+      ...[...new Set(headers)].map((header) => ({
+        name: header,
+        in: 'header',
+        required: endpoint.access.needs.includes(`header.${header}`) || undefined,
+        schema: { type: 'string' },
+      })),
+    ],
+    requestBody: outline.requestBody,
+    responses: describeResponses(version.api.definition, endpoint, outline),
+  };
+}
+
+function introduction({ api, definition }: PublishedVersion, url: string): string | undefined {
+  const { deprecated, sunset, description } = definition;
+  const paragraphs = [
+    deprecated && `**This version is deprecated${deprecated === true ? '' : ` from ${deprecated}`}.**`,
+    sunset && `**It may be withdrawn on ${sunset}.**`,
+    api.definition.description,
+    description,
+    api.definition.mcp && `Its methods are also MCP tools, at ${url}${MCP_PATH}.`,
+  ];
+  return paragraphs.filter(Boolean).join('\n\n') || undefined;
+}

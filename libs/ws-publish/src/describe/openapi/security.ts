@@ -1,0 +1,48 @@
+import type { Config } from '#config';
+import { requiredClaimValues, type TokenRule } from '#domain';
+import type { Access } from '../../definition/access.js';
+
+type Requirement = Record<string, string[]>;
+
+/** Each way to be let in, for the operations of one document. */
+export class Security {
+  /** Those that an operation has named. */
+  readonly schemes: Record<string, object> = {};
+  private readonly fixed: Record<string, object>;
+  private readonly tokenSchemes = new Map<string, string>();
+
+  constructor({ cookies, http }: Config, clientSchemes: Record<string, object>) {
+    const description = `Set by signing in at ${http.publicUrl}/auth/login. A browser sends it by itself.`;
+    this.fixed = {
+      ...clientSchemes,
+      session: { type: 'apiKey', in: 'cookie', name: cookies.sessionName, description },
+    };
+  }
+
+  /** A caller needs any one of the requirements. */
+  requirementsOf({ anonymous, clients, roles, functions, knownTokens = [] }: Access): Requirement[] {
+    if (anonymous) return [];
+    const forUsers =
+      Boolean(roles?.length) || Boolean(functions?.length) || !(clients?.length || knownTokens.length);
+    const fixed = Object.entries(this.fixed).filter(([name]) =>
+      name === 'session' ? forUsers : clients?.length,
+    );
+    Object.assign(this.schemes, Object.fromEntries(fixed));
+    return [
+      ...fixed.map(([name]) => ({ [name]: [] })),
+      ...knownTokens.map((rule) => ({ [this.schemeOf(rule)]: requiredClaimValues(rule) })),
+    ];
+  }
+
+  private schemeOf({ provider, audience }: TokenRule): string {
+    const key = `${provider} ${audience}`;
+    let name = this.tokenSchemes.get(key);
+    if (name) return name;
+    name = `token.${provider}`;
+    for (let count = 2; name in this.schemes; count++) name = `token.${provider}.${count}`;
+    this.tokenSchemes.set(key, name);
+    const description = `An access token from the identity provider ${provider}, for the audience ${audience}.`;
+    this.schemes[name] = { type: 'http', scheme: 'bearer', bearerFormat: 'JWT', description };
+    return name;
+  }
+}

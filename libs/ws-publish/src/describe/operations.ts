@@ -1,0 +1,45 @@
+import { Injectable } from '@nestjs/common';
+import { Catalog, MissingProcedureError, type Overloads } from '#procedures';
+import type { Operation } from '../contracts/contract.js';
+import { contractOf } from '../contracts/contracts.js';
+import type { Endpoint } from '../routing/endpoint.js';
+
+/** What the database's comments say of the routine. */
+export const descriptionOf = ({ procedures }: Operation): string =>
+  [...new Set(procedures.flatMap(({ description }) => description?.trim() ?? []))].join('\n\n');
+
+/** The one description of a method, from which both OpenAPI and the MCP tools are made. */
+@Injectable()
+export class Operations {
+  constructor(private readonly catalog: Catalog) {}
+
+  /** From the signatures as they are now. */
+  async describe(endpoints: Endpoint[]): Promise<Operation[]> {
+    const overloads = await this.catalog.prefetch(endpoints.map(({ method }) => method.procedure));
+    const operations: Operation[] = [];
+    // One at a time, so that a large API does not take every connection when the catalog is cold.
+    for (const endpoint of endpoints) {
+      const operation = await this.operationOf(endpoint, overloads);
+      if (operation) operations.push(operation);
+    }
+    return operations;
+  }
+
+  /** Undefined for a method that is held back. */
+  private async operationOf(endpoint: Endpoint, overloads: Overloads): Promise<Operation | undefined> {
+    const { method } = endpoint;
+    const operation: Operation = { endpoint, signatures: [], procedures: [], firstSets: [] };
+    try {
+      operation.signatures = await overloads(method.procedure);
+      operation.procedures = contractOf(method).describable(method, operation.signatures);
+      if (operation.procedures.length === 0) return undefined;
+    } catch (error) {
+      if (!(error instanceof MissingProcedureError)) throw error;
+    }
+    if (method.response !== 'raw' && method.response !== 'none' && !method.responseSchema)
+      operation.firstSets = await Promise.all(
+        operation.procedures.map((one) => this.catalog.firstResultSet(one)),
+      );
+    return operation;
+  }
+}

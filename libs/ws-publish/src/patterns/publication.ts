@@ -1,0 +1,101 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { ListedRoutine, Procedure } from '#procedures';
+import { contractOf } from '../contracts/contracts.js';
+import type { ApiDefinition, MethodDefinition, RoutinesEntry } from '../definition/api.js';
+import { type Method, resolveMethod } from '../definition/method.js';
+import { matches } from '../definition/routine-pattern.js';
+import type { DeclaredEntry } from '../definition/versions.js';
+import { type Endpoint, planEndpoint } from '../routing/endpoint.js';
+import type { PublishedVersion } from '../routing/published-api.js';
+
+/** What becomes of a routine that a pattern matches. */
+export interface Publication {
+  routine: ListedRoutine;
+  /** The entry that publishes it. */
+  chosen: DeclaredEntry;
+  /** The entries that match it too, but give way to that one. */
+  passedOver: DeclaredEntry[];
+  /** Its overloads, less those that definitions name. */
+  procedures: Procedure[];
+  endpoints: Endpoint[];
+  /** For each part that is not published, why, and what would publish it. */
+  obstacles: string[];
+}
+
+const keysOf = ({ entry: { match, except, ...keys } }: DeclaredEntry) => keys;
+
+/** Where patterns overlap, one that lies within another wins. What is left has to agree. */
+function narrowestOf(entries: DeclaredEntry[]): DeclaredEntry[] {
+  const isWithin = (inner: DeclaredEntry, outer: DeclaredEntry) =>
+    matches(outer.entry.match, inner.entry.match) && !matches(inner.entry.match, outer.entry.match);
+  return entries.filter((outer) => !entries.some((inner) => isWithin(inner, outer)));
+}
+
+/** `taken` has the identities of the overloads that are not the pattern's to publish. */
+export function publish(
+  version: PublishedVersion,
+  routine: ListedRoutine,
+  entries: DeclaredEntry[],
+  overloads: Procedure[],
+  taken: ReadonlySet<string>,
+): Publication {
+  const api = version.api.definition;
+  const [chosen, ...others] = narrowestOf(entries) as [DeclaredEntry, ...DeclaredEntry[]];
+  const { entry } = chosen;
+  const procedures = overloads.filter(({ identity }) => !taken.has(identity));
+  const passedOver = entries.filter((other) => other !== chosen);
+  const publication: Publication = { routine, chosen, passedOver, procedures, endpoints: [], obstacles: [] };
+  if (procedures.length === 0) return publication;
+
+  const name = routine.qualifiedName;
+  const rival = others.find((other) => !isDeepStrictEqual(keysOf(other), keysOf(chosen)));
+  if (rival) {
+    const both = `${entry.match.text} and ${rival.entry.match.text}`;
+    const obstacle = `${name} is not published: ${both} both match it, and say different things. Add except: ['${name}'] to one of them.`;
+    return { ...publication, obstacles: [obstacle] };
+  }
+
+  const verbs = entry.verb
+    ? [entry.verb]
+    : procedures.some(({ onlyReads }) => onlyReads)
+      ? (['POST', 'GET'] as const)
+      : (['POST'] as const);
+  for (const verb of verbs) {
+    // Unless the entry asks for it, a GET must not reach an overload that may write.
+    const writers = verb === 'GET' && !entry.verb ? procedures.filter(({ onlyReads }) => !onlyReads) : [];
+    const without = new Set([...taken, ...writers.map(({ identity }) => identity)]);
+    const method = { ...methodOf(api, entry, routine, verb), without };
+    const planned = contractOf(method).publish(method, overloads, entry);
+    // What stands in the way of the POST does so for the GET too.
+    if (verb === verbs[0]) publication.obstacles.push(...planned.obstacles);
+    if (!planned.method) continue;
+
+    const { text } = planned.method.path;
+    const explicit = version.match(verb, planned.method.path.path)?.endpoint.name;
+    if (explicit === undefined)
+      publication.endpoints.push(planEndpoint(api, `${routine.schema}.${routine.name}`, planned.method));
+    else
+      publication.obstacles.push(
+        `${name} is not published at ${verb} ${text}, which the method ${explicit} takes. Give that method another path.`,
+      );
+  }
+  return publication;
+}
+
+function methodOf(
+  api: ApiDefinition,
+  entry: RoutinesEntry,
+  routine: ListedRoutine,
+  verb: MethodDefinition['verb'],
+): Method {
+  const { match, except, ...keys } = entry;
+  const path = `/${encodeURIComponent(routine.schema)}/${encodeURIComponent(routine.name)}`;
+  return resolveMethod(api, {
+    tags: [routine.schema],
+    contract: 'plain',
+    ...keys,
+    verb,
+    path: { text: path, path, pathNames: [], query: [] },
+    procedure: routine.qualifiedName,
+  });
+}
