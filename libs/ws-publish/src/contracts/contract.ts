@@ -35,7 +35,7 @@ export interface Operation {
   endpoint: Endpoint;
   /** Every overload, as the catalog gave them. */
   signatures: Procedure[];
-  /** Those that are described, and the columns of each one's first set. */
+  /** The overloads that are described, and the columns of each one's first set. */
   procedures: Procedure[];
   firstSets: (Field[] | undefined)[];
 }

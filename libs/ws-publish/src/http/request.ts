@@ -8,7 +8,7 @@ const TRACE_PARENT = /^[\da-f]{2}-(?!0{32})([\da-f]{32})-[\da-f]{16}-[\da-f]{2}/
 /** One HTTP request. Its body is read only when somebody asks for it. */
 export class HttpRequest {
   readonly verb: string;
-  /** That of the caller's W3C trace, if it sent one. */
+  /** The ID of the caller's W3C trace, if it sent one. */
   readonly traceId: string;
   private body: Promise<Buffer> | undefined = undefined;
   private claim: BodyClaim | undefined = undefined;

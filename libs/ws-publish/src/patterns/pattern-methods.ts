@@ -25,7 +25,7 @@ export class PatternMethods {
     private readonly definitions: Definitions,
   ) {}
 
-  /** One for each verb that the path takes. It answers at once for a path that it has been asked for. */
+  /** An endpoint for each verb that the path takes. Answers at once for a path that has been seen before. */
   endpointsAt(version: PublishedVersion, path: string): Endpoint[] | Promise<Endpoint[]> {
     if (version.routineAccesses.length === 0) return [];
     return this.current(version)?.paths.get(path) ?? this.lookUp(version, path);

@@ -15,7 +15,7 @@ export interface Publication {
   chosen: DeclaredEntry;
   /** The entries that match it too, but give way to that one. */
   passedOver: DeclaredEntry[];
-  /** Its overloads, less those that definitions name. */
+  /** The routine's overloads, less those that definitions name. */
   procedures: Procedure[];
   endpoints: Endpoint[];
   /** For each part that is not published, why, and what would publish it. */

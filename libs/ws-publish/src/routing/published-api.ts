@@ -30,7 +30,7 @@ export class PublishedApi {
 const NO_QUERY = {};
 
 export class PublishedVersion {
-  /** Its explicit methods. */
+  /** The methods that the definition names. */
   readonly endpoints: Endpoint[];
   /** Who may call what each entry of its `routines` publishes. */
   readonly routineAccesses: Access[];

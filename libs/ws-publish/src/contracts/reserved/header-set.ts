@@ -4,7 +4,7 @@ import type { DraftResponse } from '../../http/chunks.js';
 /** Clients give up on a response whose head is much longer; Node's own stop at 16 KiB. */
 const MAX_HEADER_BYTES = 15 * 1024;
 
-/** These say where a message ends or what becomes of its connection, which only the server can know. */
+/** Headers that say where a message ends or what becomes of its connection, which only the server can know. */
 const FRAMING = new Set([
   'connection',
   'content-length',

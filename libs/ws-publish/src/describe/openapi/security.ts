@@ -6,7 +6,7 @@ type Requirement = Record<string, string[]>;
 
 /** Each way to be let in, for the operations of one document. */
 export class Security {
-  /** Those that an operation has named. */
+  /** The schemes that an operation has named. */
   readonly schemes: Record<string, object> = {};
   private readonly fixed: Record<string, object>;
   private readonly tokenSchemes = new Map<string, string>();

@@ -11,7 +11,7 @@ const HASH_LENGTH = 8;
  * A model's API refuses the whole list of tools for one argument such as `år`. The alias depends on that name alone,
  * so it cannot come to mean a parameter `ar` or `är` that is added later.
  */
-export function aliasOf(name: string): string {
+function aliasOf(name: string): string {
   if (ACCEPTED.test(name)) return name;
   const stem = inAscii(name).replace(/^[^a-z]+|_+$/gi, '') || 'argument';
   const hash = createHash('sha256').update(name).digest('hex').slice(0, HASH_LENGTH);

@@ -3,7 +3,7 @@ import { isJsonObject, type JsonObject, shownName } from '#procedures';
 import { parseValue } from '../../http/json-text.js';
 
 /** As many as the SDK takes. */
-export const MOST_MESSAGES = 100;
+const MOST_MESSAGES = 100;
 
 const PARSE_ERROR = -32700;
 const INVALID_REQUEST = -32600;

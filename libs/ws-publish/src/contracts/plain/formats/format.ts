@@ -8,7 +8,7 @@ export interface RowFormat {
   contentType: string;
   /** Of the file that a browser saves. */
   extension?: string;
-  /** It needs no more of a row than its JSON object. */
+  /** The format needs no more of a row than its JSON object. */
   writesObjects?: boolean;
   write(table: Table, part?: Part): string;
 }

@@ -12,7 +12,7 @@ export const ROW_FORMATS = [json, csv, ndjson];
 const known = new LRUCache<string, RowFormat[]>({ max: 200 });
 
 /** Best first. */
-export function acceptedBy(accept: string | undefined): RowFormat[] {
+function acceptedBy(accept: string | undefined): RowFormat[] {
   if (!accept) return ROW_FORMATS;
   let formats = known.get(accept);
   if (!formats) {
