@@ -1,10 +1,12 @@
 import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
 import { LongestFirst } from './test/support/sequencer.js';
+import { SLOW_TESTS } from './test/support/tiers.js';
 
 const inRepository = (path: string) => fileURLToPath(new URL(path, import.meta.url));
 
-export default defineConfig({
+// The modes `quick` and `slow` are the two tiers. Any other mode has all the tests.
+export default defineConfig(({ mode }) => ({
   resolve: {
     alias: [
       {
@@ -15,7 +17,8 @@ export default defineConfig({
   },
   oxc: { decorator: { legacy: true, emitDecoratorMetadata: true } },
   test: {
-    include: ['{apps,libs,test}/**/*.test.ts'],
+    include: mode === 'slow' ? SLOW_TESTS : ['{apps,libs,test}/**/*.test.ts'],
+    exclude: mode === 'quick' ? SLOW_TESTS : [],
     globalSetup: 'test/support/global-setup.ts',
     setupFiles: 'test/support/seed.ts',
     // Most tests wait on real processes, and none measures time.
@@ -27,4 +30,4 @@ export default defineConfig({
     // A worker loads Nest and TypeORM once, not once for each file.
     isolate: false,
   },
-});
+}));

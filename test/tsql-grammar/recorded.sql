@@ -1,4 +1,4 @@
--- What TypeORM and our code built while the tests ran. TEST_RECORD_TSQL=1 npm test writes it anew.
+-- What TypeORM and our code built while the tests ran. TEST_RECORD_TSQL=1 npm run test:all writes it anew.
 DECLARE @OutputTable TABLE ("ChangeId" int);
 
 INSERT INTO "Procgate"."DefinitionChange"("Section", "Name", "Body", "Revision", "ChangedBy") OUTPUT INSERTED."ChangeId" INTO @OutputTable VALUES (@0, @0, @0, @0, @0);

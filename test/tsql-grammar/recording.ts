@@ -5,7 +5,7 @@ import { ourSchema, ROOT, sqlFiles } from './files.js';
 
 const KEPT = join(ROOT, 'test/tsql-grammar/recorded.sql');
 const HEADING =
-  '-- What TypeORM and our code built while the tests ran. TEST_RECORD_TSQL=1 npm test writes it anew.\n';
+  '-- What TypeORM and our code built while the tests ran. TEST_RECORD_TSQL=1 npm run test:all writes it anew.\n';
 
 const fileIn = (scratch) => join(scratch, 'sent-tsql.ndjson');
 const named = (statements) => statements.map((sql) => ({ name: sql, sql }));

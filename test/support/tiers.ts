@@ -1,0 +1,15 @@
+/** The files that `npm test` leaves to `npm run test:all`. They start slow peers, or wait for time-outs and leases. */
+export const SLOW_TESTS = [
+  // Faults
+  'test/faults/*.test.ts',
+  'test/calling/{durability,frozen-worker,long-parse,large-replies}.test.ts',
+  // The package, the manual and T-SQL's grammar
+  'test/{package,demo,tsql-grammar}/*.test.ts',
+  'test/manual/{reference,tutorials}.test.ts',
+  // Browsers
+  'test/console/{access,apis,empty,jobs,overview,people}.test.ts',
+  'test/publishing/browsers.test.ts',
+  // Real providers and proxies
+  'test/sign-in/{lemonldap,nginx,saml,oidc}.test.ts',
+  'test/database/pgbouncer.test.ts',
+];
