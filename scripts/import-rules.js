@@ -1,4 +1,5 @@
 // The import rules of docs/code-map.md, as an ESLint plugin.
+import { readFileSync } from 'node:fs';
 import { dirname, relative, resolve, sep } from 'node:path';
 import { root } from './fingerprint.js';
 
@@ -18,6 +19,16 @@ const LAYERS = [
 ];
 /** Lowest first. In these libraries, a folder may import only from those before it, and from no file at the top. */
 const FOLDERS = {
+  database: ['engine', 'scripts', 'postgres', 'mssql', 'embedded', 'orm'],
+  procedures: [
+    'catalog',
+    'binding',
+    'results',
+    'execution',
+    'drivers/shared',
+    'drivers/postgres',
+    'drivers/mssql',
+  ],
   auth: [
     'common',
     'protocol',
@@ -52,7 +63,20 @@ const MAY_KNOW_THE_ENGINE = ['database', 'procedures'];
 
 const layerOf = (project) => LAYERS.findIndex((layer) => layer.includes(project));
 const projectOf = (path) => relative(root, path).split(sep)[1];
-const folderOf = (path) => relative(root, path).split(sep)[3];
+
+/** The top folder, or the one inside it that `FOLDERS` names. */
+function folderOf(path) {
+  const [top, inner] = relative(root, path).split(sep).slice(3);
+  return FOLDERS[projectOf(path)]?.includes(`${top}/${inner}`) ? `${top}/${inner}` : top;
+}
+
+/** Whether the source is a file inside a package that the package's `exports` do not list by name. */
+function isDeepImport(source) {
+  const [, name, inside] = /^((?:@[\w.-]+\/)?\w[\w.-]*)(\/.+)$/.exec(source) ?? [];
+  if (!name) return false;
+  const { exports } = JSON.parse(readFileSync(resolve(root, 'node_modules', name, 'package.json'), 'utf8'));
+  return exports?.[`.${inside}`] === undefined;
+}
 
 function folderObjection(file, imported) {
   const folders = FOLDERS[projectOf(file)];
@@ -77,6 +101,9 @@ function objection(file, source) {
   if (DRIVERS.includes(source) && !MAY_KNOW_THE_ENGINE.includes(project)) {
     return 'Only libs/database and libs/procedures know which engine they are on.';
   }
+  if (isDeepImport(source) && !file.split(sep).includes('internals')) {
+    return "Reach into a package's private files only from a folder named internals.";
+  }
   return undefined;
 }
 
@@ -91,6 +118,7 @@ export const importRules = {
         return {
           ImportDeclaration: check,
           ImportExpression: check,
+          'CallExpression[callee.name=/^require(From|$)/]': (call) => check({ source: call.arguments[0] }),
           ExportAllDeclaration: check,
           ExportNamedDeclaration: check,
         };

@@ -1,8 +1,7 @@
 import { readFileSync } from 'node:fs';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { beforeAll, expect, onTestFinished, test } from 'vitest';
 import { isUniqueViolation } from '#database';
-import { connect, onEngine } from '../support/engines.js';
+import { blockedSessions, connect, onEngine } from '../support/engines.js';
 import { useProcgate } from '../support/procgate.js';
 
 const HOUR_MS = 3_600_000;
@@ -23,7 +22,7 @@ onEngine('mssql', 'two instances that make the same row at once', (engine) => {
       second = db
         .value(sql, values)
         .catch((error) => (isUniqueViolation(error) ? db.value(sql, values) : Promise.reject(error)));
-      await sleep(1000);
+      await expect.poll(() => blockedSessions(db, engine)).toBeGreaterThan(0);
     });
     return Number(await second);
   }

@@ -1,5 +1,6 @@
 import { DataSource } from 'typeorm';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
+import { isDeadlockVictim, retryOnDeadlock } from '#database';
 import { Role } from '#domain';
 import { startService } from '../faults/service.js';
 import { useCore, withDomain } from '../support/core.js';
@@ -88,20 +89,40 @@ onEachEngine("while a user's store call is open", (engine) => {
 onEachEngine('a deadlock between two transactions of ours', (engine) => {
   const core = useCore(engine, {}, withDomain());
 
-  test('has its victim run again', async () => {
+  /** Two transactions that lock two roles in opposite orders. Each is run by `run`. */
+  async function deadlock(name, run) {
     const dataSource = core.get(DataSource);
-    const [one, other] = await dataSource.manager.save(Role, [{ roleName: 'one' }, { roleName: 'other' }]);
+    const roles = await dataSource.manager.save(Role, [
+      { roleName: `${name} one` },
+      { roleName: `${name} other` },
+    ]);
     let attempts = 0;
     const rename = (first, second, name) =>
-      dataSource.transaction(async (manager) => {
-        await manager.update(Role, first.roleId, { roleName: `${name} ${first.roleId}` });
-        attempts++;
-        await expect.poll(() => attempts).toBeGreaterThanOrEqual(2);
-        await manager.update(Role, second.roleId, { roleName: `${name} ${second.roleId}` });
-      });
-    await Promise.all([rename(one, other, 'a'), rename(other, one, 'b')]);
+      run(() =>
+        dataSource.transaction(async (manager) => {
+          await manager.update(Role, first.roleId, { roleName: `${name} ${first.roleId}` });
+          attempts++;
+          await expect.poll(() => attempts).toBeGreaterThanOrEqual(2);
+          await manager.update(Role, second.roleId, { roleName: `${name} ${second.roleId}` });
+        }),
+      );
+    const outcomes = await Promise.allSettled([rename(...roles, 'a'), rename(...roles.toReversed(), 'b')]);
+    const renamed = await dataSource.manager.findBy(
+      Role,
+      roles.map(({ roleId }) => ({ roleId })),
+    );
+    expect(new Set(renamed.map(({ roleName }) => roleName[0])).size).toBe(1);
+    return { attempts, failures: outcomes.flatMap(({ reason }) => reason ?? []) };
+  }
 
+  test('has its victim run again', async () => {
+    const { attempts, failures } = await deadlock('retried', retryOnDeadlock);
+    expect(failures).toEqual([]);
     expect(attempts).toBeGreaterThan(2);
-    expect(new Set((await dataSource.manager.find(Role)).map(({ roleName }) => roleName[0])).size).toBe(1);
+  });
+
+  test('runs nothing twice unless the caller asks for it', async () => {
+    const { attempts, failures } = await deadlock('once', (work) => work());
+    expect([attempts, failures.map(isDeadlockVictim)]).toEqual([2, [true]]);
   });
 });

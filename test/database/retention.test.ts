@@ -1,4 +1,3 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { onEachEngine } from '../support/engines.js';
 import { AS_ADMIN, useProcgate } from '../support/procgate.js';
@@ -15,17 +14,22 @@ const FUTURE_ENTRY = {
   mssql:
     "INSERT SoftadminApi.[Log] (LogLevel, LogMessage, LogDatetimeUtc) VALUES ('Debug', 'kept', DATEADD(hour, 1, SYSUTCDATETIME()))",
 };
+const PRUNING_HISTORY = { PROCGATE_HISTORY_KEEP: '1s', PROCGATE_CLIENT_TOKEN_LIFETIME: '2s' };
 
 onEachEngine('retention', (engine) => {
   const site = useProcgate(engine, { TZ: 'Pacific/Auckland' });
   const count = async (table) => Number(await site.db.value(`SELECT COUNT(*) FROM ${engine.pick(table)}`));
+  const historyRows = () =>
+    count({ postgres: 'procgate_private.definition_change', mssql: 'Procgate.DefinitionChange' });
 
   test("the procedures' log is kept until a variable says for how long, and a worker alone prunes it", async () => {
     const entries = () => count({ postgres: 'procgate.log', mssql: 'SoftadminApi.[Log]' });
     await site.db.query(OLD_ENTRIES);
     await site.db.query(FUTURE_ENTRY);
-    const keeping = await site.serve();
-    await sleep(2500);
+    // The pruning of the history shows that this server has had its turn to prune.
+    const keeping = await site.serve({ env: PRUNING_HISTORY });
+    for (const Colour of ['black', 'white']) await site.apply({ settings: { Colour, Size: 'large' } });
+    await expect.poll(historyRows).toBe(2);
     await keeping.stop();
     expect(await entries()).toBe(2501);
 
@@ -39,14 +43,8 @@ onEachEngine('retention', (engine) => {
 
   test('the history loses what was replaced long ago, and keeps how each definition stands', async () => {
     for (const Colour of ['red', 'green', 'blue']) await site.apply({ settings: { Colour, Size: 'large' } });
-    const server = await site.serve({
-      env: { PROCGATE_HISTORY_KEEP: '1s', PROCGATE_CLIENT_TOKEN_LIFETIME: '2s' },
-    });
-    await expect
-      .poll(() =>
-        count({ postgres: 'procgate_private.definition_change', mssql: 'Procgate.DefinitionChange' }),
-      )
-      .toBe(2);
+    const server = await site.serve({ env: PRUNING_HISTORY });
+    await expect.poll(historyRows).toBe(2);
     const history = await (await server.fetch('/api/admin/changes', { headers: AS_ADMIN })).text();
     expect(history.match(/red|green|blue|large/g).sort()).toEqual(['blue', 'large']);
   });

@@ -3,7 +3,7 @@ import { afterAll, beforeAll, expect, onTestFinished, test, vi } from 'vitest';
 import { DataSource } from 'typeorm';
 import { engineFor, isDatabaseOutage, runScripts } from '#database';
 import { ProcedureRunner, PublishRunner, SqlError, UnavailableError } from '#procedures';
-import { GREATEST_AGE_MS } from '../../libs/database/src/mssql/retirement.js';
+import { GREATEST_AGE_MS } from '../../libs/database/src/mssql/internals/retirement.js';
 import { listen } from '../calling/scenarios.js';
 import { openCore } from '../support/core.js';
 import { createMigratedDatabase, onEngine } from '../support/engines.js';

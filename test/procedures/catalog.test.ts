@@ -1,6 +1,6 @@
 import { expect, test, vi } from 'vitest';
 import { Catalog } from '#procedures';
-import { DRIVER } from '../../libs/procedures/src/driver.js';
+import { DRIVER } from '../../libs/procedures/src/execution/driver.js';
 import { useCore } from '../support/core.js';
 import { onEachEngine } from '../support/engines.js';
 

@@ -1,6 +1,6 @@
 import { beforeAll, expect, test } from 'vitest';
 import { DRIVER } from '#procedures';
-import { stampWithoutWaiting } from '../../libs/procedures/src/mssql/schema-stamp.js';
+import { stampWithoutWaiting } from '../../libs/procedures/src/drivers/mssql/schema-stamp.js';
 import { useCore } from '../support/core.js';
 import { connect, onEachEngine } from '../support/engines.js';
 

@@ -1,13 +1,13 @@
 import fc from 'fast-check';
-import { skippingLocked } from '../../libs/procedures/src/mssql/schema-stamp.js';
-import { buildStatement, parametersDiffer } from '../../libs/procedures/src/mssql/statement.js';
+import { skippingLocked } from '../../libs/procedures/src/drivers/mssql/schema-stamp.js';
+import { buildStatement, parametersDiffer } from '../../libs/procedures/src/drivers/mssql/statement.js';
 import {
   beginning,
   COMMIT,
   discarding,
   ROLL_BACK,
-} from '../../libs/procedures/src/mssql/transaction-statements.js';
-import { scalarType, TEMP_COLUMN_TYPES } from '../../libs/procedures/src/mssql/types.js';
+} from '../../libs/procedures/src/drivers/mssql/transaction-statements.js';
+import { scalarType, TEMP_COLUMN_TYPES } from '../../libs/procedures/src/drivers/mssql/types.js';
 import { filesLike } from './files.js';
 
 const TYPES =

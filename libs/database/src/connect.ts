@@ -1,6 +1,6 @@
 import { type ConnectionString, UserError } from '#config';
-import { MssqlEngine } from './mssql/mssql-engine.js';
 import { parseMssqlConnection } from './mssql/connection-string.js';
+import { MssqlEngine } from './mssql/mssql-engine.js';
 import { PostgresEngine } from './postgres/postgres-engine.js';
 
 export type Engine = PostgresEngine | MssqlEngine;

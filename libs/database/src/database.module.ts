@@ -5,8 +5,8 @@ import {
   TypeOrmModule,
 } from '@nestjs/typeorm';
 import { DataSource } from 'typeorm';
-import { EngineDataSource } from './data-source.js';
 import { Database } from './database.js';
+import { EngineDataSource } from './orm/data-source.js';
 import { refuseTransactionPooling } from './postgres/pooler.js';
 
 /** Nest lists entities by this name for the whole process, where the default one may be a host application's. */

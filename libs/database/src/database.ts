@@ -1,12 +1,12 @@
 import { type Config, UserError } from '#config';
 import { type Engine, engineFor } from './connect.js';
-import { withConnection } from './data-source.js';
 import { EmbeddedServer } from './embedded/embedded-server.js';
-import type { DatabaseFinding, Dialect } from './engine.js';
+import type { DatabaseFinding, Dialect } from './engine/engine.js';
+import { sqlFile } from './engine/sql-file.js';
 import { migrate } from './migrate.js';
 import { unencryptedFindings } from './mssql/encryption.js';
+import { withConnection } from './orm/data-source.js';
 import { PostgresEngine } from './postgres/postgres-engine.js';
-import { sqlFile } from './sql-file.js';
 
 /** The database that this process works in. Close it last, after every pool. */
 export class Database {

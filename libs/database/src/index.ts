@@ -1,10 +1,8 @@
 export { engineFor } from './connect.js';
-export { ApiEntity, withConnection } from './data-source.js';
 export { Database } from './database.js';
 export { DatabaseModule, InjectRepository } from './database.module.js';
-export { deleteInBatches } from './delete-in-batches.js';
-export type { DatabaseFinding } from './engine.js';
 export { Cluster } from './embedded/cluster.js';
+export type { DatabaseFinding } from './engine/engine.js';
 export {
   cannotConnect,
   isAboutADatabase,
@@ -13,21 +11,26 @@ export {
   isDeadlockVictim,
   isTransientTsqlError,
   isUniqueViolation,
-} from './failures.js';
-export { requireInternals, wrongVersion } from './internals.js';
-export { quoteName } from './mssql/quote-name.js';
-export { isTooOld } from './mssql/retirement.js';
-export { whenUnreadable } from './mssql/token-handling.js';
+} from './engine/failures.js';
+export type { Script } from './engine/script.js';
+export { sqlFile } from './engine/sql-file.js';
+export { requireInternals, wrongVersion } from './engine/version-guards.js';
 export { maskTsql } from './mssql/batches.js';
+export { isInTransaction, resetBeforeNextRequest, socketOf } from './mssql/internals/connection-state.js';
+export { openConnection } from './mssql/internals/load-driver.js';
+export { isUsable } from './mssql/internals/retirement.js';
+export { whenUnreadable } from './mssql/internals/token-handling.js';
 export type { MssqlEngine } from './mssql/mssql-engine.js';
+export { quoteName } from './mssql/quote-name.js';
+export { ApiEntity, withConnection } from './orm/data-source.js';
+export { deleteInBatches } from './orm/delete-in-batches.js';
+export { between, containing, whereGiven } from './orm/filters.js';
+export { insertRows, rowsPerStatement } from './orm/insert-rows.js';
+export { retryOnDeadlock } from './orm/recovery.js';
+export { RowLimit } from './orm/row-limit.js';
+export { storable } from './orm/storable.js';
+export { BY_KEY, hinted, SKIP_LOCKED, UNCOMMITTED } from './orm/table-hints.js';
+export { backendKeyOf } from './postgres/internals/backend-key.js';
 export type { PostgresEngine } from './postgres/postgres-engine.js';
-export { retryOnDeadlock } from './recovery.js';
-export { RowLimit } from './row-limit.js';
 export { runScripts } from './scripts/run-scripts.js';
-export type { Script } from './scripts/script.js';
 export { decodeScript, readScript } from './scripts/script-file.js';
-export { sqlFile } from './sql-file.js';
-export { BY_KEY, hinted, SKIP_LOCKED, UNCOMMITTED } from './table-hints.js';
-export { insertRows, rowsPerStatement } from './insert-rows.js';
-export { storable } from './storable.js';
-export { between, containing, whereGiven } from './filters.js';

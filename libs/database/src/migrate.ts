@@ -1,9 +1,9 @@
 import { readdirSync } from 'node:fs';
 import type { QueryRunner } from 'typeorm';
 import { messageOf, UserError } from '#config';
-import { withConnection } from './data-source.js';
-import type { EngineBase } from './engine.js';
-import { sqlFile } from './sql-file.js';
+import type { EngineBase } from './engine/engine.js';
+import { sqlFile } from './engine/sql-file.js';
+import { withConnection } from './orm/data-source.js';
 
 const statement = (engine: EngineBase, name: string) => sqlFile(engine.sqlFolder, `statements/${name}`);
 

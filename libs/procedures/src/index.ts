@@ -1,43 +1,14 @@
-export { type Argument, type Arguments, bindArguments, findParameter } from './arguments.js';
-export {
-  type Call,
-  type CallResult,
-  Clipped,
-  type Column,
-  type Input,
-  type OfferedTable,
-  type ResultSet,
-  type RowSink,
-  type RowTaker,
-  type Scalar,
-  type SqlValue,
-} from './call.js';
-export { Catalog, noneIfMissing, onlyProcedure, type Overloads } from './catalog.js';
-export { DRIVER, type Driver, type DatabaseLogin } from './driver.js';
-export {
-  CancelledError,
-  ContractError,
-  MissingProcedureError,
-  ProcedureError,
-  type RaisedError,
-  ResultTooLargeError,
-  SqlError,
-  TimeoutError,
-  UnavailableError,
-  ValueError,
-  type Violation,
-} from './errors.js';
-export { isJsonObject, type JsonObject, parseJson, toJson } from './exact-json.js';
-export { rowsToJson, valueToJson } from './json.js';
-export { looseKey, ownedByContract } from './names.js';
-export { camelCase, type Naming, NAMINGS, PublicNames, publicNames } from './naming.js';
-export { plainArgument, shownName } from './plain-argument.js';
-export { streamsShareOf } from './pool.js';
-export { ProceduresModule } from './procedures.module.js';
-export { type Contract, recognise, rowsOf } from './recognise.js';
-export { parseRoutineName } from './routine-name.js';
-export type { Row } from './row.js';
-export { ProcedureRunner, PublishRunner, type Transaction } from './runner.js';
+export { type Argument, type Arguments, bindArguments, findParameter } from './binding/arguments.js';
+export { ValueError } from './binding/errors.js';
+export { isJsonObject, type JsonObject, parseJson, toJson } from './binding/exact-json.js';
+export { Clipped, type Input, type OfferedTable, type Scalar } from './binding/inputs.js';
+export { plainArgument, shownName } from './binding/plain-argument.js';
+export type { ValueCounter } from './binding/value-counter.js';
+export { Catalog, noneIfMissing, onlyProcedure, type Overloads } from './catalog/catalog.js';
+export { MissingProcedureError, ProcedureError, UnavailableError } from './catalog/errors.js';
+export { looseKey, ownedByContract } from './catalog/names.js';
+export { camelCase, type Naming, NAMINGS, PublicNames, publicNames } from './catalog/naming.js';
+export { parseRoutineName } from './catalog/routine-name.js';
 export {
   type Field,
   HEADER_NAME,
@@ -51,5 +22,21 @@ export {
   type Signature,
   type SqlType,
   type ValueKind,
-} from './signature.js';
-export type { ValueCounter } from './value-counter.js';
+} from './catalog/signature.js';
+export type { Call } from './execution/call.js';
+export { DRIVER, type Driver, type DatabaseLogin } from './execution/driver.js';
+export {
+  CancelledError,
+  type RaisedError,
+  SqlError,
+  TimeoutError,
+  type Violation,
+} from './execution/errors.js';
+export { streamsShareOf } from './execution/pool.js';
+export { ProcedureRunner, PublishRunner, type Transaction } from './execution/runner.js';
+export { ProceduresModule } from './procedures.module.js';
+export { ContractError, ResultTooLargeError } from './results/errors.js';
+export { rowsToJson, valueToJson } from './results/json.js';
+export { type Contract, recognise, rowsOf } from './results/recognise.js';
+export type { CallResult, Column, ResultSet, RowSink, RowTaker, SqlValue } from './results/result-set.js';
+export type { Row } from './results/row.js';

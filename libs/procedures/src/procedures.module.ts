@@ -2,17 +2,17 @@ import { Global, Module, type Provider } from '@nestjs/common';
 import { DataSource } from 'typeorm';
 import { CONFIG, type Config } from '#config';
 import { Database } from '#database';
-import { Catalog } from './catalog.js';
-import { DRIVER, type Driver } from './driver.js';
-import { ProcedureRunner, PublishRunner } from './runner.js';
+import { Catalog } from './catalog/catalog.js';
+import { DRIVER, type Driver } from './execution/driver.js';
+import { ProcedureRunner, PublishRunner } from './execution/runner.js';
 
 async function loadDriver({ engine, publishEngine }: Database, dataSource: DataSource): Promise<Driver> {
   if (engine.name === 'mssql' && publishEngine.name === 'mssql') {
-    const { mssqlDriver } = await import('./mssql/driver.js');
+    const { mssqlDriver } = await import('./drivers/mssql/driver.js');
     return mssqlDriver(dataSource, { main: engine, publish: publishEngine });
   }
   if (engine.name === 'postgres' && publishEngine.name === 'postgres') {
-    const { postgresDriver } = await import('./postgres/driver.js');
+    const { postgresDriver } = await import('./drivers/postgres/driver.js');
     return postgresDriver(dataSource, { main: engine, publish: publishEngine });
   }
   throw new Error('The two logins are on different engines.');

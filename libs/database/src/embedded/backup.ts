@@ -20,7 +20,7 @@ const LEFT_EMPTY = [
   'pg_stat_tmp',
   'pg_subtrans',
 ];
-/** The server needs these, and an archiver may have dropped them for being empty. */
+/** The server needs these folders, and an archiver may have dropped them for being empty. */
 const MAY_BE_EMPTY = [
   ...LEFT_EMPTY,
   'pg_commit_ts',

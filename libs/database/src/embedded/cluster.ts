@@ -16,7 +16,7 @@ import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { UserError } from '#config';
 import { backUpCluster, isClusterBackup, unpackBackup } from './backup.js';
-import { findBinaries } from './binaries.js';
+import { findBinaries } from './internals/binaries.js';
 
 const FOLDER = 'postgres';
 const NOBODY = 65534;

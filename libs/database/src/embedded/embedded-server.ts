@@ -8,7 +8,7 @@ import { Cluster } from './cluster.js';
 
 const USERS_LOCK = "hashtext('procgate.embedded')";
 /** Long enough for the backends of a killed server to go, and for another process to start or stop it. */
-const PATIENCE_MS = 10_000;
+const JOIN_TIMEOUT_MS = 10_000;
 
 /**
  * The PostgreSQL server on a data folder, shared by all Procgate processes that use the folder. Each holds a
@@ -58,7 +58,7 @@ export class EmbeddedServer {
 
   private async attach(): Promise<void> {
     const { password } = this.cluster;
-    const deadline = Date.now() + PATIENCE_MS;
+    const deadline = Date.now() + JOIN_TIMEOUT_MS;
     for (;;) {
       try {
         // After a crash it must come back where the open pools expect it.

@@ -1,6 +1,6 @@
 import { lineAt } from '#config';
-import type { ScriptPart } from '../engine.js';
-import { endOfDoubled, maskSql } from '../mask.js';
+import type { ScriptPart } from '../engine/engine.js';
+import { endOfDoubled, maskSql } from '../scripts/mask.js';
 
 /** T-SQL with its comments, strings and quoted names blanked out, every position kept. */
 export function maskTsql(text: string): string {

@@ -10,7 +10,7 @@ const ENTRA_SERVICE_PRINCIPAL = 'azure-active-directory-service-principal-secret
 /** The longest that a timer can wait. */
 export const NO_LIMIT_MS = 2 ** 31 - 1;
 
-export interface Address {
+export interface ServerAddress {
   server: string;
   port?: number;
   instanceName?: string;
@@ -18,8 +18,8 @@ export interface Address {
 
 export interface MssqlConnection extends MssqlConfig {
   /** The other server of a mirrored pair. */
-  failoverPartner?: Address;
-  /** It asks for Always Encrypted, which the driver cannot give. */
+  failoverPartner?: ServerAddress;
+  /** The connection string asks for Always Encrypted, which the driver cannot give. */
   asksForColumnEncryption: boolean;
 }
 
@@ -72,13 +72,13 @@ function urlEntries(text: string): [string, string][] {
   ];
 }
 
-function dataSource(keyword: Keywords): Address {
+function dataSource(keyword: Keywords): ServerAddress {
   const address = keyword('Server', 'Data Source', 'Address', 'Addr', 'Network Address');
   if (!address) throw new UserError('names no Server. For PostgreSQL, use a postgres:// URL');
   return addressOf('Server', address, keyword('InstanceName'));
 }
 
-function addressOf(name: string, address: string, givenInstance?: string): Address {
+function addressOf(name: string, address: string, givenInstance?: string): ServerAddress {
   if (/^(np:|lpc:|\(localdb\))/i.test(address)) {
     throw new UserError(
       'must reach the server over TCP; named pipes, shared memory and LocalDB cannot be used',

@@ -1,10 +1,6 @@
 import { BlockList, isIP } from 'node:net';
-import type { Connection } from 'tedious';
-import type { DatabaseFinding } from '../engine.js';
+import type { DatabaseFinding } from '../engine/engine.js';
 import type { MssqlConnection } from './connection-string.js';
-
-/** tedious's own code for a server that insists on TLS. */
-export const TLS_MISMATCH = 'EENCRYPT';
 
 const LOOPBACK = new BlockList();
 LOOPBACK.addSubnet('127.0.0.0', 8);
@@ -12,24 +8,6 @@ LOOPBACK.addAddress('::1', 'ipv6');
 
 const isThisMachine = (host: string) =>
   isIP(host) ? LOOPBACK.check(host, isIP(host) === 6 ? 'ipv6' : 'ipv4') : host.toLowerCase() === 'localhost';
-
-function mismatchOf(wantsTls: boolean | string, offersTls: boolean): string | undefined {
-  if (wantsTls === true && !offersTls)
-    return 'offers no TLS, so the login was not sent. Turn TLS on there, or add Encrypt=false to send the password and all data unencrypted';
-  return wantsTls === false && offersTls ? 'requires TLS. Remove Encrypt=false' : undefined;
-}
-
-/** Where the server's first answer offers no TLS, tedious would go on without it. Anyone on the way can forge that answer. */
-export function requireAgreedEncryption(connection: Connection): void {
-  const negotiate = connection.performTlsNegotiation.bind(connection);
-  connection.performTlsNegotiation = (answer, signal) => {
-    const { server, options } = connection.config;
-    const mismatch = mismatchOf(options.encrypt, ['ON', 'REQ'].includes(answer.encryptionString));
-    if (!mismatch) return negotiate(answer, signal);
-    const message = `${connection.routingData?.server ?? server} ${mismatch}`;
-    return Promise.reject(Object.assign(new Error(message), { code: TLS_MISMATCH }));
-  };
-}
 
 /** `source` names the connection string. It is only a note if nothing leaves this machine. */
 export function unencryptedFindings(

@@ -1,20 +1,20 @@
 import type { EntityManager } from 'typeorm';
-import type { DatabaseFinding } from '../engine.js';
-import { isDatabaseOutage } from '../failures.js';
-import { sqlFile } from '../sql-file.js';
+import type { DatabaseFinding } from '../engine/engine.js';
+import { isDatabaseOutage } from '../engine/failures.js';
+import { sqlFile } from '../engine/sql-file.js';
 import { caseInsensitiveCollation, ignoresCase } from './collation.js';
 import type { MssqlConnection } from './connection-string.js';
 import { quoteName } from './quote-name.js';
 import { type OwnerChange, ownerChanges } from './schema-owners.js';
 
 const STATEMENTS = new URL('statements/', import.meta.url);
-/** Its bit in `@@OPTIONS` and in the server's `user options`. */
+/** NOCOUNT's bit in `@@OPTIONS` and in the server's `user options`. */
 const NOCOUNT = 512;
 
 /** OPENJSON, which fills input tables, needs this level. */
 export const RAISE_LEVEL = 'ALTER DATABASE CURRENT SET COMPATIBILITY_LEVEL = 130;';
 
-export interface Facts {
+export interface DatabaseFacts {
   user: string;
   hasSnapshots: boolean;
   updateability: string | null;
@@ -23,13 +23,13 @@ export interface Facts {
   sessionOptions: number;
   userOptions: number | null;
   hasOpenJson: boolean;
-  /** Those of Procgate's in which the login lacks a right. */
+  /** Procgate's schemas in which the login lacks a right. */
   closedSchemas: string[];
   ownerChanges: OwnerChange[];
   asksForColumnEncryption: boolean;
 }
 
-const RULES: ((facts: Facts) => DatabaseFinding | DatabaseFinding[] | false)[] = [
+const RULES: ((facts: DatabaseFacts) => DatabaseFinding | DatabaseFinding[] | false)[] = [
   ({ user, closedSchemas }) =>
     closedSchemas.map((schema) => ({
       problem: `${user} may not use all of Procgate's tables and procedures in ${schema}.`,
@@ -88,7 +88,8 @@ const RULES: ((facts: Facts) => DatabaseFinding | DatabaseFinding[] | false)[] =
     },
 ];
 
-export const findingsOf = (facts: Facts): DatabaseFinding[] => RULES.flatMap((rule) => rule(facts) || []);
+export const findingsOf = (facts: DatabaseFacts): DatabaseFinding[] =>
+  RULES.flatMap((rule) => rule(facts) || []);
 
 /** Tried, not looked up: Babelfish has it at level 120. */
 export function hasOpenJson(manager: EntityManager): Promise<boolean> {
@@ -105,7 +106,7 @@ export async function examineMssql(
   { asksForColumnEncryption }: MssqlConnection,
   manager: EntityManager,
 ): Promise<DatabaseFinding[]> {
-  const [settings] = await manager.query<[Facts]>(sqlFile(STATEMENTS, 'examine-database'));
+  const [settings] = await manager.query<[DatabaseFacts]>(sqlFile(STATEMENTS, 'examine-database'));
   const closed = await manager.query<{ name: string }[]>(sqlFile(STATEMENTS, 'list-closed-schemas'));
   return findingsOf({
     ...settings,

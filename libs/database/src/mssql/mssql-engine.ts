@@ -1,14 +1,14 @@
 import type { DataSourceOptions, EntityManager, QueryRunner } from 'typeorm';
 import { UserError } from '#config';
-import type { DatabaseFinding, Dialect, EngineBase } from '../engine.js';
-import type { ScriptOutput, ScriptSession } from '../scripts/script.js';
-import { sqlFile } from '../sql-file.js';
+import type { DatabaseFinding, Dialect, EngineBase } from '../engine/engine.js';
+import type { ScriptOutput, ScriptSession } from '../engine/script.js';
+import { sqlFile } from '../engine/sql-file.js';
 import { splitBatches } from './batches.js';
 import { caseInsensitiveCollation } from './collation.js';
 import { type MssqlConnection, NO_LIMIT_MS } from './connection-string.js';
-import { tuneConnection } from './connection-tuning.js';
 import { examineMssql, hasOpenJson, RAISE_LEVEL } from './examine.js';
-import { loadDriver, type MssqlDriver } from './load-driver.js';
+import { tuneConnection } from './internals/connection-tuning.js';
+import { loadDriver, type MssqlDriver } from './internals/load-driver.js';
 import { ownerChanges } from './schema-owners.js';
 import { planSqlcmd } from './sqlcmd.js';
 

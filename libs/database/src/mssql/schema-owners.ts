@@ -1,5 +1,5 @@
 import type { EntityManager } from 'typeorm';
-import { sqlFile } from '../sql-file.js';
+import { sqlFile } from '../engine/sql-file.js';
 import { quoteName } from './quote-name.js';
 
 const STATEMENTS = new URL('statements/', import.meta.url);
@@ -26,7 +26,7 @@ export interface OwnerChange {
   schema: string;
   owner: string;
   statements: string[];
-  /** This login can make it, and it breaks no ownership chain. */
+  /** This login can make the change, which breaks no ownership chain. */
   isSafe: boolean;
 }
 

@@ -1,7 +1,7 @@
 import type { config as MssqlConfig } from 'mssql';
-import { type Connection, Request, RequestError } from 'tedious';
-import { ScriptError, type ScriptOutput, type ScriptSession } from '../scripts/script.js';
-import type { MssqlDriver } from './load-driver.js';
+import { Request, RequestError } from 'tedious';
+import { ScriptError, type ScriptOutput, type ScriptSession } from '../engine/script.js';
+import { type MssqlDriver, openConnection } from './internals/load-driver.js';
 
 const NEEDS_NO_TRANSACTION = [226, 574, 3021];
 
@@ -26,11 +26,7 @@ export async function openScriptSession(
   config: MssqlConfig,
   output: ScriptOutput,
 ): Promise<ScriptSession> {
-  const pool = new driver.ConnectionPool({ ...config, requestTimeout: 0, pool: { max: 1 } });
-  // The batch under way fails too, and is what gets reported.
-  pool.on('error', () => undefined);
-  await pool.connect();
-  const connection: Connection = await pool.pool.acquire().promise;
+  const connection = await openConnection(driver, config);
   connection.on('infoMessage', ({ message }) => output.message(message));
   let inOurTransaction = false;
 
@@ -86,10 +82,10 @@ export async function openScriptSession(
       if (inOurTransaction) await send('COMMIT TRANSACTION');
       if (await hasTransaction()) throw new ScriptError('a transaction is still open, so it is rolled back.');
     },
-    async close() {
+    close() {
       connection.cancel();
-      pool.pool.release(connection);
-      await pool.close();
+      connection.close();
+      return Promise.resolve();
     },
   };
 }

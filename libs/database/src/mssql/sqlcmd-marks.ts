@@ -1,14 +1,14 @@
-import { endOf, endOfBlockComment, endOfDoubled } from '../mask.js';
+import { endOf, endOfBlockComment, endOfDoubled } from '../scripts/mask.js';
 
 /** A stretch of a script that is for sqlcmd and not for the server. */
-export type Mark = { start: number; end: number } & (
+export type SqlcmdMark = { start: number; end: number } & (
   { variable: string } | { command: string; rest: string }
 );
 
 export const VARIABLE_NAME = String.raw`[\p{L}_][\p{L}\d_-]*`;
 export const REFERENCE = new RegExp(String.raw`\$\((${VARIABLE_NAME})\)`, 'gu');
 
-// Only these, since T-SQL too can have a colon first on a line: after a label, in `::` and in JSON_OBJECT.
+// Only these commands, since T-SQL too can have a colon first on a line: after a label, in `::` and in JSON_OBJECT.
 const COMMANDS =
   'setvar|r|on|connect|exit|quit|reset|ed|list|listvar|error|out|perftrace|help|xml|serverlist';
 const TOKEN = new RegExp(
@@ -17,8 +17,8 @@ const TOKEN = new RegExp(
 );
 
 /** A command is first on its line, outside strings and comments. A variable is anywhere but in a comment. */
-export function findMarks(text: string): Mark[] {
-  const marks: Mark[] = [];
+export function findMarks(text: string): SqlcmdMark[] {
+  const marks: SqlcmdMark[] = [];
   TOKEN.lastIndex = 0;
   for (let match = TOKEN.exec(text); match; match = TOKEN.exec(text)) {
     const { 0: token, 1: variable, 2: command, index: start } = match;

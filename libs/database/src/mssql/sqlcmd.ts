@@ -1,12 +1,12 @@
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { lineAt, UserError } from '#config';
-import { endOfDoubled } from '../mask.js';
+import type { Script, ScriptOptions, ScriptStep } from '../engine/script.js';
 import { beside, readIncluded, refusingAt } from '../scripts/includes.js';
 import { JoinedText, lineCounter } from '../scripts/joined-text.js';
-import type { Script, ScriptOptions, Step } from '../scripts/script.js';
+import { endOfDoubled } from '../scripts/mask.js';
 import { splitBatches } from './batches.js';
-import { findMarks, type Mark, REFERENCE, VARIABLE_NAME } from './sqlcmd-marks.js';
+import { findMarks, type SqlcmdMark, REFERENCE, VARIABLE_NAME } from './sqlcmd-marks.js';
 
 const SETS = new RegExp(String.raw`^(${VARIABLE_NAME})(?:\s+(.*))?$`, 'su');
 
@@ -31,7 +31,7 @@ function argumentOf(text: string, what: string): string | undefined {
 }
 
 class SqlcmdReader {
-  readonly steps: Step[] = [];
+  readonly steps: ScriptStep[] = [];
   /** By their names in lower case. */
   private readonly given: ReadonlyMap<string, string>;
   private readonly variables: Map<string, string>;
@@ -55,7 +55,7 @@ class SqlcmdReader {
       this.steps.push({ sql, placeOf: (at) => joined.placeOf(line + at - 1) });
   }
 
-  private noteUnfilled({ name, text }: Script, marks: Mark[]): void {
+  private noteUnfilled({ name, text }: Script, marks: SqlcmdMark[]): void {
     const known = marks.find((mark) => 'variable' in mark && this.variables.has(mark.variable.toLowerCase()));
     if (!known) return;
     this.steps.push({
@@ -65,7 +65,7 @@ class SqlcmdReader {
     });
   }
 
-  private expand(script: Script, marks: Mark[], joined: JoinedText): void {
+  private expand(script: Script, marks: SqlcmdMark[], joined: JoinedText): void {
     const { name, text } = script;
     const lineOf = lineCounter(text);
     let copied = 0;
@@ -83,7 +83,7 @@ class SqlcmdReader {
       const included = refusingAt(place, () => this.obey(mark.command, mark.rest, script, place));
       if (included) {
         this.expand(included, findMarks(included.text), joined);
-        // Or its last line, if that has no line break, would count as the line of the :r.
+        // Otherwise the included file's last line, if that has no line break, would count as the line of the :r.
         joined.add('\n', included.name, lineAt(included.text, Infinity));
       }
     }
@@ -151,7 +151,7 @@ class SqlcmdReader {
 }
 
 /** Turns T-SQL scripts, in SQLCMD mode or not, into steps. */
-export function planSqlcmd(scripts: Script[], options: ScriptOptions): Step[] {
+export function planSqlcmd(scripts: Script[], options: ScriptOptions): ScriptStep[] {
   const reader = new SqlcmdReader(options);
   for (const script of scripts) reader.read(script);
   return reader.steps;

@@ -7,7 +7,7 @@ const EMPTIES_SEARCH_PATH = /^SELECT (pg_catalog\.)?set_config\('search_path', ?
 export const isDump = (text: string): boolean => HEADING.test(text) || EMPTIES_SEARCH_PATH.test(text);
 
 /** A dump calls these for their effect, once for each sequence, large object or column. */
-export const isNoise = (sql: string): boolean =>
+export const isCalledForEffect = (sql: string): boolean =>
   /^SELECT (\* FROM )?(pg_catalog\.)?(set_config|setval|lo_\w+|lowrite|pg_restore_\w+_stats) ?\(/i.test(sql);
 
 /** psql would fail on these and go on, which a script here cannot. */

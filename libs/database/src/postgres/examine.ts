@@ -1,20 +1,20 @@
 import type { EntityManager } from 'typeorm';
-import type { DatabaseFinding, EngineBase } from '../engine.js';
-import { sqlFile } from '../sql-file.js';
+import type { DatabaseFinding, EngineBase } from '../engine/engine.js';
+import { sqlFile } from '../engine/sql-file.js';
 
-interface Facts {
-  /** Both are quoted. */
+interface DatabaseFacts {
+  /** The login's and the database's names are quoted. */
   user: string;
   database: string;
   encoding: string;
   dateStyle: string;
   isStandby: boolean;
   isReadOnly: boolean;
-  /** Those of Procgate's in which the login lacks a right. */
+  /** Procgate's schemas in which the login lacks a right. */
   closedSchemas: string[];
 }
 
-const RULES: ((facts: Facts) => DatabaseFinding | false)[] = [
+const RULES: ((facts: DatabaseFacts) => DatabaseFinding | false)[] = [
   ({ user, closedSchemas }) => {
     const schemas = closedSchemas.join(', ');
     return (
@@ -57,6 +57,8 @@ export async function examinePostgres(
   engine: EngineBase,
   manager: EntityManager,
 ): Promise<DatabaseFinding[]> {
-  const [facts] = await manager.query<[Facts]>(sqlFile(engine.sqlFolder, 'statements/examine-database'));
+  const [facts] = await manager.query<[DatabaseFacts]>(
+    sqlFile(engine.sqlFolder, 'statements/examine-database'),
+  );
   return RULES.flatMap((rule) => rule(facts) || []);
 }

@@ -1,5 +1,6 @@
 import pg from 'pg';
 import { UserError } from '#config';
+import { backendKeyOf } from './internals/backend-key.js';
 
 const ROUNDS = 5;
 const ANSWER_MS = 3000;
@@ -22,7 +23,7 @@ async function sharesSessions({ driverConfig }: ConnectionOptions): Promise<bool
     await one.connect();
     const own = await backendOf(one);
     // A pooler greets with an ID of its own making.
-    if (own === (one as { processID?: number }).processID) return false;
+    if (own === backendKeyOf(one).processID) return false;
     await other.connect();
     for (let round = 0; round < ROUNDS; round++) {
       await other.query('BEGIN');

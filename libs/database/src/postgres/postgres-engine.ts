@@ -1,8 +1,8 @@
 import pg from 'pg';
 import type { DataSourceOptions, EntityManager, QueryRunner } from 'typeorm';
 import { UserError } from '#config';
-import type { DatabaseFinding, Dialect, EngineBase } from '../engine.js';
-import type { Script, ScriptOptions, ScriptOutput, ScriptSession, Step } from '../scripts/script.js';
+import type { DatabaseFinding, Dialect, EngineBase } from '../engine/engine.js';
+import type { Script, ScriptOptions, ScriptOutput, ScriptSession, ScriptStep } from '../engine/script.js';
 import { examinePostgres } from './examine.js';
 import { planPsql } from './psql.js';
 import { openScriptSession } from './script-session.js';
@@ -84,7 +84,7 @@ export class PostgresEngine implements EngineBase {
     return name.replace(/(?<=[a-z\d])[A-Z]/g, '_$&').toLowerCase();
   }
 
-  planScripts(scripts: Script[], options: ScriptOptions): Step[] {
+  planScripts(scripts: Script[], options: ScriptOptions): ScriptStep[] {
     return planPsql(scripts, options, this.database);
   }
 

@@ -1,6 +1,6 @@
 import { UserError } from '#config';
+import { placesFrom, type SqlStep } from '../engine/script.js';
 import { refusingAt } from '../scripts/includes.js';
-import { placesFrom, type SqlStep } from '../scripts/script.js';
 import { readScript } from '../scripts/script-file.js';
 import { maskPostgres, type PsqlPart } from './statements.js';
 

@@ -1,9 +1,9 @@
 import pg from 'pg';
 import { UserError } from '#config';
-import type { ScriptPart } from '../engine.js';
-import { endOfDoubled } from '../mask.js';
+import type { ScriptPart } from '../engine/engine.js';
+import { placesFrom, type SqlStep } from '../engine/script.js';
 import { JoinedText, lineCounter } from '../scripts/joined-text.js';
-import { placesFrom, type SqlStep } from '../scripts/script.js';
+import { endOfDoubled } from '../scripts/mask.js';
 import { maskPostgres } from './statements.js';
 
 type Variables = ReadonlyMap<string, string>;

@@ -1,6 +1,12 @@
 import { UserError } from '#config';
+import {
+  placesFrom,
+  type Script,
+  ScriptError,
+  type ScriptOptions,
+  type ScriptStep,
+} from '../engine/script.js';
 import { beside, readIncluded, refusingAt } from '../scripts/includes.js';
-import { placesFrom, type Script, ScriptError, type ScriptOptions, type Step } from '../scripts/script.js';
 import { isDump } from './dumps.js';
 import { planCopy, withUtf8Rows } from './psql-copy.js';
 import { fillStatement, splitArguments } from './psql-variables.js';
@@ -10,7 +16,7 @@ import { type PsqlPart, splitStatements } from './statements.js';
 const SETS_ENCODING = /^set\s+(?:(?:session|local)\s+)?(?:client_encoding|names)\b/i;
 const IS_OFF = /^(?:off?|f(?:alse)?|no?|0)$/i;
 
-/** These change only how psql would show results, or read text that is decoded already. */
+/** Commands that change only how psql would show results, or read text that is decoded already. */
 const WITHOUT_EFFECT = ['a', 'C', 'encoding', 'f', 'H', 'pset', 't', 'T', 'timing', 'x'];
 
 const ADVICE: [RegExp, string][] = [
@@ -45,7 +51,7 @@ function staysIn(database: string, given: string[]): boolean {
 }
 
 class PsqlReader {
-  readonly steps: Step[] = [];
+  readonly steps: ScriptStep[] = [];
   private readonly variables: Map<string, string>;
   private readonly open: Script[] = [];
   private restrictKey: string | undefined;
@@ -173,7 +179,7 @@ class PsqlReader {
 }
 
 /** Turns scripts that were written for psql into steps to run in `database`. */
-export function planPsql(scripts: Script[], options: ScriptOptions, database: string): Step[] {
+export function planPsql(scripts: Script[], options: ScriptOptions, database: string): ScriptStep[] {
   const reader = new PsqlReader(options, database);
   for (const script of scripts) reader.read(script);
   return reader.steps;

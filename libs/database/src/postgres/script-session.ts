@@ -6,9 +6,9 @@ import {
   type ScriptOutput,
   type ScriptSession,
   type SqlStep,
-} from '../scripts/script.js';
+} from '../engine/script.js';
 import { copyRows, failedRow } from './copy-rows.js';
-import { adaptDumped, dumpAdvice, isNoise, saveSettings } from './dumps.js';
+import { adaptDumped, dumpAdvice, isCalledForEffect, saveSettings } from './dumps.js';
 
 type Statement = Omit<SqlStep, 'placeOf'>;
 
@@ -60,7 +60,7 @@ export async function openScriptSession(
   client.on('error', () => undefined);
   await client.connect();
   await client.query(KEEP_OUT_OF_OUR_SCHEMA);
-  // Or an interrupted statement would run to its end, holding its locks. A server on Windows refuses this.
+  // Without this check, an interrupted statement would run to its end, holding its locks. A server on Windows refuses this.
   await client.query('SET client_connection_check_interval = 500').catch(() => undefined);
   let inOurTransaction = false;
   let inDump: { dump: Script; restoreSettings: () => Promise<unknown> } | undefined;
@@ -68,7 +68,7 @@ export async function openScriptSession(
   async function query({ sql, dump }: Statement): Promise<void> {
     // There are several results if a variable's value holds several statements.
     const results = [await client.query({ text: sql, rowMode: 'array', types: AS_TEXT })].flat();
-    if (dump && isNoise(sql)) return;
+    if (dump && isCalledForEffect(sql)) return;
     for (const { fields, rows } of results) {
       const columns = fields.map((field) => field.name);
       if (columns.length > 0) output.table(columns, rows);

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { expectToSurvive, textOf } from '../../../../test/support/parsers.js';
-import { ScriptError } from '../scripts/script.js';
+import { ScriptError } from '../engine/script.js';
 import { splitStatements } from './statements.js';
 
 test('each statement has the line on which it starts', () => {

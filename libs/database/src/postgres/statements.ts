@@ -1,7 +1,7 @@
-import type { ScriptPart } from '../engine.js';
-import { endOf, endOfBlockComment, endOfDoubled, maskSql } from '../mask.js';
+import type { ScriptPart } from '../engine/engine.js';
+import { ScriptError } from '../engine/script.js';
 import { lineCounter } from '../scripts/joined-text.js';
-import { ScriptError } from '../scripts/script.js';
+import { endOf, endOfBlockComment, endOfDoubled, maskSql } from '../scripts/mask.js';
 
 /** A statement, or one of psql's commands with its backslash. */
 export interface PsqlPart extends ScriptPart {

@@ -1,6 +1,6 @@
 import { dirname, isAbsolute, join, resolve } from 'node:path';
 import { UserError } from '#config';
-import type { Script } from './script.js';
+import type { Script } from '../engine/script.js';
 import { readScript } from './script-file.js';
 
 /** A file that a script names. */

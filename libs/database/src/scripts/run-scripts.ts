@@ -1,7 +1,13 @@
 import { UserError } from '#config';
-import type { EngineBase } from '../engine.js';
-import { cannotConnect } from '../failures.js';
-import { type Script, ScriptError, type ScriptOptions, type ScriptOutput, type Step } from './script.js';
+import type { EngineBase } from '../engine/engine.js';
+import { cannotConnect } from '../engine/failures.js';
+import {
+  type Script,
+  ScriptError,
+  type ScriptOptions,
+  type ScriptOutput,
+  type ScriptStep,
+} from '../engine/script.js';
 
 export interface RunOptions extends ScriptOptions {
   output: ScriptOutput;
@@ -11,7 +17,7 @@ export interface RunOptions extends ScriptOptions {
 }
 
 /** Every script is read to its end first, so that a refusal comes before any change. */
-function plan(engine: EngineBase, scripts: Script[], options: ScriptOptions): Step[] {
+function plan(engine: EngineBase, scripts: Script[], options: ScriptOptions): ScriptStep[] {
   try {
     return engine.planScripts(scripts, options);
   } catch (error) {

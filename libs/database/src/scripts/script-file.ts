@@ -1,7 +1,7 @@
 import { readFileSync, statSync } from 'node:fs';
 import iconv from 'iconv-lite';
 import { codeOf, decodeText, formatSize, UserError } from '#config';
-import type { Script } from './script.js';
+import type { Script } from '../engine/script.js';
 
 /** A script is held as one string, and V8 has none much longer. */
 const MAX_BYTES = 500 * 1024 * 1024;

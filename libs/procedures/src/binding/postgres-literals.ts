@@ -1,0 +1,54 @@
+import type { WireValue } from './values/convert.js';
+
+/** An array's items, with a list for each further dimension. */
+export type Elements<Item = WireValue> = (Item | Elements<Item>)[];
+
+const asText = (value: string | Buffer) => (Buffer.isBuffer(value) ? `\\x${value.toString('hex')}` : value);
+const quoted = (value: string | Buffer) => `"${asText(value).replace(/["\\]/g, '\\$&')}"`;
+
+type Cells = readonly (WireValue | undefined)[];
+
+/** Inside an array each quote costs a backslash too, so a cell has them only where it must. */
+const cellLiteral = (cell: Cells[number]) =>
+  cell === null || cell === undefined
+    ? ''
+    : typeof cell === 'string' && /^[^"\\(),]+$/.test(cell)
+      ? cell
+      : quoted(cell);
+
+export const recordLiteral = (cells: Cells): string => `(${cells.map(cellLiteral).join(',')})`;
+
+const recordItems = (rows: Cells[]) => rows.map((row) => quoted(recordLiteral(row))).join(',');
+
+export const encodePage = (rows: Cells[]): Buffer => Buffer.from(`,${recordItems(rows)}`);
+
+/** An array of composites, in a piece for each page of rows. `later` come from `encodePage`. */
+export const tableLiteral = (first: Cells[], later: Buffer[]): Buffer[] => [
+  Buffer.from(`{${recordItems(first)}`),
+  ...later,
+  Buffer.from('}'),
+];
+
+export const arrayLiteral = (items: Elements): string =>
+  `{${items.map((item) => (Array.isArray(item) ? arrayLiteral(item) : item === null ? 'NULL' : quoted(item))).join(',')}}`;
+
+/** The fields of a composite, from the text that the server gives for it. */
+export function parseRecord(text: string): (string | null)[] {
+  const cells: (string | null)[] = [];
+  for (let at = 1; at < text.length;) {
+    let end = at;
+    if (text[at] === '"') {
+      // The server doubles a quote, and so the closing one is the last of an odd run.
+      do end = text.indexOf('"', end + 1) + 1;
+      while (end > 0 && text[end] === '"');
+      if (end === 0) end = text.length;
+      cells.push(text.slice(at + 1, end - 1).replace(/""|\\\\/g, (pair) => pair.charAt(0)));
+    } else {
+      end = text.indexOf(',', at);
+      if (end === -1) end = text.length - 1;
+      cells.push(end === at ? null : text.slice(at, end));
+    }
+    at = end + 1;
+  }
+  return cells;
+}

@@ -1,0 +1,49 @@
+import pg from 'pg';
+import type { DataSource } from 'typeorm';
+import { type PostgresEngine, sqlFile, withConnection } from '#database';
+import { encodePage } from '../../binding/postgres-literals.js';
+import type { ListedRoutine } from '../../catalog/signature.js';
+import type { DatabaseLogin, Driver } from '../../execution/driver.js';
+import { grantFindings } from '../shared/missing-grants.js';
+import { cachedSchemaStamp } from '../shared/stamp.js';
+import { describeRoutines, type Routine } from './describe.js';
+import { findRoutines } from './find.js';
+import { PostgresSession } from './session.js';
+import { SQL } from './types.js';
+
+export function postgresDriver(
+  dataSource: DataSource,
+  logins: Record<DatabaseLogin, PostgresEngine>,
+): Driver<Routine> {
+  return {
+    system: 'postgresql',
+    find: (name) => findRoutines(dataSource, name),
+    describe: (ids) => describeRoutines(dataSource, ids),
+    list: () => dataSource.query<ListedRoutine[]>(sqlFile(SQL, 'list-routines')),
+    firstResultSet: ({ columns }) => Promise.resolve(columns),
+    schemaStamp: cachedSchemaStamp(
+      dataSource,
+      'SELECT pg_current_snapshot()::text',
+      sqlFile(SQL, 'schema-stamp'),
+    ),
+    encodePage,
+    async connect(login) {
+      const client = new pg.Client(logins[login].driverConfig);
+      // The server may end the connection in the same breath as it accepts it. The first call then fails.
+      client.on('error', () => undefined);
+      await client.connect();
+      return new PostgresSession(client, dataSource, logins[login].queryTimeoutMs);
+    },
+    async missingGrants(login, routines) {
+      const rows = await withConnection(logins[login], ({ manager }) =>
+        manager.query<{ statement: string }[]>(sqlFile(SQL, 'list-missing-grants'), [
+          routines.map(({ id }) => id),
+        ]),
+      );
+      return grantFindings(
+        login,
+        rows.map(({ statement }) => statement),
+      );
+    },
+  };
+}

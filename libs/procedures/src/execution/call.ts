@@ -1,0 +1,22 @@
+import type { CallInputs } from '../binding/inputs.js';
+import type { ResultLimits } from '../results/result-meter.js';
+import type { RowSink } from '../results/result-set.js';
+
+export interface Call extends CallInputs, ResultLimits {
+  timeoutMs?: number;
+  /** Looked at a few times a second. Once it is aborted, the procedure is cancelled. */
+  signal?: Pick<AbortSignal, 'aborted'>;
+  /** Called just before the procedure is sent. Until then, a failure has changed nothing. */
+  onStart?: () => void;
+  /** Called after `onStart`, if the call fails and it is established that it changed nothing. */
+  onUnchanged?: () => void;
+  /** The rows go to a reader, who decides how long the call holds its connection. */
+  isStream?: boolean;
+  /** The procedure may be run twice if it only reads, and so may share a round trip with others. */
+  isRepeatable?: boolean;
+  /** Left in the session, where a run that the procedure enqueues finds it. */
+  traceparent?: string;
+  /** Rolls back whatever the procedure changed. */
+  discardChanges?: boolean;
+  sink?: RowSink;
+}

@@ -1,2 +1,0 @@
-/** What is wrong with a value, in words that follow its name. */
-export class Misfit extends Error {}
