@@ -8,7 +8,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { DataSource } from 'typeorm';
 import { loadConfig, UserError } from '#config';
-import { Database, engineFor, sqlFile } from '#database';
+import { Database, engineFor } from '#database';
 import { runToExit } from '#server';
 import * as facts from '../test/database/dumps/scenario/facts.js';
 import { QUEUE_SCHEMA, queueChecksums, queueSchemaOf } from '../test/database/dumps/scenario/queue.js';
@@ -68,7 +68,7 @@ async function dump(engine, dataSource) {
   const variables = await engine.inspectServer(runner).finally(() => runner.release());
   const between = engine.name === 'mssql' ? '\nGO\n\n' : '\n\n';
   const schema = [
-    sqlFile(engine.sqlFolder, 'statements/create-schemas'),
+    engine.statement('create-schemas'),
     ...facts.migrationsOf(engine.name).map(({ text }) => text),
     readFileSync(join(SCENARIO, `${engine.name}.sql`), 'utf8'),
   ]

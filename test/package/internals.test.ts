@@ -1,6 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { resolve } from 'node:path';
+import { Linter } from 'eslint';
 import { expect, test } from 'vitest';
+import { requireFields } from '../../libs/database/src/engine/version-guards.js';
+import { importRules } from '../../scripts/import-rules.js';
 import { procgateIn } from '../support/procgate.js';
 
 const require = createRequire(import.meta.url);
@@ -33,4 +37,25 @@ test.for([
     env: { DATABASE_URL: url(), NODE_OPTIONS: `--require ${patch}` },
   });
   expect([code, stderr]).toEqual([1, expect.stringContaining(`The installed ${library} has no ${name}.`)]);
+});
+
+test('a field that a library no longer has is named too', () => {
+  class Client {
+    connect() {
+      this.processID = 1;
+    }
+  }
+  expect(() => requireFields('pg', Client, 'processID', 'secretKey')).toThrow('The installed pg has no secretKey.');
+});
+
+test.for([
+  ['libs/database/src/mssql/batches.ts', "import 'tedious/lib/data-type.js';", 1],
+  ['libs/database/src/mssql/batches.ts', "require('tedious/lib/data-type.js');", 1],
+  ['libs/database/src/mssql/internals/retirement.ts', "import 'tedious/lib/data-type.js';", 0],
+  ['libs/database/src/mssql/batches.ts', "import 'csv-parse/sync';", 0],
+])('in %s, the linter finds in `%s` %i deep imports', ([file, code, count]) => {
+  const config = { files: ['**/*.ts'], plugins: { procgate: importRules }, rules: { 'procgate/layers': 'error' } };
+  expect(new Linter().verify(code, config, resolve(file)).map(({ message }) => message)).toEqual(
+    Array(count).fill(expect.stringContaining('a folder named internals')),
+  );
 });

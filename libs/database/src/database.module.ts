@@ -1,9 +1,5 @@
-import { type DynamicModule, Module, type Type } from '@nestjs/common';
-import {
-  getDataSourceToken,
-  InjectRepository as InjectNamedRepository,
-  TypeOrmModule,
-} from '@nestjs/typeorm';
+import { type DynamicModule, Inject, Module, type Type } from '@nestjs/common';
+import { getDataSourceToken, getRepositoryToken, TypeOrmModule } from '@nestjs/typeorm';
 import { DataSource } from 'typeorm';
 import { Database } from './database.js';
 import { EngineDataSource } from './orm/data-source.js';
@@ -13,7 +9,7 @@ import { refuseTransactionPooling } from './postgres/pooler.js';
 const NAME = 'procgate';
 
 /** Nest's decorator, on Procgate's data source. The service's module imports `DatabaseModule.forFeature([Entity])`. */
-export const InjectRepository = (entity: Type) => InjectNamedRepository(entity, NAME);
+export const InjectRepository = (entity: Type) => Inject(getRepositoryToken(entity, NAME));
 
 /** Provides the `Database` and TypeORM everywhere. Whoever opened the database closes it. */
 @Module({})

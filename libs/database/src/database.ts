@@ -2,7 +2,6 @@ import { type Config, UserError } from '#config';
 import { type Engine, engineFor } from './connect.js';
 import { EmbeddedServer } from './embedded/embedded-server.js';
 import type { DatabaseFinding, Dialect } from './engine/engine.js';
-import { sqlFile } from './engine/sql-file.js';
 import { migrate } from './migrate.js';
 import { unencryptedFindings } from './mssql/encryption.js';
 import { withConnection } from './orm/data-source.js';
@@ -42,7 +41,7 @@ export class Database {
 
   /** A statement that TypeORM cannot build for both engines: `statements/<name>.sql` of this one. */
   statement(name: string): string {
-    return sqlFile(this.engine.sqlFolder, `statements/${name}`);
+    return this.engine.statement(name);
   }
 
   /** With `allowed` false, only requires that the schema is up to date. Returns how many migrations ran. */

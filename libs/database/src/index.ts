@@ -13,7 +13,7 @@ export {
   isUniqueViolation,
 } from './engine/failures.js';
 export type { Script } from './engine/script.js';
-export { sqlFile } from './engine/sql-file.js';
+export { sqlFilesIn } from './engine/sql-file.js';
 export { requireInternals, wrongVersion } from './engine/version-guards.js';
 export { maskTsql } from './mssql/batches.js';
 export { isInTransaction, resetBeforeNextRequest, socketOf } from './mssql/internals/connection-state.js';

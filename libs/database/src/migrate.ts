@@ -1,11 +1,8 @@
-import { readdirSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import type { QueryRunner } from 'typeorm';
 import { messageOf, UserError } from '#config';
 import type { EngineBase } from './engine/engine.js';
-import { sqlFile } from './engine/sql-file.js';
 import { withConnection } from './orm/data-source.js';
-
-const statement = (engine: EngineBase, name: string) => sqlFile(engine.sqlFolder, `statements/${name}`);
 
 interface Migration {
   file: string;
@@ -15,15 +12,11 @@ interface Migration {
 }
 
 function knownMigrations(engine: EngineBase): Migration[] {
-  return readdirSync(new URL('migrations', engine.sqlFolder))
+  return readdirSync(engine.migrations)
     .sort()
-    .map((fileName) => {
-      const [, number = '', subject = ''] = /^(\d+)-(.+)\.sql$/.exec(fileName) ?? [];
-      return {
-        file: `${number}-${subject}`,
-        number: Number(number),
-        name: subject + number.padStart(13, '0'),
-      };
+    .map((file) => {
+      const [, number = '', subject = ''] = /^(\d+)-(.+)\.sql$/.exec(file) ?? [];
+      return { file, number: Number(number), name: subject + number.padStart(13, '0') };
     });
 }
 
@@ -33,19 +26,19 @@ async function run(
   { file, number, name }: Migration,
   variables: Record<string, string>,
 ): Promise<void> {
-  const script = sqlFile(engine.sqlFolder, `migrations/${file}`).replace(
+  const script = readFileSync(new URL(file, engine.migrations), 'utf8').replace(
     /\$\((\w+)\)/g,
     (whole, variable: string) => variables[variable] ?? whole,
   );
   for (const { sql } of engine.splitScript(script)) await runner.query(sql);
-  await runner.query(statement(engine, 'record-migration'), [number, name]);
+  await runner.query(engine.statement('record-migration'), [number, name]);
 }
 
 /** The names of the migrations that have run; undefined in a database that is new to Procgate. */
 async function appliedMigrations(engine: EngineBase, runner: QueryRunner): Promise<string[] | undefined> {
-  const [installed] = await runner.manager.query<unknown[]>(statement(engine, 'find-migration-table'));
+  const [installed] = await runner.manager.query<unknown[]>(engine.statement('find-migration-table'));
   if (!installed) return undefined;
-  const rows = await runner.manager.query<{ name: string }[]>(statement(engine, 'list-migrations'));
+  const rows = await runner.manager.query<{ name: string }[]>(engine.statement('list-migrations'));
   return rows.map((row) => row.name);
 }
 
@@ -60,7 +53,7 @@ async function isUpToDate(engine: EngineBase, runner: QueryRunner): Promise<bool
 
 async function install(engine: EngineBase, runner: QueryRunner): Promise<void> {
   const foreign = await runner.manager.query<{ name: string }[]>(
-    statement(engine, 'list-objects-in-our-schemas'),
+    engine.statement('list-objects-in-our-schemas'),
   );
   if (foreign.length > 0) {
     throw new UserError(
@@ -68,14 +61,14 @@ async function install(engine: EngineBase, runner: QueryRunner): Promise<void> {
         `(${foreign.map((object) => object.name).join(', ')}). Nothing was changed. Use another database, or move them.`,
     );
   }
-  await runner.query(statement(engine, 'create-schemas'));
+  await runner.query(engine.statement('create-schemas'));
 }
 
 /** All or nothing, under a lock, so that instances starting together migrate once. */
 async function runPending(engine: EngineBase, runner: QueryRunner): Promise<number> {
   await runner.startTransaction();
   try {
-    await runner.query(statement(engine, 'lock-migrations'));
+    await runner.query(engine.statement('lock-migrations'));
     const variables = await engine.inspectServer(runner);
     const applied = await appliedMigrations(engine, runner);
     if (!applied) await install(engine, runner);

@@ -82,7 +82,7 @@ export class Cluster {
       mkdirSync(draft, { mode: 0o700 });
       await unpackBackup(join(backup, FOLDER), join(draft, 'data'));
       for (const path of readdirSync(draft, { recursive: true, encoding: 'utf8' }))
-        this.handOver(join(draft, path));
+        this.giveToAccount(join(draft, path));
     });
   }
 
@@ -94,15 +94,7 @@ export class Cluster {
     }
     const logFile = join(this.folder, 'server.log');
     try {
-      await this.run('pg_ctl', this.folder, (here) => [
-        'start',
-        '-D',
-        here,
-        '-l',
-        'server.log',
-        '-o',
-        `-p ${port}`,
-      ]);
+      await this.run('pg_ctl', this.folder, ['start', '-l', 'server.log', '-o', `-p ${port}`]);
     } catch (error) {
       const logged = existsSync(logFile)
         ? readFileSync(logFile, 'utf8')
@@ -116,7 +108,7 @@ export class Cluster {
   }
 
   async stop(): Promise<void> {
-    await this.run('pg_ctl', this.folder, (here) => ['stop', '-D', here, '-m', 'fast']);
+    await this.run('pg_ctl', this.folder, ['stop', '-m', 'fast']);
   }
 
   /** The folder is made aside and renamed, so that neither a crash nor a second process leaves half of one. */
@@ -135,15 +127,14 @@ export class Cluster {
     const password = randomBytes(24).toString('hex');
     const writeOwned = (name: string) => {
       writeFileSync(join(draft, name), password, { mode: 0o600 });
-      this.handOver(join(draft, name));
+      this.giveToAccount(join(draft, name));
     };
     for (const folder of [draft, join(draft, 'data')]) {
       mkdirSync(folder, { mode: 0o700 });
-      this.handOver(folder);
+      this.giveToAccount(folder);
     }
     writeOwned('password');
-    await this.run('initdb', join(draft, 'data'), (here) => [
-      `--pgdata=${here}`,
+    await this.run('initdb', join(draft, 'data'), [
       '--pwfile=../password',
       '--username=postgres',
       '--auth=scram-sha-256',
@@ -158,15 +149,15 @@ export class Cluster {
     writeFileSync(join(draft, 'data/postgresql.conf'), settings.join(''), { flag: 'a' });
   }
 
-  private handOver(path: string): void {
+  private giveToAccount(path: string): void {
     if (this.account) chownSync(path, this.account.uid, this.account.gid);
   }
 
-  private async run(program: string, folder: string, argumentsAt: (here: string) => string[]): Promise<void> {
+  private async run(program: string, folder: string, options: string[]): Promise<void> {
     // The server's account may not enter the folders above this one, but can always name its own working folder.
     const viaProc = this.account && process.platform === 'linux';
     const here = viaProc ? '/proc/self/cwd' : folder;
-    const child = spawn(join(findBinaries(Boolean(this.account)), program), argumentsAt(here), {
+    const child = spawn(join(findBinaries(Boolean(this.account)), program), ['-D', here, ...options], {
       ...this.account,
       cwd: folder,
       env: { PATH: process.env.PATH, SystemRoot: process.env.SystemRoot, LC_ALL: 'C' },
@@ -175,11 +166,11 @@ export class Cluster {
       detached: true,
       windowsHide: true,
     });
-    const complaint = text(child.stderr);
+    const stderr = text(child.stderr);
     const [status] = (await once(child, 'exit')) as [number | null];
     if (status !== 0) {
       throw new UserError(
-        `The embedded PostgreSQL's ${program} failed in ${folder}: ${(await complaint).trim()}`,
+        `The embedded PostgreSQL's ${program} failed in ${folder}: ${(await stderr).trim()}`,
       );
     }
   }

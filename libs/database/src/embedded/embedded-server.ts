@@ -61,7 +61,7 @@ export class EmbeddedServer {
     const deadline = Date.now() + JOIN_TIMEOUT_MS;
     for (;;) {
       try {
-        // After a crash it must come back where the open pools expect it.
+        // After a crash the server must come back where the open pools expect it.
         if (!this.cluster.port) await this.cluster.start(this.port ?? (await freePort()));
         const port = this.cluster.port ?? 0;
         const url = `postgres://postgres:${password}@127.0.0.1:${port}/postgres?sslmode=disable`;

@@ -40,8 +40,10 @@ export interface EngineBase {
   readonly queryTimeoutMs: number;
   readonly dataSourceOptions: DataSourceOptions;
   dataSourceOptionsFor(queryTimeoutMs: number): DataSourceOptions;
-  /** The folder that holds this engine's `migrations/` and `statements/`. */
-  readonly sqlFolder: URL;
+  /** The folder of this engine's migrations. */
+  readonly migrations: URL;
+  /** The text of this engine's `statements/<name>.sql`. */
+  readonly statement: (name: string) => string;
   /** An entity's or a property's name as this engine's tables spell it. */
   sqlName(name: string): string;
   /** For our own SQL, which has no commands for a client. */

@@ -5,15 +5,16 @@ import { UserError } from '#config';
  * version that lacks one would round decimals or skip a check in silence.
  */
 export function requireInternals(library: string, holder: unknown, ...names: string[]): void {
-  const missing = names.filter(
-    (name) => typeof (holder as Record<string, unknown> | undefined)?.[name] !== 'function',
-  );
-  if (missing.length > 0) throw wrongVersion(library, `has no ${missing.join(' or ')}`);
+  requireAll(library, names, (name) => typeof Reflect.get(Object(holder), name) === 'function');
 }
 
 /** As `requireInternals`, for fields that only an instance has. They are looked for in the class's source. */
 export function requireFields(library: string, owner: { toString(): string }, ...names: string[]): void {
-  const missing = names.filter((name) => !new RegExp(`\\.${name}\\b`).test(owner.toString()));
+  requireAll(library, names, (name) => new RegExp(`\\.${name}\\b`).test(owner.toString()));
+}
+
+function requireAll(library: string, names: string[], isThere: (name: string) => boolean): void {
+  const missing = names.filter((name) => !isThere(name));
   if (missing.length > 0) throw wrongVersion(library, `has no ${missing.join(' or ')}`);
 }
 

@@ -1,13 +1,11 @@
 import type { EntityManager } from 'typeorm';
-import type { DatabaseFinding } from '../engine/engine.js';
+import type { DatabaseFinding, EngineBase } from '../engine/engine.js';
 import { isDatabaseOutage } from '../engine/failures.js';
-import { sqlFile } from '../engine/sql-file.js';
 import { caseInsensitiveCollation, ignoresCase } from './collation.js';
 import type { MssqlConnection } from './connection-string.js';
 import { quoteName } from './quote-name.js';
 import { type OwnerChange, ownerChanges } from './schema-owners.js';
 
-const STATEMENTS = new URL('statements/', import.meta.url);
 /** NOCOUNT's bit in `@@OPTIONS` and in the server's `user options`. */
 const NOCOUNT = 512;
 
@@ -103,16 +101,16 @@ export function hasOpenJson(manager: EntityManager): Promise<boolean> {
 }
 
 export async function examineMssql(
-  { asksForColumnEncryption }: MssqlConnection,
+  engine: EngineBase & { driverConfig: MssqlConnection },
   manager: EntityManager,
 ): Promise<DatabaseFinding[]> {
-  const [settings] = await manager.query<[DatabaseFacts]>(sqlFile(STATEMENTS, 'examine-database'));
-  const closed = await manager.query<{ name: string }[]>(sqlFile(STATEMENTS, 'list-closed-schemas'));
+  const [settings] = await manager.query<[DatabaseFacts]>(engine.statement('examine-database'));
+  const closed = await manager.query<{ name: string }[]>(engine.statement('list-closed-schemas'));
   return findingsOf({
     ...settings,
     hasOpenJson: await hasOpenJson(manager),
     closedSchemas: closed.map(({ name }) => name),
-    ownerChanges: await ownerChanges(manager),
-    asksForColumnEncryption,
+    ownerChanges: await ownerChanges(engine, manager),
+    asksForColumnEncryption: engine.driverConfig.asksForColumnEncryption,
   });
 }

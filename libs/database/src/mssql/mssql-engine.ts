@@ -2,7 +2,7 @@ import type { DataSourceOptions, EntityManager, QueryRunner } from 'typeorm';
 import { UserError } from '#config';
 import type { DatabaseFinding, Dialect, EngineBase } from '../engine/engine.js';
 import type { ScriptOutput, ScriptSession } from '../engine/script.js';
-import { sqlFile } from '../engine/sql-file.js';
+import { sqlFilesIn } from '../engine/sql-file.js';
 import { splitBatches } from './batches.js';
 import { caseInsensitiveCollation } from './collation.js';
 import { type MssqlConnection, NO_LIMIT_MS } from './connection-string.js';
@@ -16,7 +16,8 @@ export class MssqlEngine implements EngineBase {
   readonly name = 'mssql';
   readonly description: string;
   readonly schemas = { api: 'SoftadminApi', private: 'Procgate' };
-  readonly sqlFolder = new URL('.', import.meta.url);
+  readonly migrations = new URL('migrations/', import.meta.url);
+  readonly statement = sqlFilesIn(new URL('statements/', import.meta.url));
   readonly splitScript = splitBatches;
   readonly planScripts = planSqlcmd;
   readonly dialect: Dialect = {
@@ -72,14 +73,14 @@ export class MssqlEngine implements EngineBase {
 
   async inspectServer(runner: QueryRunner): Promise<Record<string, string>> {
     const [database] = await runner.manager.query<[{ Collation: string }]>(
-      sqlFile(this.sqlFolder, 'statements/inspect-database'),
+      this.statement('inspect-database'),
     );
     if (!(await hasOpenJson(runner.manager))) {
       throw new UserError(
         `${this.description} has no OPENJSON. Procgate needs SQL Server 2017 or later, and ${RAISE_LEVEL}`,
       );
     }
-    const changes = (await ownerChanges(runner.manager)).filter(({ isSafe }) => isSafe);
+    const changes = (await ownerChanges(this, runner.manager)).filter(({ isSafe }) => isSafe);
     return {
       CaseInsensitive: caseInsensitiveCollation(database.Collation),
       GiveSchemasToDbo: changes.flatMap(({ statements }) => statements).join('\n'),
@@ -87,6 +88,6 @@ export class MssqlEngine implements EngineBase {
   }
 
   examine(manager: EntityManager): Promise<DatabaseFinding[]> {
-    return examineMssql(this.driverConfig, manager);
+    return examineMssql(this, manager);
   }
 }

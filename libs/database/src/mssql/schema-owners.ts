@@ -1,8 +1,7 @@
 import type { EntityManager } from 'typeorm';
-import { sqlFile } from '../engine/sql-file.js';
+import type { EngineBase } from '../engine/engine.js';
 import { quoteName } from './quote-name.js';
 
-const STATEMENTS = new URL('statements/', import.meta.url);
 const VERBS = { G: 'GRANT', W: 'GRANT', D: 'DENY', R: 'REVOKE' };
 
 interface SchemaRow {
@@ -30,7 +29,7 @@ export interface OwnerChange {
   isSafe: boolean;
 }
 
-function repeated(
+function permissionStatement(
   schema: string,
   { state, permission, grantee, objectName, columnName }: PermissionRow,
 ): string {
@@ -49,15 +48,15 @@ export function givingToDbo(name: string, owner: string, permissions: Permission
   return [
     `ALTER AUTHORIZATION ON SCHEMA::${schema} TO dbo;`,
     ...(isFixedRole ? [] : [`GRANT CONTROL ON SCHEMA::${schema} TO ${quoteName(owner)};`]),
-    ...permissions.filter(({ grantee }) => grantee !== 'dbo').map((row) => repeated(schema, row)),
+    ...permissions.filter(({ grantee }) => grantee !== 'dbo').map((row) => permissionStatement(schema, row)),
   ];
 }
 
 /** For each of Procgate's schemas that dbo does not own. */
-export async function ownerChanges(manager: EntityManager): Promise<OwnerChange[]> {
+export async function ownerChanges(engine: EngineBase, manager: EntityManager): Promise<OwnerChange[]> {
   const changes: OwnerChange[] = [];
-  for (const row of await manager.query<SchemaRow[]>(sqlFile(STATEMENTS, 'list-schemas-not-of-dbo'))) {
-    const permissions = await manager.query<PermissionRow[]>(sqlFile(STATEMENTS, 'list-schema-permissions'), [
+  for (const row of await manager.query<SchemaRow[]>(engine.statement('list-schemas-not-of-dbo'))) {
+    const permissions = await manager.query<PermissionRow[]>(engine.statement('list-schema-permissions'), [
       row.id,
     ]);
     changes.push({

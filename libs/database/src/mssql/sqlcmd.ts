@@ -80,7 +80,7 @@ class SqlcmdReader {
         joined.add(value, name, line, { isValue: true });
         continue;
       }
-      const included = refusingAt(place, () => this.obey(mark.command, mark.rest, script, place));
+      const included = refusingAt(place, () => this.runCommand(mark.command, mark.rest, script, place));
       if (included) {
         this.expand(included, findMarks(included.text), joined);
         // Otherwise the included file's last line, if that has no line break, would count as the line of the :r.
@@ -102,7 +102,7 @@ class SqlcmdReader {
   }
 
   /** Does what a command says, and returns the script that it includes, if any. */
-  private obey(command: string, rest: string, script: Script, place: string): Script | undefined {
+  private runCommand(command: string, rest: string, script: Script, place: string): Script | undefined {
     if (command === ':r') return this.include(rest, script);
     if (command === ':setvar') this.assign(rest, place);
     else if (command !== ':on') {

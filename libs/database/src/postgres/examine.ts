@@ -1,8 +1,6 @@
-import type { EntityManager } from 'typeorm';
-import type { DatabaseFinding, EngineBase } from '../engine/engine.js';
-import { sqlFile } from '../engine/sql-file.js';
+import type { DatabaseFinding } from '../engine/engine.js';
 
-interface DatabaseFacts {
+export interface DatabaseFacts {
   /** The login's and the database's names are quoted. */
   user: string;
   database: string;
@@ -53,12 +51,5 @@ const RULES: ((facts: DatabaseFacts) => DatabaseFinding | false)[] = [
     },
 ];
 
-export async function examinePostgres(
-  engine: EngineBase,
-  manager: EntityManager,
-): Promise<DatabaseFinding[]> {
-  const [facts] = await manager.query<[DatabaseFacts]>(
-    sqlFile(engine.sqlFolder, 'statements/examine-database'),
-  );
-  return RULES.flatMap((rule) => rule(facts) || []);
-}
+export const findingsOf = (facts: DatabaseFacts): DatabaseFinding[] =>
+  RULES.flatMap((rule) => rule(facts) || []);

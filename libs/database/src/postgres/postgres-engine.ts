@@ -3,7 +3,8 @@ import type { DataSourceOptions, EntityManager, QueryRunner } from 'typeorm';
 import { UserError } from '#config';
 import type { DatabaseFinding, Dialect, EngineBase } from '../engine/engine.js';
 import type { Script, ScriptOptions, ScriptOutput, ScriptSession, ScriptStep } from '../engine/script.js';
-import { examinePostgres } from './examine.js';
+import { sqlFilesIn } from '../engine/sql-file.js';
+import { type DatabaseFacts, findingsOf } from './examine.js';
 import { planPsql } from './psql.js';
 import { openScriptSession } from './script-session.js';
 import { splitStatements } from './statements.js';
@@ -21,7 +22,8 @@ export class PostgresEngine implements EngineBase {
   readonly name = 'postgres';
   readonly description: string;
   readonly schemas = { api: 'procgate', private: 'procgate_private' };
-  readonly sqlFolder = new URL('.', import.meta.url);
+  readonly migrations = new URL('migrations/', import.meta.url);
+  readonly statement = sqlFilesIn(new URL('statements/', import.meta.url));
   readonly splitScript = splitStatements;
   readonly dialect: Dialect = {
     now: 'clock_timestamp()',
@@ -102,7 +104,8 @@ export class PostgresEngine implements EngineBase {
     return {};
   }
 
-  examine(manager: EntityManager): Promise<DatabaseFinding[]> {
-    return examinePostgres(this, manager);
+  async examine(manager: EntityManager): Promise<DatabaseFinding[]> {
+    const [facts] = await manager.query<[DatabaseFacts]>(this.statement('examine-database'));
+    return findingsOf(facts);
   }
 }

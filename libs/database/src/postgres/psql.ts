@@ -71,7 +71,7 @@ class PsqlReader {
         this.addStatement(part, script.name, dump);
         continue;
       }
-      const next = refusingAt(`${script.name}:${part.line}`, () => this.obey(part, script));
+      const next = refusingAt(`${script.name}:${part.line}`, () => this.runCommand(part, script));
       if (next === 'quit') break;
       if (next === 'copy') this.steps.push({ ...planCopy(part, script.name, this.options.encoding), dump });
       else if (next) this.read(next, dump);
@@ -91,7 +91,7 @@ class PsqlReader {
   }
 
   /** Does what a command says, or returns what is left to do: a script to read, a copy or quitting. */
-  private obey({ sql, interrupts }: PsqlPart, script: Script): Script | 'copy' | 'quit' | undefined {
+  private runCommand({ sql, interrupts }: PsqlPart, script: Script): Script | 'copy' | 'quit' | undefined {
     const command = /^\\([a-z_]+|\S?)/i.exec(sql)?.[1] ?? '';
     const rest = sql.slice(command.length + 1);
     const given = () => splitArguments(rest, this.variables);

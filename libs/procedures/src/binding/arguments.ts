@@ -1,3 +1,4 @@
+import { oncePer } from '../catalog/memoize.js';
 import type { NameKey } from '../catalog/names.js';
 import type { Naming } from '../catalog/naming.js';
 import type { Field, Parameter, Procedure, ScalarType, SqlType, TableType } from '../catalog/signature.js';
@@ -48,19 +49,11 @@ export interface Arguments {
   };
 }
 
-type Inputs = Map<string, { at: number; parameter: Parameter }>;
-const knownInputs = new WeakMap<Procedure, Inputs>();
-
 /** The parameters that take a value, by the keys of their names. */
-function inputsOf(procedure: Procedure): Inputs {
-  let inputs = knownInputs.get(procedure);
-  if (!inputs) {
-    const taking = [...procedure.parameters.entries()].filter(([, { direction }]) => direction !== 'out');
-    inputs = new Map(taking.map(([at, parameter]) => [procedure.nameKey(parameter.name), { at, parameter }]));
-    knownInputs.set(procedure, inputs);
-  }
-  return inputs;
-}
+const inputsOf = oncePer(({ parameters, nameKey }: Procedure) => {
+  const taking = [...parameters.entries()].filter(([, { direction }]) => direction !== 'out');
+  return new Map(taking.map(([at, parameter]) => [nameKey(parameter.name), { at, parameter }]));
+});
 
 /** The parameter that a value of this name would fill. */
 export const findParameter = (procedure: Procedure, name: string): Parameter | undefined =>

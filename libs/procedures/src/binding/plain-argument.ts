@@ -1,5 +1,5 @@
 import { LosslessNumber } from 'lossless-json';
-import { type Naming, PublicNames } from '../catalog/naming.js';
+import { type Naming, oncePerNaming, PublicNames } from '../catalog/naming.js';
 import type { Field, ScalarType, SqlType, Structure, TableType } from '../catalog/signature.js';
 import { type Argument, type ArgumentPart, convertCell, convertNamed, type TableRow } from './arguments.js';
 import { ValueError } from './errors.js';
@@ -13,16 +13,7 @@ const MOST_DIMENSIONS = 6;
 /** Each level of nesting doubles the escapes in the level below. */
 const LONGEST_LITERAL = 64 * 2 ** 20;
 
-const knownNames: Record<Naming, WeakMap<Field[], PublicNames>> = {
-  declared: new WeakMap(),
-  camelCase: new WeakMap(),
-};
-
-function namesOfFields(fields: Field[], naming: Naming): PublicNames {
-  let names = knownNames[naming].get(fields);
-  if (!names) knownNames[naming].set(fields, (names = new PublicNames(fields, naming)));
-  return names;
-}
+const namesOfFields = oncePerNaming((fields: Field[], naming) => new PublicNames(fields, naming));
 
 /** A caller's name for something, short and whole enough to stand in a message. */
 export const shownName = (name: string): string => name.slice(0, 100).toWellFormed();

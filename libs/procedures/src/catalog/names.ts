@@ -1,21 +1,7 @@
+import { memoized } from './memoize.js';
+
 /** Reduces a parameter's or column's name to the form in which an engine compares it. */
 export type NameKey = (name: string) => string;
-
-const MAX_MEMOIZED_NAMES = 5000;
-
-/** The same few names come with every call. The bound is for those that callers make up. */
-export function memoized(toKey: NameKey): NameKey {
-  const keys = new Map<string, string>();
-  return (name) => {
-    let key = keys.get(name);
-    if (key === undefined) {
-      key = toKey(name);
-      if (keys.size >= MAX_MEMOIZED_NAMES) keys.clear();
-      if (name.length <= 128) keys.set(name, key);
-    }
-    return key;
-  };
-}
 
 export const caselessKey = memoized((name) => name.replace(/^@/, '').toLowerCase());
 

@@ -1,4 +1,4 @@
-import { memoized } from './names.js';
+import { memoized, oncePer } from './memoize.js';
 
 export const NAMINGS = ['declared', 'camelCase'] as const;
 /** How callers see the names of parameters, columns and fields. */
@@ -64,4 +64,13 @@ export class PublicNames {
     const at = this.exact.get(given) ?? (given.length > 300 ? undefined : this.loose.get(spelling(given)));
     return at === SHARED ? undefined : at;
   }
+}
+
+/** As `oncePer`, for a value that also depends on the naming. */
+export function oncePerNaming<Key extends object, Value>(
+  compute: (key: Key, naming: Naming) => Value,
+): typeof compute {
+  const declared = oncePer((key: Key) => compute(key, 'declared'));
+  const camel = oncePer((key: Key) => compute(key, 'camelCase'));
+  return (key, naming) => (naming === 'declared' ? declared(key) : camel(key));
 }

@@ -1,4 +1,4 @@
-import { type Naming, publicNames } from '../catalog/naming.js';
+import { type Naming, oncePerNaming, publicNames } from '../catalog/naming.js';
 import type { ValueKind } from '../catalog/signature.js';
 import type { Column, ResultSet, SqlValue } from './result-set.js';
 
@@ -20,20 +20,10 @@ export function valueToJson(kind: ValueKind, value: SqlValue): string {
   return NEEDS_NO_ESCAPE.test(value) ? `"${value}"` : JSON.stringify(value);
 }
 
-const knownLabels: Record<Naming, WeakMap<object, string[]>> = {
-  declared: new WeakMap(),
-  camelCase: new WeakMap(),
-};
-
 /** Each name as it begins a JSON property. */
-export function labelsOf(named: { name: string }[], naming: Naming): string[] {
-  let labels = knownLabels[naming].get(named);
-  if (!labels) {
-    labels = publicNames(named, naming).map((name) => `${JSON.stringify(name)}:`);
-    knownLabels[naming].set(named, labels);
-  }
-  return labels;
-}
+export const labelsOf = oncePerNaming((named: { name: string }[], naming) =>
+  publicNames(named, naming).map((name) => `${JSON.stringify(name)}:`),
+);
 
 /** Each row as the text of a JSON object. */
 export function rowsToJson({ columns, rows, areObjects }: ResultSet, naming: Naming = 'declared'): string[] {

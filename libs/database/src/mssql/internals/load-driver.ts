@@ -13,10 +13,6 @@ interface Pool {
   _poolCreate(): Promise<tedious.Connection>;
 }
 
-/** The fields of a tedious connection that the files of this folder use. */
-const PRIVATE_FIELDS =
-  'closed state socket inTransaction resetConnectionOnNextRequest messageIo routingData'.split(' ');
-
 const require = createRequire(import.meta.url);
 
 /** A mirror refuses logins, and a failed principal answers nothing. Whichever worked last is tried first. */
@@ -52,11 +48,13 @@ export function loadDriver({ server, port, options, failoverPartner }: MssqlConn
   const driver = require('mssql') as MssqlDriver;
   if (createRequire(require.resolve('mssql')).resolve('tedious') !== require.resolve('tedious'))
     throw wrongVersion('tedious', 'is not the copy that mssql uses');
-  const { Connection } = require('tedious') as typeof tedious;
+  const { Connection, Request } = require('tedious') as typeof tedious;
   requireInternals('mssql', driver.ConnectionPool.prototype, '_poolCreate');
   requireInternals('tedious', Connection.prototype, 'createTokenStreamParser', 'performTlsNegotiation');
   requireFields('mssql', driver.ConnectionPool, 'hasError');
-  requireFields('tedious', Connection, ...PRIVATE_FIELDS);
+  requireFields('tedious', Connection, 'closed', 'state', 'socket', 'messageIo', 'routingData');
+  requireFields('tedious', Connection, 'inTransaction', 'resetConnectionOnNextRequest');
+  requireFields('tedious', Request, 'parameters');
 
   const own = { server, port, instanceName: options?.instanceName };
   return failoverPartner ? failingOver(driver, [own, failoverPartner]) : driver;

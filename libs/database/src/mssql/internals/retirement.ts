@@ -28,6 +28,7 @@ export function retireAfterOutage(connection: Connection): void {
   });
 }
 
+/** tedious has no public way to ask this but to send a statement. */
 export function isUsable(connection: Connection): boolean {
   const { closed, socket, state, STATE } = connection;
   return !closed && state === STATE.LOGGED_IN && Boolean(socket?.writable) && !tooOld.has(connection);

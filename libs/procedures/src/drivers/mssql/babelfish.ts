@@ -1,12 +1,12 @@
-import { type Connection, Request } from 'tedious';
+import type { Connection } from 'tedious';
 import type { DataSource } from 'typeorm';
 import { messageOf } from '#config';
-import { sqlFile } from '#database';
 import type { ScalarType } from '../../catalog/signature.js';
 import { FROZEN_AFTER_SECONDS } from '../../execution/driver.js';
 import { cachedSchemaStamp } from '../shared/stamp.js';
+import { runOwnStatement } from './own-statement.js';
+import { sqlFile } from './sql-file.js';
 import { literal, type CallTarget } from './statement.js';
-import { SQL } from './types.js';
 
 /** As many as a server admits by default. */
 const MAX_SPARE_CONNECTIONS = 100;
@@ -28,7 +28,7 @@ export class Babelfish {
     private readonly connect: () => Promise<Connection>,
   ) {
     const snapshot = 'SELECT CAST(pg_catalog.pg_current_snapshot() AS text) AS snapshot';
-    this.schemaStamp = cachedSchemaStamp(dataSource, snapshot, sqlFile(SQL, 'babelfish-schema-stamp'));
+    this.schemaStamp = cachedSchemaStamp(dataSource, snapshot, sqlFile('babelfish-schema-stamp'));
   }
 
   static async detect(
@@ -42,7 +42,7 @@ export class Babelfish {
   /** A reset leaves session context in place, so a connection on which it may have been set has to be closed. */
   async isSessionContextSet(): Promise<boolean> {
     const [{ total }] = await this.dataSource.query<[{ total: number }]>(
-      sqlFile(SQL, 'babelfish-finds-session-context'),
+      sqlFile('babelfish-finds-session-context'),
     );
     return total > 0;
   }
@@ -62,12 +62,9 @@ export class Babelfish {
   }
 
   /** Learns what `kill` needs. */
-  recordProcessId(connection: Connection): Promise<void> {
-    return new Promise<void>((resolve, reject) => {
-      const request = new Request('SELECT @@SPID', (error) => (error ? reject(error) : resolve()));
-      request.on('row', ([cell]: [{ value: number }]) => this.processIds.set(connection, cell.value));
-      connection.execSqlBatch(request);
-    });
+  async recordProcessId(connection: Connection): Promise<void> {
+    const { records } = await runOwnStatement(connection, 'SELECT @@SPID AS id', []);
+    this.processIds.set(connection, (records as [{ id: number }])[0].id);
   }
 
   /**

@@ -1,6 +1,6 @@
 import type { DataSource } from 'typeorm';
-import { sqlFile } from '#database';
-import { SQL, type TypeRow } from './types.js';
+import { sqlFile } from './sql-file.js';
+import { type TypeRow } from './types.js';
 
 export interface RoutineRow {
   id: number;
@@ -57,17 +57,14 @@ export async function readCatalog(
     ids.length === 0
       ? Promise.resolve([])
       : dataSource.query<Row[]>(
-          sqlFile(SQL, file).replaceAll('@ids', ids.map((_, at) => `@${at}`).join(', ')),
+          sqlFile(file).replaceAll('@ids', ids.map((_, at) => `@${at}`).join(', ')),
           ids,
         );
 
-  const readVersions = async () =>
-    new Map(
-      (await rowsFor<{ id: number; version: string }>(versionsFile, routineIds)).map(({ id, version }) => [
-        id,
-        version,
-      ]),
-    );
+  const readVersions = async () => {
+    const rows = await rowsFor<{ id: number; version: string }>(versionsFile, routineIds);
+    return new Map(rows.map(({ id, version }) => [id, version]));
+  };
 
   const before = await readVersions();
   const routines = await rowsFor<RoutineRow>('describe-routines', routineIds);

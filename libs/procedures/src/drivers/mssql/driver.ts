@@ -1,5 +1,5 @@
 import type { DataSource } from 'typeorm';
-import { type MssqlEngine, openConnection, sqlFile, withConnection } from '#database';
+import { type MssqlEngine, openConnection, withConnection } from '#database';
 import type { DatabaseLogin, Driver } from '../../execution/driver.js';
 import { grantFindings } from '../shared/missing-grants.js';
 import { Babelfish } from './babelfish.js';
@@ -11,8 +11,8 @@ import { grantsToRun } from './grants.js';
 import { routineLister } from './listing.js';
 import { stampWithoutWaiting } from './schema-stamp.js';
 import { MssqlSession } from './session.js';
+import { sqlFile } from './sql-file.js';
 import { encodePage } from './tables.js';
-import { SQL } from './types.js';
 
 const CANCEL_TIMEOUT_MS = 2000;
 
@@ -47,7 +47,7 @@ export async function mssqlDriver(
         ? undefined
         : await firstResultSet(dataSource, procedure)),
     schemaStamp: babelfish?.schemaStamp ?? stampWithoutWaiting(dataSource),
-    tableStamp: async () => JSON.stringify(await dataSource.query(sqlFile(SQL, 'table-stamp'))),
+    tableStamp: async () => JSON.stringify(await dataSource.query(sqlFile('table-stamp'))),
     encodePage,
     connect: (login) => connect(logins[login], dataSource, babelfish),
     missingGrants: async (login, procedures) =>

@@ -1,12 +1,12 @@
 import type { RequestError } from 'tedious';
 import { codeOf } from '#config';
-import { isAboutADatabase, isAboutALogin, isTransientTsqlError, sqlFile } from '#database';
+import { isAboutADatabase, isAboutALogin, isTransientTsqlError } from '#database';
 import { ValueError } from '../../binding/errors.js';
 import { UnavailableError } from '../../catalog/errors.js';
 import type { Signature } from '../../catalog/signature.js';
 import { type RaisedError, SqlError } from '../../execution/errors.js';
 import type { TsqlProcedure } from './describe.js';
-import { SQL } from './types.js';
+import { sqlFile } from './sql-file.js';
 
 // A missing argument, a routine of another kind, an unknown procedure, too many arguments, an unknown parameter.
 const CALL_ERRORS = [201, 2809, 2812, 8144, 8145];
@@ -94,7 +94,7 @@ export function explainFailure(failure: Error, procedure: TsqlProcedure, inOurTr
       neverBegan: isRefused,
       maybeAltered: isRefused || (procedure.onlyReads && maySeemMissing(first)),
       outageTest: transient.some((error) => isAboutADatabase(error) || isAboutALogin(error))
-        ? sqlFile(SQL, 'require-primary')
+        ? sqlFile('require-primary')
         : undefined,
     })
   );

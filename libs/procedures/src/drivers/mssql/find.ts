@@ -1,7 +1,6 @@
 import type { DataSource } from 'typeorm';
-import { sqlFile } from '#database';
 import { MissingProcedureError } from '../../catalog/errors.js';
-import { SQL } from './types.js';
+import { sqlFile } from './sql-file.js';
 
 interface Found {
   isHere: boolean;
@@ -13,7 +12,7 @@ interface Found {
 /** Follows a synonym, which cannot stand for another. */
 export async function findRoutine(dataSource: Pick<DataSource, 'query'>, written: string): Promise<number> {
   const lookUp = async (name: string) =>
-    (await dataSource.query<[Found]>(sqlFile(SQL, 'find-routine'), [name]))[0];
+    (await dataSource.query<[Found]>(sqlFile('find-routine'), [name]))[0];
   const named = await lookUp(written);
   const { synonymOf } = named;
   const { isHere, id, seesAll } = synonymOf === null ? named : await lookUp(synonymOf);

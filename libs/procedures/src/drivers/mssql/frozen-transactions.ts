@@ -1,7 +1,7 @@
 import type { DataSource } from 'typeorm';
-import { type DatabaseFinding, quoteName, sqlFile } from '#database';
+import { type DatabaseFinding, quoteName } from '#database';
 import { FROZEN_AFTER_SECONDS, type FrozenTransactions } from '../../execution/driver.js';
-import { SQL } from './types.js';
+import { sqlFile } from './sql-file.js';
 
 interface Rights {
   login: string;
@@ -16,7 +16,7 @@ export class FrozenTransactionKiller implements FrozenTransactions {
 
   async end(): Promise<number> {
     const list = (name: string) =>
-      this.dataSource.query<{ id: number }[]>(sqlFile(SQL, name), [FROZEN_AFTER_SECONDS]);
+      this.dataSource.query<{ id: number }[]>(sqlFile(name), [FROZEN_AFTER_SECONDS]);
     const frozen = [...(await list('list-idle-transactions')), ...(await list('list-stalled-readers'))];
     for (const { id } of frozen) await this.dataSource.query(`KILL ${id}`);
     return frozen.length;
@@ -24,7 +24,7 @@ export class FrozenTransactionKiller implements FrozenTransactions {
 
   async missingGrants(): Promise<DatabaseFinding[]> {
     const [{ may, isAzure, user, login }] = await this.dataSource.query<[Rights]>(
-      sqlFile(SQL, 'may-end-sessions'),
+      sqlFile('may-end-sessions'),
     );
     if (may === 1) return [];
     const problem =

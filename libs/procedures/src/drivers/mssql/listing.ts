@@ -1,8 +1,7 @@
 import type { DataSource } from 'typeorm';
-import { sqlFile } from '#database';
 import type { ListedRoutine } from '../../catalog/signature.js';
 import { displayName } from './describe.js';
-import { SQL } from './types.js';
+import { sqlFile } from './sql-file.js';
 
 const NAMES_AT_ONCE = 500;
 const MOST_LISTINGS = 8;
@@ -27,7 +26,7 @@ export function routineLister(dataSource: Queries): () => Promise<ListedRoutine[
     const listed = new Map<string, ListedRoutine>();
     for (let count = 1; count <= MOST_LISTINGS; count++) {
       const rows = await dataSource.query<{ id: number; schema: string; name: string }[]>(
-        sqlFile(SQL, 'list-routines'),
+        sqlFile('list-routines'),
       );
       for (const { id, ...names } of rows)
         listed.set(displayName(names), { ...names, qualifiedName: displayName(names), ids: [id] });

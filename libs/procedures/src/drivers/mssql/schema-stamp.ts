@@ -1,6 +1,6 @@
 import type { DataSource } from 'typeorm';
-import { isDatabaseOutage, SKIP_LOCKED, sqlFile } from '#database';
-import { SQL } from './types.js';
+import { isDatabaseOutage, SKIP_LOCKED } from '#database';
+import { sqlFile } from './sql-file.js';
 
 /** The stamp of the routines that no open transaction has changed. */
 export const skippingLocked = (stampSql: string): string =>
@@ -15,7 +15,7 @@ export function stampWithoutWaiting(dataSource: Pick<DataSource, 'query'>): () =
   const read = async (sql: string) => JSON.stringify(await dataSource.query(sql));
   let accepted: string | undefined;
   return async () => {
-    const sql = sqlFile(SQL, 'schema-stamp');
+    const sql = sqlFile('schema-stamp');
     const latest = await read(sql);
     if (accepted === undefined || latest === accepted) return (accepted = latest);
     // Microsoft does not promise that a catalog view takes hints. Looking up too early is better than never.

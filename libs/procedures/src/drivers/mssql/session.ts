@@ -92,10 +92,10 @@ export class MssqlSession implements Session<TsqlProcedure> {
       };
     } catch (error) {
       const failure = explainFailure(error as Error, procedure, state === 'in transaction');
-      if (failure instanceof SqlError && this.hasHandedOver) failure.failure.maybeAltered = false;
+      if (!(failure instanceof SqlError)) throw failure;
+      if (this.hasHandedOver) failure.failure.maybeAltered = false;
       // The server reports the beginning and the end only of a transaction that was asked for.
-      if (failure instanceof SqlError)
-        failure.failure.leftUncommitted = seen.rollback || isInTransaction(connection);
+      failure.failure.leftUncommitted = seen.rollback || isInTransaction(connection);
       throw failure;
     } finally {
       connection.off('infoMessage', onMessage).off('rollbackTransaction', onRollback);

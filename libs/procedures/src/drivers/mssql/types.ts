@@ -1,8 +1,6 @@
 import { quoteName } from '#database';
 import type { InputTable, ScalarType } from '../../catalog/signature.js';
 
-export const SQL = new URL('sql/', import.meta.url);
-
 export interface TypeRow {
   /** Null, with the name, for a type that the login cannot see. */
   typeSchema: string | null;

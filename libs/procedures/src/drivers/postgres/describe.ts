@@ -1,12 +1,12 @@
 import type { DataSource } from 'typeorm';
-import { sqlFile } from '#database';
 import { looseKey } from '../../catalog/names.js';
 import type { Field, Procedure, Returns, ScalarType } from '../../catalog/signature.js';
 import { StatementCache } from '../shared/statement-cache.js';
 import { dependingOn, type Guard, guardOf } from './guard.js';
 import { NestedJsonWriter } from './nested-json.js';
+import { sqlFile } from './sql-file.js';
 import { buildStatement, type CallStatement, isSingleRow, type PostgresParameter } from './statement.js';
-import { OID, SQL, TypeCatalog } from './types.js';
+import { OID, TypeCatalog } from './types.js';
 
 interface ArgumentRow {
   name: string;
@@ -183,14 +183,13 @@ function toRoutine(row: RoutineRow, typeCatalog: TypeCatalog, mayPrepare: boolea
 }
 
 export async function describeRoutines(dataSource: DataSource, ids: number[]): Promise<Map<number, Routine>> {
-  const rows = await dataSource.query<RoutineRow[]>(sqlFile(SQL, 'describe-routines'), [ids]);
+  const rows = await dataSource.query<RoutineRow[]>(sqlFile('describe-routines'), [ids]);
   const typeCatalog = await TypeCatalog.read(dataSource, rows.flatMap(typesOf));
-  const preparing = await dataSource.query<unknown[]>(sqlFile(SQL, 'find-preparing-routine'));
+  const preparing = await dataSource.query<unknown[]>(sqlFile('find-preparing-routine'));
   // The catalog's functions ignore the snapshot, so a routine that was dropped meanwhile seems to have no defaults.
-  const now = await dataSource.query<Pick<RoutineRow, 'id' | 'version'>[]>(
-    sqlFile(SQL, 'list-routine-versions'),
-    [ids],
-  );
+  const now = await dataSource.query<Pick<RoutineRow, 'id' | 'version'>[]>(sqlFile('list-routine-versions'), [
+    ids,
+  ]);
   const versions = new Map(now.map(({ id, version }) => [id, version]));
   const whole = rows.filter(
     (row) => versions.get(row.id) === row.version && typesOf(row).every((type) => typeCatalog.has(type)),

@@ -1,6 +1,6 @@
 import pg from 'pg';
 import type { DataSource } from 'typeorm';
-import { type PostgresEngine, sqlFile, withConnection } from '#database';
+import { type PostgresEngine, withConnection } from '#database';
 import { encodePage } from '../../binding/postgres-literals.js';
 import type { ListedRoutine } from '../../catalog/signature.js';
 import type { DatabaseLogin, Driver } from '../../execution/driver.js';
@@ -9,7 +9,7 @@ import { cachedSchemaStamp } from '../shared/stamp.js';
 import { describeRoutines, type Routine } from './describe.js';
 import { findRoutines } from './find.js';
 import { PostgresSession } from './session.js';
-import { SQL } from './types.js';
+import { sqlFile } from './sql-file.js';
 
 export function postgresDriver(
   dataSource: DataSource,
@@ -19,13 +19,9 @@ export function postgresDriver(
     system: 'postgresql',
     find: (name) => findRoutines(dataSource, name),
     describe: (ids) => describeRoutines(dataSource, ids),
-    list: () => dataSource.query<ListedRoutine[]>(sqlFile(SQL, 'list-routines')),
+    list: () => dataSource.query<ListedRoutine[]>(sqlFile('list-routines')),
     firstResultSet: ({ columns }) => Promise.resolve(columns),
-    schemaStamp: cachedSchemaStamp(
-      dataSource,
-      'SELECT pg_current_snapshot()::text',
-      sqlFile(SQL, 'schema-stamp'),
-    ),
+    schemaStamp: cachedSchemaStamp(dataSource, 'SELECT pg_current_snapshot()::text', sqlFile('schema-stamp')),
     encodePage,
     async connect(login) {
       const client = new pg.Client(logins[login].driverConfig);
@@ -35,15 +31,12 @@ export function postgresDriver(
       return new PostgresSession(client, dataSource, logins[login].queryTimeoutMs);
     },
     async missingGrants(login, routines) {
+      const ids = routines.map(({ id }) => id);
       const rows = await withConnection(logins[login], ({ manager }) =>
-        manager.query<{ statement: string }[]>(sqlFile(SQL, 'list-missing-grants'), [
-          routines.map(({ id }) => id),
-        ]),
+        manager.query<{ statement: string }[]>(sqlFile('list-missing-grants'), [ids]),
       );
-      return grantFindings(
-        login,
-        rows.map(({ statement }) => statement),
-      );
+      const statements = rows.map(({ statement }) => statement);
+      return grantFindings(login, statements);
     },
   };
 }

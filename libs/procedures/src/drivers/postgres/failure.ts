@@ -1,13 +1,13 @@
 import pg from 'pg';
-import { isDatabaseOutage, sqlFile } from '#database';
+import { isDatabaseOutage } from '#database';
 import type { Arguments } from '../../binding/arguments.js';
 import { ValueError } from '../../binding/errors.js';
 import type { SqlType } from '../../catalog/signature.js';
 import { MaybeOutdatedValueError, SqlError, type Violation } from '../../execution/errors.js';
 import type { Routine } from './describe.js';
 import { isGuardFailure } from './guard.js';
+import { sqlFile } from './sql-file.js';
 import type { CallStatement } from './statement.js';
-import { SQL } from './types.js';
 
 // A name or a type that does not fit, a changed result type, an unknown schema.
 const SIGNATURE_CODES = /^(42...|0A000|3F000)$/;
@@ -77,7 +77,7 @@ function maybeAltered(error: pg.DatabaseError, { onlyReads }: Routine, progress:
 }
 
 /** The server ends the connection after an outage of its own, unless it has only become a standby. */
-const outageTestFor = (code: string) => (code === READ_ONLY ? sqlFile(SQL, 'require-primary') : 'SELECT 1');
+const outageTestFor = (code: string) => (code === READ_ONLY ? sqlFile('require-primary') : 'SELECT 1');
 
 /** What a failed call means, in terms that hold on every engine. */
 export function explainFailure(

@@ -1,8 +1,7 @@
 import type { DataSource } from 'typeorm';
-import { sqlFile } from '#database';
 import { MissingProcedureError } from '../../catalog/errors.js';
 import { parseRoutineName } from '../../catalog/routine-name.js';
-import { SQL } from './types.js';
+import { sqlFile } from './sql-file.js';
 
 interface FoundRow {
   id: number;
@@ -26,7 +25,7 @@ async function requireOwnDatabase(dataSource: DataSource, database: string, writ
 export async function findRoutines(dataSource: DataSource, written: string): Promise<number[]> {
   const { database, schema, name, types } = parseRoutineName(written);
   if (database !== undefined) await requireOwnDatabase(dataSource, database, written);
-  const found = await dataSource.query<FoundRow[]>(sqlFile(SQL, 'find-routines'), [
+  const found = await dataSource.query<FoundRow[]>(sqlFile('find-routines'), [
     schema === undefined ? null : looseName(schema),
     looseName(name),
   ]);

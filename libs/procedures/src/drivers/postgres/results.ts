@@ -1,8 +1,8 @@
 import type { FieldDef } from 'pg';
-import type { Naming } from '../../catalog/naming.js';
+import { oncePer } from '../../catalog/memoize.js';
+import { oncePerNaming } from '../../catalog/naming.js';
 import type { Column, ResultSet, RowTaker, SqlValue } from '../../results/result-set.js';
 import type { PartialSet } from '../../results/row-feed.js';
-import type { ObjectWriter } from './internals/replies.js';
 import { objectWriter } from './objects.js';
 import { arrayToJson, DECODE, textToJson } from './text-values.js';
 import { ELEMENTS, kindOf, OID } from './types.js';
@@ -20,7 +20,6 @@ export interface RawResult extends PartialSet {
 interface Shape {
   columns: Column[];
   decoders: [at: number, decode: (text: string) => SqlValue][];
-  writers: Map<Naming, ObjectWriter | undefined>;
 }
 
 /** An array becomes JSON. */
@@ -35,7 +34,7 @@ function shapeOf(fields: FieldDef[]): Shape {
     if (decode) decoders.push([at, decode]);
     return { name: name === '?column?' ? '' : name, kind, ...(kind === 'other' && { typeId: dataTypeID }) };
   });
-  return { columns, decoders, writers: new Map() };
+  return { columns, decoders };
 }
 
 /** Decodes the rows in place. */
@@ -50,23 +49,13 @@ function toResultSet({ columns, decoders }: Shape, rows: SqlValue[][], taker?: R
 }
 
 const isData = ({ dataTypeID }: FieldDef) => dataTypeID !== OID.REFCURSOR && dataTypeID !== OID.VOID;
-const ownShapes = new WeakMap<FieldDef[], Shape>();
-
-function dataShapeOf(fields: FieldDef[]): Shape {
-  let shape = ownShapes.get(fields);
-  if (!shape) ownShapes.set(fields, (shape = shapeOf(fields.filter(isData))));
-  return shape;
-}
+const dataShapeOf = oncePer((fields: FieldDef[]) => shapeOf(fields.filter(isData)));
 
 /** Undefined unless every column can be written from its bytes. */
-export function objectWriterFor(fields: FieldDef[], naming: Naming): ObjectWriter | undefined {
-  const { columns, writers } = dataShapeOf(fields);
-  if (!writers.has(naming)) {
-    const isWritable = fields.every((field) => isData(field) && !ELEMENTS.has(field.dataTypeID));
-    writers.set(naming, isWritable ? objectWriter(columns, naming) : undefined);
-  }
-  return writers.get(naming);
-}
+export const objectWriterFor = oncePerNaming((fields: FieldDef[], naming) => {
+  const isWritable = fields.every((field) => isData(field) && !ELEMENTS.has(field.dataTypeID));
+  return isWritable ? objectWriter(dataShapeOf(fields).columns, naming) : undefined;
+});
 
 /** The set of a routine's own columns, if it has any besides its cursors. */
 export function ownSets({ fields, rows, taker, areObjects }: RawResult): ResultSet[] {

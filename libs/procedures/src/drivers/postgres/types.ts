@@ -1,9 +1,8 @@
 import pg from 'pg';
 import type { DataSource } from 'typeorm';
-import { sqlFile } from '#database';
 import type { ScalarType, SqlType, Structure, ValueKind } from '../../catalog/signature.js';
+import { sqlFile } from './sql-file.js';
 
-export const SQL = new URL('sql/', import.meta.url);
 export const OID = { ...pg.types.builtins, VOID: 2278 } as Record<
   keyof typeof pg.types.builtins | 'VOID',
   number
@@ -113,7 +112,7 @@ export class TypeCatalog {
   ) {}
 
   static async read(dataSource: DataSource, ids: number[]): Promise<TypeCatalog> {
-    const rows = await dataSource.query<TypeRow[]>(sqlFile(SQL, 'describe-types'), [[...new Set(ids)]]);
+    const rows = await dataSource.query<TypeRow[]>(sqlFile('describe-types'), [[...new Set(ids)]]);
     return new TypeCatalog(dataSource, new Map(rows.map((row) => [row.id, row])));
   }
 

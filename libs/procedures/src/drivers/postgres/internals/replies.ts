@@ -29,7 +29,7 @@ function isAscii(bytes: Buffer, from: number, to: number): boolean {
 }
 
 /**
- * Reads the three kinds of message that make up nearly all of an answer, in a third of the driver's time.
+ * Reads the three kinds of message that make up nearly all of an answer, with less CPU than pg's parser takes.
  * The others go to `passOn`, in their order. `messages` must be whole.
  */
 export function readReplies(

@@ -1,0 +1,3 @@
+import { sqlFilesIn } from '#database';
+
+export const sqlFile = sqlFilesIn(new URL('sql/', import.meta.url));
