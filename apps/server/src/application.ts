@@ -6,8 +6,8 @@ import { DatabaseModule } from '#database';
 import { ProceduresModule } from '#procedures';
 import { DefinitionsModule } from '#definitions';
 import { DomainModule } from '#domain';
+import { type CommandContext, readConfig, withDatabase } from './command-context.js';
 import { DEFINITION_KINDS } from './definition-kinds.js';
-import type { CommandContext } from './command-context.js';
 
 export type Imports = NonNullable<DynamicModule['imports']>;
 export type AppContext = Pick<CommandContext, 'config' | 'database'>;
@@ -52,3 +52,11 @@ export async function withApplication<Result>(
     await application.close();
   }
 }
+
+/** Opens the database, and runs a command's work on the shared core and the given modules. */
+export const runInApplication = <Result>(
+  imports: Imports,
+  work: (application: INestApplicationContext) => Promise<Result>,
+  { config = readConfig(), storesNothing = false } = {},
+): Promise<Result> =>
+  withDatabase(config, (context) => withApplication(rootModule(context, imports, { storesNothing }), work));

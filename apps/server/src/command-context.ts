@@ -35,14 +35,14 @@ async function stopSignal(): Promise<void> {
 export async function withDatabase<Result>(
   config: Config,
   work: (context: CommandContext) => Promise<Result>,
-  { stopsGracefully: windsDown = false, migrate = true }: DatabaseOptions = {},
+  { stopsGracefully = false, migrate = true }: DatabaseOptions = {},
 ): Promise<Result> {
   const stopRequested = stopSignal();
-  if (windsDown) await startTracing(config.environment);
+  if (stopsGracefully) await startTracing(config.environment);
   const database = await Database.open(config);
 
   const deadline = stopRequested.then(async (): Promise<never> => {
-    if (!windsDown) throw new UserError('Interrupted.');
+    if (!stopsGracefully) throw new UserError('Interrupted.');
     await sleep(config.shutdownTimeoutMs, undefined, { ref: false });
     throw new UserError(
       `Stopped with work unfinished, after waiting ${formatDuration(config.shutdownTimeoutMs)}.`,

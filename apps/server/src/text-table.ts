@@ -1,3 +1,5 @@
+import { countOf } from './plural.js';
+
 const MAX_COLUMN_WIDTH = 60;
 
 function cellText(value: unknown): string {
@@ -24,6 +26,6 @@ export function formatTable(columns: string[], rows: unknown[][]): string {
       .map((cell, at) => cell.padEnd(widths[at] ?? 0))
       .join('  ')
       .trimEnd();
-  const count = `(${rows.length} row${rows.length === 1 ? '' : 's'})`;
+  const count = `(${countOf(rows.length, 'row')})`;
   return [...[heading, widths.map((width) => '-'.repeat(width)), ...body].map(line), count].join('\n');
 }

@@ -1,14 +1,26 @@
-import { Controller, Get, Inject, Module } from '@nestjs/common';
+import { Get, Inject, Module } from '@nestjs/common';
 import { HttpAdapterHost } from '@nestjs/core';
-import { AuthModule } from '#auth';
 import { CONFIG, type Config } from '#config';
 import { DatabaseModule } from '#database';
-import { Callers, Requires } from '#domain';
+import {
+  AccessChange,
+  AccessFunction,
+  Callers,
+  Language,
+  Role,
+  RoleFunction,
+  User,
+  UserFunction,
+} from '#domain';
+import { AuthModule } from '#auth';
+import { FailedRequest, PublishModule } from '#ws-publish';
 import { TrialModule } from '#ws-call';
-import { PublishModule } from '#ws-publish';
 import { AccessController } from './access/access.controller.js';
 import { AccessModule } from './access/access.service.js';
 import { describeApi } from './api/openapi.js';
+import { AdminController } from './api/operation.js';
+import { CertificateMetric } from './certificates/certificate-metric.js';
+import { CertificatesModule } from './certificates/certificates.js';
 import { consolePages } from './console/console-pages.js';
 import { ApisController } from './definitions/apis.controller.js';
 import { ApisService } from './definitions/apis.service.js';
@@ -17,6 +29,7 @@ import { ChangesController } from './definitions/changes.controller.js';
 import { ChangesService } from './definitions/changes.service.js';
 import { ClientsController } from './definitions/clients.controller.js';
 import { ClientsService } from './definitions/clients.service.js';
+import { DefinitionCheckerModule } from './definitions/definition-checker.js';
 import { DefinitionsController } from './definitions/definitions.controller.js';
 import { DefinitionsService } from './definitions/definitions.service.js';
 import { ProceduresController } from './definitions/procedures.controller.js';
@@ -26,28 +39,26 @@ import { LogsService } from './logs/logs.service.js';
 import { ProcedureLogEntry } from './logs/procedure-log-entry.js';
 import { RequestsController } from './logs/requests.controller.js';
 import { RequestsService } from './logs/requests.service.js';
-import { CertificateMetric } from './certificates/certificate-metric.js';
-import { CertificatesModule } from './certificates/certificates.js';
-import { MethodSample, MethodTraffic } from './traffic/method-traffic.js';
 import { OverviewController } from './overview/overview.controller.js';
 import { OverviewService } from './overview/overview.service.js';
 import { ProviderChecks } from './overview/provider-checks.js';
 import { Search } from './overview/search.js';
-import { TrafficHistory, TrafficSample } from './traffic/traffic-history.js';
 import { AccessChangesController } from './people/access-changes.controller.js';
 import { AccessChangesService } from './people/access-changes.service.js';
+import { AccessEditor } from './people/access-editor.js';
 import { FunctionsController } from './people/functions.controller.js';
 import { FunctionsService } from './people/functions.service.js';
 import { RightUses } from './people/right-uses.js';
-import { AccessEditor } from './people/access-editor.js';
 import { RolesController } from './people/roles.controller.js';
 import { RolesService } from './people/roles.service.js';
 import { UsersController } from './people/users.controller.js';
 import { UsersService } from './people/users.service.js';
 import { ServicesController } from './services/services.controller.js';
 import { ServicesService } from './services/services.service.js';
+import { MethodSample, MethodTraffic } from './traffic/method-traffic.js';
+import { TrafficHistory, TrafficSample } from './traffic/traffic-history.js';
 
-const DESCRIBED = [
+const CONTROLLERS = [
   OverviewController,
   DefinitionsController,
   ChangesController,
@@ -65,15 +76,14 @@ const DESCRIBED = [
   AccessController,
 ];
 
-/** The build makes the console's types from it too. */
-export const describeAdminApi = (config: Config): object => describeApi(DESCRIBED, config);
+/** The admin API's OpenAPI description. The build makes the console's types from it too. */
+export const describeAdminApi = (config: Config): object => describeApi(CONTROLLERS, config);
 
-@Controller('api/admin')
-@Requires('Administer')
+@AdminController()
 class OpenApiController {
   constructor(@Inject(CONFIG) private readonly config: Config) {}
 
-  @Get('openapi.json')
+  @Get('api/admin/openapi.json')
   describe() {
     return describeAdminApi(this.config);
   }
@@ -84,11 +94,21 @@ class OpenApiController {
     AccessModule,
     AuthModule,
     CertificatesModule,
+    DefinitionCheckerModule,
     PublishModule,
     TrialModule,
-    DatabaseModule.forFeature([ProcedureLogEntry, TrafficSample, MethodSample]),
+    DatabaseModule.forFeature([ProcedureLogEntry, FailedRequest, TrafficSample, MethodSample]),
+    DatabaseModule.forFeature([
+      User,
+      Role,
+      AccessFunction,
+      UserFunction,
+      RoleFunction,
+      Language,
+      AccessChange,
+    ]),
   ],
-  controllers: [OpenApiController, ...DESCRIBED],
+  controllers: [OpenApiController, ...CONTROLLERS],
   providers: [
     AccessChangesService,
     ApisService,

@@ -1,14 +1,14 @@
 import { type DynamicModule, Module } from '@nestjs/common';
-import { DataSource } from 'typeorm';
-import { CONFIG, type Config } from '#config';
 import { DatabaseModule } from '#database';
+import { DefinitionChange, DefinitionRow } from './entities/definition-rows.js';
+import { Installation } from './entities/installation.js';
+import type { DefinitionKind } from './kinds/kind.js';
+import { VaultKey } from './secrets/vault-key.js';
+import { Vault } from './secrets/vault.js';
 import { Definitions } from './store/definitions.js';
 import { DefinitionEditor } from './store/editor.js';
 import { DefinitionHistory } from './store/history.js';
-import { DefinitionChange, Installation, DefinitionRow } from './entities/definition-rows.js';
-import type { DefinitionKind } from './kinds/kind.js';
-import { Vault } from './secrets/vault.js';
-import { DefinitionStore } from './store/store.js';
+import { DefinitionStore, KINDS } from './store/store.js';
 
 @Module({})
 export class DefinitionsModule {
@@ -18,19 +18,12 @@ export class DefinitionsModule {
       global: true,
       imports: [DatabaseModule.forFeature([Installation, DefinitionRow, DefinitionChange])],
       providers: [
+        { provide: KINDS, useValue: kinds },
         DefinitionEditor,
         DefinitionHistory,
-        {
-          provide: Vault,
-          inject: [CONFIG, DataSource],
-          useFactory: (config: Config, dataSource: DataSource) =>
-            Vault.open(config, dataSource, storesNothing),
-        },
-        {
-          provide: DefinitionStore,
-          inject: [DataSource, Vault],
-          useFactory: (dataSource: DataSource, vault: Vault) => new DefinitionStore(kinds, dataSource, vault),
-        },
+        DefinitionStore,
+        VaultKey,
+        { provide: Vault, inject: [VaultKey], useFactory: (key: VaultKey) => key.openVault(storesNothing) },
         {
           provide: Definitions,
           inject: [DefinitionStore, Vault],

@@ -1,4 +1,4 @@
-export { checkDefinitions, type ExistingRights } from './checking/check.js';
+export { checkDefinitions } from './checking/check.js';
 export { DefinitionSet } from './checking/definition-set.js';
 export type { DefinitionDraft } from './kinds/draft.js';
 export { Definitions } from './store/definitions.js';
@@ -6,7 +6,8 @@ export { DefinitionsModule } from './definitions.module.js';
 export { DefinitionEditor, EditConflict, type EditOutcome } from './store/editor.js';
 export { DefinitionHistory, type HistoryEntry } from './store/history.js';
 export { maskSecrets } from './secrets/sealing.js';
-export { DefinitionChange, Installation } from './entities/definition-rows.js';
+export { DefinitionChange } from './entities/definition-rows.js';
+export { Installation } from './entities/installation.js';
 export {
   type DefinitionsFile,
   filesNamedBy,
@@ -19,7 +20,6 @@ export {
   type DefinitionKind,
   type Finding,
   freeTextName,
-  type Path,
   urlSafeName,
   procedureName,
   type ProcedureUse,
@@ -27,14 +27,14 @@ export {
   type RightUse,
   settingsKind,
 } from './kinds/kind.js';
-export { findValues, formatPath, valueAt } from './validation/paths.js';
+export { findValues, formatPath, type Path, valueAt } from './validation/paths.js';
 export { certificatesSchema, pemCertificatesSchema } from './pem/certificates.js';
 export { parseCertificates, privateKeyAsPem, parsePrivateKey } from './pem/pem.js';
 export { type PlannedChange, differingPaths, type StoredDefinition } from './store/plan.js';
 export { proceduresInUse } from './checking/procedures-in-use.js';
 export { DefinitionError, formatProblem, type Problem } from './validation/problems.js';
 export { hashedSecret, HashedSecret, MASK, secret, Secret } from './secrets/secret.js';
-export { rotateSecretKey, type Rotation } from './secrets/rotation.js';
+export { type Rotation, VaultKey } from './secrets/vault-key.js';
 export { KeyFile } from './secrets/secret-keys.js';
 export { Vault } from './secrets/vault.js';
 export { DefinitionStore } from './store/store.js';

@@ -16,7 +16,7 @@ export {
   requiredSources,
 } from './access/bindings.js';
 export { granteeCovers } from './access/covers.js';
-export { canSupplySource, describeGrantee, type Grantee, isGranted } from './access/grantees.js';
+export { canSupplySource, describeGrantee, type Grantee, isGranted, isSameName } from './access/grantees.js';
 export {
   BUILT_IN_FUNCTIONS,
   type Caller,
@@ -37,7 +37,6 @@ export { SecondFactors } from './users/second-factors.js';
 export type { AccessRules, CallerStrategy } from './callers/caller-strategy.js';
 export { Callers, hasBearer } from './callers/callers.js';
 export { ACCEPTED_TOKENS, type AccessPolicy, CurrentCaller, Requires } from './guards/access.guard.js';
-export { existingRights } from './access/existing-rights.js';
 export { networkOf } from './callers/network.js';
 export { pageGuard } from './guards/page-guard.js';
 export { DomainModule } from './domain.module.js';

@@ -24,7 +24,7 @@ export class ApiError extends HttpException {
   readonly headers: Record<string, string>;
   readonly code: string;
 
-  /** Given a status, its code is that status's name, such as `PaymentRequired`. */
+  /** Where `kind` is a status, the code is that status's name, such as `PaymentRequired`. */
   constructor(
     kind: ErrorCode | number,
     message: string,

@@ -14,7 +14,7 @@ export const pageKeys = (keyType: keyof typeof KEY_LIMITS) => ({
     .optional(),
 });
 
-/** Makes a page of rows that were read with one to spare. */
+/** Makes a page of rows that were read with `limit + 1`. The spare row shows that there is a next page. */
 export function toPage<Row, Item>(
   rows: Row[],
   limit: number,

@@ -1,7 +1,7 @@
-import { AccessModule, AccessService } from '#admin';
+import type { INestApplicationContext } from '@nestjs/common';
 import { DefinitionStore } from '#definitions';
-import { rootModule, withApplication } from '../application.js';
-import { readConfig, withDatabase } from '../command-context.js';
+import { AccessModule, AccessService } from '#admin';
+import { runInApplication } from '../application.js';
 import { formatTable } from '../text-table.js';
 
 type Table = Awaited<ReturnType<AccessService['table']>>;
@@ -31,14 +31,13 @@ function format({ methods, jobs }: Table): string {
 }
 
 export async function printAccess({ json = false } = {}): Promise<void> {
-  const { table, stored } = await withDatabase(readConfig(), (context) =>
-    withApplication(rootModule(context, [AccessModule], { storesNothing: true }), async (application) => ({
-      table: await application.get(AccessService).table(),
-      stored: await application.get(DefinitionStore).snapshot(),
-    })),
-  );
+  const read = async (application: INestApplicationContext) => ({
+    table: await application.get(AccessService).table(),
+    stored: await application.get(DefinitionStore).snapshot(),
+  });
+  const { table, stored } = await runInApplication([AccessModule], read, { storesNothing: true });
   console.log(json ? JSON.stringify(table, null, 2) : format(table));
-  // A newer instance may well be serving these.
+  // A newer instance may well be serving the definitions that this version cannot read.
   for (const { kind, name } of stored.entries.filter(({ definition }) => definition === undefined)) {
     console.error(
       `This version of Procgate cannot read ${kind.section}.${name}, so the list may lack something.`,

@@ -5,11 +5,11 @@ import { buffer } from 'node:stream/consumers';
 import type { INestApplicationContext } from '@nestjs/common';
 import { DataSource } from 'typeorm';
 import { renderUnicodeCompact } from 'uqr';
-import { LINK_LIFETIME_MS, SignInLinks, SignInLinksModule } from '#auth';
 import { decodeText, formatDuration, UserError } from '#config';
 import { LocalAdministrators, recordAccessChange, SecondFactors } from '#domain';
-import { rootModule, withApplication } from '../application.js';
-import { readConfig, withDatabase } from '../command-context.js';
+import { LINK_LIFETIME_MS, SignInLinks, SignInLinksModule } from '#auth';
+import { runInApplication } from '../application.js';
+import { readConfig } from '../command-context.js';
 
 async function promptHidden(prompt: string): Promise<string> {
   const discard = new Writable({ write: (_chunk, _encoding, done) => done() });
@@ -25,7 +25,7 @@ async function promptHidden(prompt: string): Promise<string> {
   }
 }
 
-/** Never from an argument, which other users of the machine and the shell's history would see. */
+/** The password is never taken from an argument, which other users of the machine and the shell's history would see. */
 async function readPassword(): Promise<string> {
   if (!process.stdin.isTTY)
     return decodeText(await buffer(process.stdin), 'standard input').replace(/\n$/, '');
@@ -35,7 +35,7 @@ async function readPassword(): Promise<string> {
   return password;
 }
 
-/** Written first, so that no way in is made without a line about it. */
+/** Call before the change itself, so that no way of signing in is made without a record. */
 const recordCommand = (application: INestApplicationContext, name: string, command: string, after: object) =>
   recordAccessChange(application.get(DataSource).manager, {
     section: 'users',
@@ -49,10 +49,10 @@ export async function createAdministrator(name: string): Promise<void> {
   const config = readConfig();
   const given = await readPassword();
   const password = given || randomBytes(18).toString('base64url');
-  const outcome = await withDatabase(config, (context) =>
-    withApplication(rootModule(context, []), (application) =>
-      application.get(LocalAdministrators).create(name, password),
-    ),
+  const outcome = await runInApplication(
+    [],
+    (application) => application.get(LocalAdministrators).create(name, password),
+    { config },
   );
   console.log(outcome === 'created' ? `Created the administrator ${name}.` : `${name} has a new password.`);
   if (!given) console.log(`Password: ${password}`);
@@ -63,16 +63,15 @@ export async function createAdministrator(name: string): Promise<void> {
 
 export async function setSecondFactor(name: string, { remove }: { remove?: boolean }): Promise<void> {
   const config = readConfig();
-  const enrolled = await withDatabase(config, (context) =>
-    withApplication(rootModule(context, []), async (application) => {
-      const { userId, username } = await application.get(LocalAdministrators).require(name);
-      const factors = application.get(SecondFactors);
-      await recordCommand(application, username, 'totp', { secondFactor: remove ? 'removed' : 'set anew' });
-      if (!remove) return factors.enrol(userId, `${username}@${new URL(config.http.publicUrl).hostname}`);
-      await factors.remove(userId);
-      return undefined;
-    }),
-  );
+  const change = async (application: INestApplicationContext) => {
+    const { userId, username } = await application.get(LocalAdministrators).require(name);
+    const factors = application.get(SecondFactors);
+    await recordCommand(application, username, 'totp', { secondFactor: remove ? 'removed' : 'set anew' });
+    if (!remove) return factors.enrol(userId, `${username}@${new URL(config.http.publicUrl).hostname}`);
+    await factors.remove(userId);
+    return undefined;
+  };
+  const enrolled = await runInApplication([], change, { config });
   if (!enrolled) {
     console.log(`${name} needs no one-time code any more.`);
     return;
@@ -83,12 +82,10 @@ export async function setSecondFactor(name: string, { remove }: { remove?: boole
 }
 
 export async function printSignInLink(name: string): Promise<void> {
-  const link = await withDatabase(readConfig(), (context) =>
-    withApplication(rootModule(context, [SignInLinksModule]), async (application) => {
-      const user = await application.get(LocalAdministrators).require(name);
-      await recordCommand(application, user.username, 'link', { signInLink: 'issued' });
-      return application.get(SignInLinks).issue(user.userId);
-    }),
-  );
+  const link = await runInApplication([SignInLinksModule], async (application) => {
+    const user = await application.get(LocalAdministrators).require(name);
+    await recordCommand(application, user.username, 'link', { signInLink: 'issued' });
+    return application.get(SignInLinks).issue(user.userId);
+  });
   console.log(`This signs ${name} in, once, within ${formatDuration(LINK_LIFETIME_MS)}:\n${link}`);
 }

@@ -1,21 +1,19 @@
 import { hostname, userInfo } from 'node:os';
-import { DataSource } from 'typeorm';
-import { AccessModule, AccessService } from '#admin';
 import { type Config, UserError } from '#config';
+import { log } from '#runtime';
 import {
-  type PlannedChange,
-  checkDefinitions,
   DefinitionError,
   type DefinitionsFile,
   DefinitionStore,
   formatPath,
+  type PlannedChange,
   readDefinitionsFile,
 } from '#definitions';
-import { existingRights } from '#domain';
-import { Catalog } from '#procedures';
+import { AccessModule, AccessService, DefinitionChecker, DefinitionCheckerModule } from '#admin';
 import { type AppContext, rootModule, withApplication } from '../application.js';
-import { DEFINITION_KINDS } from '../definition-kinds.js';
 import { readConfig, withDatabase } from '../command-context.js';
+import { DEFINITION_KINDS } from '../definition-kinds.js';
+import { countOf } from '../plural.js';
 
 export interface ApplyOptions {
   dryRun?: boolean;
@@ -39,40 +37,50 @@ function authorOfChanges(): string {
 export const readDefinitions = (file: string, config: Config): DefinitionsFile =>
   readDefinitionsFile(file, DEFINITION_KINDS, config);
 
+/** What storing the definitions did, in lines to print. */
+interface Report {
+  changes: string[];
+  widens: string[];
+  warnings: string[];
+}
+
 /**
- * Returns what changed, in words. It works in an application of its own, so that no worker or schedule acts on the
- * definitions that are about to go, and no procedure is remembered as it was.
+ * Stores the definitions from an application of its own, so that no worker or schedule acts on the definitions that
+ * are about to go, and no procedure's signature is cached as it was.
  */
 export function storeDefinitions(
   context: AppContext,
   { drafts, locate }: DefinitionsFile,
   { dryRun, prune = false }: ApplyOptions = {},
-): Promise<{ changes: string[]; widens: string[]; warnings: string[] }> {
-  return withApplication(
-    rootModule(context, [AccessModule], { storesNothing: dryRun }),
-    async (application) => {
-      const store = application.get(DefinitionStore);
-      const run = (isDry: boolean) =>
-        store
-          .apply(drafts, { changedBy: authorOfChanges(), dryRun: isDry, removes: () => prune })
-          .catch((error: unknown) => {
-            throw error instanceof DefinitionError ? new DefinitionError(error.problems, locate) : error;
-          });
-      const planned = await run(true);
-      const widens = await application.get(AccessService).widening({ changes: planned, drafts });
-      const changes = dryRun || planned.length === 0 ? planned : await run(false);
+): Promise<Report> {
+  const module = rootModule(context, [AccessModule, DefinitionCheckerModule], { storesNothing: dryRun });
+  return withApplication(module, async (application) => {
+    const store = application.get(DefinitionStore);
+    const options = { changedBy: authorOfChanges(), removes: () => prune };
+    const addLines = (error: unknown) => {
+      throw error instanceof DefinitionError ? new DefinitionError(error.problems, locate) : error;
+    };
+    const previewed = await store.apply(drafts, { ...options, dryRun: true }).catch(addLines);
+    const before = await store.snapshot();
+    const widens = await application.get(AccessService).widening({ ...previewed, drafts }, before);
+    const { changes } =
+      dryRun || previewed.changes.length === 0
+        ? previewed
+        : await store.apply(drafts, { ...options, previewed }).catch(addLines);
 
-      // Only warnings: definitions may be deployed ahead of their procedures.
-      const outcome = (await store.snapshot()).with(changes);
-      const rights = await existingRights(application.get(DataSource));
-      const findings = await checkDefinitions(outcome, application.get(Catalog), rights, drafts);
-      return {
-        changes: changes.map(describeChange),
-        widens,
-        warnings: findings.map(({ path, message }) => `${locate(path)}: ${formatPath(path)}: ${message}`),
-      };
-    },
-  );
+    // Only warnings: definitions may be deployed ahead of their procedures.
+    const findings = await application.get(DefinitionChecker).check(before.with(changes), drafts);
+    return {
+      changes: changes.map(describeChange),
+      widens,
+      warnings: findings.map(({ path, message }) => `${locate(path)}: ${formatPath(path)}: ${message}`),
+    };
+  });
+}
+
+export function logChanges({ changes, widens }: Report): void {
+  for (const change of changes) log.info(`Definitions: ${change}`);
+  for (const line of widens) log.info(line);
 }
 
 export async function apply(file: string, options: ApplyOptions): Promise<void> {
@@ -86,7 +94,7 @@ export async function apply(file: string, options: ApplyOptions): Promise<void> 
     storeDefinitions(context, definitions, options),
   );
   for (const warning of warnings) console.error(`Warning: ${warning}`);
-  const count = `${changes.length} change${changes.length === 1 ? '' : 's'}`;
+  const count = countOf(changes.length, 'change');
   const outcome =
     changes.length === 0
       ? 'No changes.'

@@ -31,7 +31,7 @@ export async function backUp(folder: string): Promise<void> {
   if (resolve(folder).startsWith(config.dataDir + sep))
     throw new UserError(`${folder} is inside the data folder. Keep a backup elsewhere.`);
 
-  // Made aside and renamed, so that a folder of that name is always a whole backup.
+  // The backup is made under another name and renamed, so that a folder of that name is always a whole backup.
   const draft = `${resolve(folder)}.unfinished-${randomBytes(4).toString('hex')}`;
   const keyFiles = keyFilesToCopy(config.dataDir, draft);
   const copy = async (url: string) => {
@@ -75,7 +75,7 @@ export async function restore(folder: string): Promise<void> {
     await cluster.restore(folder);
   };
   await copy().catch(rethrowAs(`Cannot restore ${folder}`));
-  // Starting it runs the recovery, so a damaged backup shows now.
+  // Starting the database runs the recovery, so a damaged backup shows now.
   await withDatabase(config, () => Promise.resolve(), { migrate: false });
   console.log(`Restored ${folder} into ${config.dataDir}.`);
 }

@@ -1,21 +1,15 @@
 import type { INestApplicationContext } from '@nestjs/common';
-import { DataSource } from 'typeorm';
-import { Certificates, CertificatesModule } from '#admin';
-import { Providers, signsPeopleIn } from '#auth';
 import type { DatabaseFinding } from '#database';
-import {
-  checkDefinitions,
-  type DefinitionSet,
-  DefinitionStore,
-  formatPath,
-  proceduresInUse,
-} from '#definitions';
-import { existingRights } from '#domain';
 import { Catalog, DRIVER, type Driver } from '#procedures';
+import { type DefinitionSet, DefinitionStore, formatPath, proceduresInUse } from '#definitions';
+import { Providers, signsPeopleIn } from '#auth';
 import { jobsKind } from '#ws-call';
+import { Certificates, CertificatesModule, DefinitionChecker, DefinitionCheckerModule } from '#admin';
 import { rootModule, withApplication } from '../application.js';
 import { type CommandContext, readConfig, withDatabase } from '../command-context.js';
+import { countOf } from '../plural.js';
 
+/** Returns how many of the findings are warnings. */
 function printDatabaseFindings(findings: DatabaseFinding[]): number {
   for (const { problem, mend, isNote } of findings)
     console.log([`${isNote ? 'Note' : 'Warning'}: database: ${problem}`, ...mend].join('\n  '));
@@ -38,17 +32,16 @@ async function missingGrants(
 
 async function runChecks(context: CommandContext) {
   const { config, database } = context;
-  // First, since what it finds may be the reason why the rest fails.
+  // The database is examined first, since what is wrong with it may be why the rest fails.
   const warned = printDatabaseFindings(await database.examine());
   await database.migrate(config.migrate);
   return withApplication(
-    rootModule(context, [CertificatesModule], { storesNothing: true }),
+    rootModule(context, [CertificatesModule, DefinitionCheckerModule], { storesNothing: true }),
     async (application) => {
       const stored = await application.get(DefinitionStore).snapshot();
-      const rights = await existingRights(application.get(DataSource));
       const providers = application.get(Providers);
       const findings = [
-        ...(await checkDefinitions(stored, application.get(Catalog), rights)),
+        ...(await application.get(DefinitionChecker).check(stored)),
         ...(await providers.examine()),
         ...(await application.get(Certificates).warnings()),
       ];
@@ -69,8 +62,8 @@ export async function check({ strict = false } = {}): Promise<void> {
 
   const mismatches = findings.filter(({ isWarning }) => !isWarning).length;
   const warnings = warned + findings.length - mismatches;
-  if (warnings > 0) console.log(`${warnings} warning${warnings === 1 ? '' : 's'}.`);
-  if (mismatches > 0) console.log(`${mismatches} mismatch${mismatches === 1 ? '' : 'es'}.`);
+  if (warnings > 0) console.log(`${countOf(warnings, 'warning')}.`);
+  if (mismatches > 0) console.log(`${countOf(mismatches, 'mismatch', 'mismatches')}.`);
   if (mismatches + warnings === 0) console.log('Every definition matches its procedures.');
   else if (mismatches > 0 || strict) process.exitCode = 1;
 }

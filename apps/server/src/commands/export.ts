@@ -1,12 +1,9 @@
+import type { INestApplicationContext } from '@nestjs/common';
 import { DefinitionStore, formatDefinitions } from '#definitions';
-import { rootModule, withApplication } from '../application.js';
-import { readConfig, withDatabase } from '../command-context.js';
+import { runInApplication } from '../application.js';
 
 export async function exportDefinitions(): Promise<void> {
-  const definitions = await withDatabase(readConfig(), (context) =>
-    withApplication(rootModule(context, [], { storesNothing: true }), (application) =>
-      application.get(DefinitionStore).listMasked(),
-    ),
-  );
+  const read = (application: INestApplicationContext) => application.get(DefinitionStore).listMasked();
+  const definitions = await runInApplication([], read, { storesNothing: true });
   process.stdout.write(formatDefinitions(definitions));
 }

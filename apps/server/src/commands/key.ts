@@ -1,6 +1,7 @@
-import { DataSource } from 'typeorm';
+import { Module } from '@nestjs/common';
+import { CONFIG } from '#config';
 import { DatabaseModule } from '#database';
-import { Installation, type Rotation, rotateSecretKey } from '#definitions';
+import { Installation, type Rotation, VaultKey } from '#definitions';
 import { withApplication } from '../application.js';
 import { readConfig, withDatabase } from '../command-context.js';
 
@@ -18,14 +19,18 @@ function describe(rotation: Rotation): string {
   return `The secrets are now encrypted with a new key, in ${rotation.file}.${kept}`;
 }
 
+/** Stands in for the shared core, which would stop at a key that does not fit yet. */
+@Module({ imports: [DatabaseModule.forFeature([Installation])], providers: [VaultKey] })
+class KeyModule {}
+
 export async function rotateKey(): Promise<void> {
   const rotation = await withDatabase(readConfig(), ({ config, database }) => {
-    // Not the shared core, which would stop at a key that does not fit yet.
-    const core = DatabaseModule.forRoot(database);
-    const imports = [...(core.imports ?? []), DatabaseModule.forFeature([Installation])];
-    return withApplication({ ...core, imports }, (application) =>
-      rotateSecretKey(config, application.get(DataSource)),
-    );
+    const module = {
+      module: KeyModule,
+      imports: [DatabaseModule.forRoot(database)],
+      providers: [{ provide: CONFIG, useValue: config }],
+    };
+    return withApplication(module, (application) => application.get(VaultKey).rotate());
   });
   console.log(describe(rotation));
 }

@@ -1,5 +1,6 @@
 import { RunQueue } from '#ws-call';
 import { type CommandContext, readConfig, withDatabase } from '../command-context.js';
+import { countOf } from '../plural.js';
 
 async function migrateAll({ config, database }: CommandContext): Promise<number> {
   const count = await database.migrate();
@@ -9,5 +10,5 @@ async function migrateAll({ config, database }: CommandContext): Promise<number>
 
 export async function migrate(): Promise<void> {
   const count = await withDatabase(readConfig(), migrateAll, { migrate: false });
-  console.log(count === 0 ? 'The schema is up to date.' : `Ran ${count} migration${count === 1 ? '' : 's'}.`);
+  console.log(count === 0 ? 'The schema is up to date.' : `Ran ${countOf(count, 'migration')}.`);
 }

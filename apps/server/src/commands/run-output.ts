@@ -1,5 +1,6 @@
 import { toJson } from '#procedures';
 import type { Progress, RunView, Traced, TracedTable } from '#ws-call';
+import { countOf } from '../plural.js';
 import { formatTable } from '../text-table.js';
 
 const BAR_WIDTH = 24;
@@ -83,7 +84,7 @@ export function formatTraced(entry: Traced): string {
 
 export function formatOutcome({ id, status, progress, message, result }: RunView): string {
   const { requestsCompleted, requestsTotal } = progress;
-  const requests = `${requestsCompleted} of ${requestsTotal} request${requestsTotal === 1 ? '' : 's'}`;
+  const requests = `${requestsCompleted} of ${countOf(requestsTotal, 'request')}`;
   const heading = `Run ${id} ${status === 'cancelled' ? 'was cancelled' : status} after ${requests}.`;
   return printable([heading, message ?? [], result === null ? [] : toJson(result)].flat().join('\n'));
 }

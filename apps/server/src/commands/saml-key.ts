@@ -1,7 +1,6 @@
-import { Providers, ProvidersModule, type RolloverStep, SamlKeys } from '#auth';
 import { UserError } from '#config';
-import { rootModule, withApplication } from '../application.js';
-import { readConfig, withDatabase } from '../command-context.js';
+import { Providers, ProvidersModule, type RolloverStep, SamlKeys } from '#auth';
+import { runInApplication } from '../application.js';
 
 const NEXT: Record<RolloverStep, (name: string) => string> = {
   add: (name) =>
@@ -12,13 +11,11 @@ const NEXT: Record<RolloverStep, (name: string) => string> = {
 };
 
 export async function rollOverSamlKey(name: string, step: RolloverStep): Promise<void> {
-  const keys = await withDatabase(readConfig(), (context) =>
-    withApplication(rootModule(context, [ProvidersModule]), (application) => {
-      const definition = application.get(Providers).defined().get(name);
-      if (definition?.protocol !== 'saml') throw new UserError(`There is no SAML provider named ${name}.`);
-      return application.get(SamlKeys).rollOver(name, definition, step);
-    }),
-  );
+  const keys = await runInApplication([ProvidersModule], (application) => {
+    const definition = application.get(Providers).defined().get(name);
+    if (definition?.protocol !== 'saml') throw new UserError(`There is no SAML provider named ${name}.`);
+    return application.get(SamlKeys).rollOver(name, definition, step);
+  });
   console.log(NEXT[step](name));
   if (step === 'add')
     console.log(

@@ -7,12 +7,12 @@ import { PublishModule } from '#ws-publish';
 import { CallWebModule, CallWorkerModule, QueueWorker } from '#ws-call';
 import { AdminModule } from '#admin';
 import { type Imports, NEST_OPTIONS } from '../application.js';
+import { type CommandContext, readConfig, withDatabase } from '../command-context.js';
 import { HttpListener } from '../http/http-listener.js';
 import { ProbesModule } from '../http/probes.js';
 import { startWebApplication } from '../http/web-application.js';
-import { type CommandContext, readConfig, withDatabase } from '../command-context.js';
 import { joinCluster, processNumber, tellSupervisor } from '../processes/cluster-worker.js';
-import { readDefinitions, storeDefinitions } from './apply.js';
+import { logChanges, readDefinitions, storeDefinitions } from './apply.js';
 
 const MIN_SAFE_TOKEN_LENGTH = 20;
 
@@ -51,9 +51,9 @@ export async function serve(
   if (misplaced)
     throw new UserError(`--watch takes SQL files and folders. Write --apply ${misplaced} --watch.`);
   const watching = watch && (await import('./watch/watch.js'));
-  // A watch reads the file itself, since a broken one must not stop it.
+  // A watch reads the file itself, since a broken file must not stop the server.
   const definitions = apply === undefined || watch ? undefined : readDefinitions(apply, config);
-  // The port comes first, so that a taken one stops the command before it has changed anything.
+  // The port comes first, so that a taken port stops the command before it has changed anything.
   const httpListener = await HttpListener.open(
     config,
     role === 'worker' ? config.http.workerPort : config.http.port,
@@ -90,7 +90,7 @@ function readServeConfig(processes: string | undefined): Config {
   return readConfig();
 }
 
-/** Gives the function that stops it. */
+/** Returns the function that stops serving. */
 async function startServing(
   context: CommandContext,
   role: ServeOptions['role'],
@@ -128,7 +128,7 @@ async function startProcesses(
   };
 }
 
-/** It listens last, so that while it starts the others get the requests. */
+/** A cluster worker listens last, so that the other processes get the requests while it starts. */
 function serveAsClusterWorker(role: ServeOptions['role'], config: Config): Promise<void> {
   joinCluster();
   const work = async (context: CommandContext) => {
@@ -141,10 +141,9 @@ function serveAsClusterWorker(role: ServeOptions['role'], config: Config): Promi
 }
 
 async function store(context: CommandContext, definitions: DefinitionsFile): Promise<void> {
-  const { changes, widens, warnings } = await storeDefinitions(context, definitions);
-  for (const change of changes) log.info(`Definitions: ${change}`);
-  for (const line of widens) log.info(line);
-  for (const warning of warnings) log.warn(warning);
+  const report = await storeDefinitions(context, definitions);
+  logChanges(report);
+  for (const warning of report.warnings) log.warn(warning);
 }
 
 const modulesOf = (role: ServeOptions['role'], extra: Imports): Imports => [

@@ -6,7 +6,7 @@ import { noteAnswer, serverSpan, traced } from '#runtime';
 import { BodyInterceptor, HttpResponseInterceptor, ValidationPipe } from '#http';
 import { ErrorFilter } from './error-filter.js';
 
-/** Probes, pages and the console's own polling would drown what matters. */
+/** The routes that are traced. Probes, pages and the console's own polling would drown them. */
 const TRACED =
   /^\/(auth\/[^/]+\/(login|callback|logout)|auth\/log(in|out)|oauth\/token|api\/(jobs|runs)\/[^/]+\/\w+)$/;
 

@@ -106,7 +106,7 @@ export class HttpListener {
     for (const [request, response] of this.queued.splice(0)) listener(request, response);
   }
 
-  /** Frees the port for other processes. Those who came early are hung up on. */
+  /** Frees the port for other processes. The connections of queued requests are closed. */
   async closeNow(): Promise<void> {
     const closed = once(this.server.close(), 'close');
     this.server.closeAllConnections();

@@ -9,7 +9,7 @@ import { Readiness } from './readiness.js';
 @Controller()
 class ProbesController {
   constructor(private readonly readiness: Readiness) {
-    // They are the process's, which may outlive this application.
+    // The default metrics belong to the process, which may outlive this application.
     if (!register.getSingleMetric('process_start_time_seconds')) collectDefaultMetrics();
   }
 

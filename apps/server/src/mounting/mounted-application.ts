@@ -8,7 +8,7 @@ import type { Imports } from '../application.js';
 import { startWebApplication, type WebApplication } from '../http/web-application.js';
 
 export interface Feature {
-  /** The paths that it takes from the host, each with all that lies below it. */
+  /** The paths that the feature takes from the host, each with all that lies below it. */
   paths: string[];
   imports: Imports;
 }
@@ -28,7 +28,7 @@ export class MountedApplication {
     private readonly config: Config,
     host: HttpAdapterHost,
   ) {
-    // As early as there is an adapter, which puts it ahead of all that the host adds. A bare context has none.
+    // Our middleware is added as soon as there is an adapter, ahead of the host's. A bare context has no adapter.
     host.init$.subscribe(() => {
       (host.httpAdapter as HttpAdapterHost['httpAdapter'] | null)?.use(this.route);
     });

@@ -11,6 +11,7 @@ import {
   UseGuards,
 } from '@nestjs/common';
 import { Reflector } from '@nestjs/core';
+import { isInAudience } from '#domain';
 
 /** As `GET /auth/me` gives it. */
 export interface ProcgateUser {
@@ -42,14 +43,8 @@ const AUDIENCE = Symbol('audience');
 /** Not `request.user`, which may be the host's own. */
 const admitted = new WeakMap<IncomingMessage, ProcgateUser>();
 
-function isInAudience(
-  { role, functions: held }: ProcgateUser,
-  { roles, functions }: ProcgateAudience,
-): boolean {
-  const has = (names: (string | null)[], wanted: string[] = []) =>
-    wanted.some((one) => names.some((name) => name?.toLowerCase() === one.toLowerCase()));
-  return (!roles && !functions) || held.includes('Administer') || has([role], roles) || has(held, functions);
-}
+const isAllowed = (user: ProcgateUser, { roles, functions }: ProcgateAudience): boolean =>
+  (!roles && !functions) || isInAudience({ kind: 'user', user }, { roles, functions });
 
 /** Lets in only signed-in users, and of those only whom `SignedIn` names. */
 @Injectable()
@@ -65,7 +60,7 @@ export class ProcgateGuard implements CanActivate {
     if (!user) throw new UnauthorizedException('Sign in first.');
     for (const place of [context.getClass(), context.getHandler()]) {
       const audience = this.reflector.get<ProcgateAudience | undefined>(AUDIENCE, place);
-      if (audience && !isInAudience(user, audience)) throw new ForbiddenException('You may not do this.');
+      if (audience && !isAllowed(user, audience)) throw new ForbiddenException('You may not do this.');
     }
     admitted.set(request, user);
     return true;

@@ -16,9 +16,9 @@ const pendingMetrics = new Map<number, (text: string | undefined) => void>();
 let lastId = 0;
 
 export function joinCluster(): void {
-  // Sums would fall when a process is replaced, which Prometheus takes for a leap.
+  // Sums would fall when a process is replaced, which Prometheus takes for a reset.
   register.setDefaultLabels({ process: processNumber });
-  // Making one has this process answer the supervisor's.
+  // Creating a registry makes this process answer the supervisor's requests for metrics.
   new AggregatorRegistry();
   process.on('message', (message: Partial<Message>) => {
     if (message.procgate === 'metrics') pendingMetrics.get(message.id ?? 0)?.(message.text);
@@ -27,7 +27,7 @@ export function joinCluster(): void {
 
 export const tellSupervisor = (message: Message): void => void process.send?.(message);
 
-/** Those of all the processes behind the port. */
+/** The metrics of all the processes behind the port. */
 export async function allMetrics(): Promise<string> {
   if (!processNumber) return register.metrics();
   const id = ++lastId;

@@ -4,11 +4,11 @@ import { fileURLToPath } from 'node:url';
 import { AggregatorRegistry } from 'prom-client';
 import { UserError } from '#config';
 import { log } from '#runtime';
-import { closeLostHandoffs } from './internals/handoffs.js';
 import { type Message, NUMBER_VARIABLE } from './cluster-worker.js';
+import { closeLostHandoffs } from './internals/handoffs.js';
 
 const MAIN = fileURLToPath(new URL('../main.js', import.meta.url));
-/** Before another try at a process that could not start, as while the database is down. */
+/** The wait before another try at a process that could not start, as while the database is down. */
 const RETRY_MS = 2000;
 
 /** Keeps several `procgate serve` behind one port. Only the first works on runs. */
@@ -22,7 +22,7 @@ export class Supervisor {
     private readonly onlyWeb: boolean,
   ) {}
 
-  /** Fails if one of them ends before it serves. */
+  /** Fails if a process ends before it serves. */
   async start(): Promise<void> {
     await Promise.all(
       Array.from({ length: this.count }, async (_, at) => {
@@ -35,7 +35,7 @@ export class Supervisor {
     );
   }
 
-  /** True if each finished its work. */
+  /** True if every process finished its work. */
   async stop(): Promise<boolean> {
     this.isStopping = true;
     const workers = [...this.running.keys()];
@@ -59,7 +59,7 @@ export class Supervisor {
     cluster.setupPrimary({ exec: MAIN, args: ['serve', ...role] });
     const worker = cluster.fork({ [NUMBER_VARIABLE]: number });
     closeLostHandoffs(worker);
-    // A message to one that is ending may find its channel closed.
+    // A message to a process that is ending may find its channel closed.
     worker.on('error', () => undefined);
     const ended = new Promise<string>((resolve) =>
       worker.once('exit', (code: number | null, signal: string | null) => {

@@ -18,7 +18,7 @@ export interface AccessTable {
   jobs: JobAccess[];
 }
 
-/** `wants` leaves out the APIs and jobs that are of no interest, since an API's routines have to be described. */
+/** `isIncluded` leaves out the APIs and jobs that are of no interest, since an API's routines have to be described. */
 export async function accessTable(
   context: CheckContext,
   isIncluded: (section: string, name: string) => boolean = () => true,

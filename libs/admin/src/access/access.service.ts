@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { Injectable, Module } from '@nestjs/common';
-import { identityProvidersKind } from '#auth';
+import { Catalog } from '#procedures';
 import {
   type PlannedChange,
   type DefinitionDraft,
@@ -10,13 +10,13 @@ import {
   type EditOutcome,
   Vault,
 } from '#definitions';
-import { Catalog } from '#procedures';
+import { identityProvidersKind } from '#auth';
 import { clientsKind } from '#ws-publish';
 import { accessTable } from './access-table.js';
 import { type AccessFilter, viewOfAccess } from './access.dto.js';
-import { describeWidenings } from './widenings.js';
 import { providerChanges } from './provider-changes.js';
 import { revivedCredentials } from './revived-credentials.js';
+import { describeWidenings } from './widenings.js';
 
 /** How far back a client's history is searched for a secret. */
 const MAX_CHANGES_SEARCHED = 1000;
@@ -33,42 +33,44 @@ export class AccessService {
 
   async table(filter: AccessFilter = {}) {
     await this.catalog.forgetIfChanged();
-    const wants = (section: string, name: string) =>
+    const isIncluded = (section: string, name: string) =>
       (filter.section ?? section) === section && (filter.name ?? name) === name;
-    return viewOfAccess(await accessTable((await this.store.snapshot()).checkContext(this.catalog), wants));
+    return viewOfAccess(
+      await accessTable((await this.store.snapshot()).checkContext(this.catalog), isIncluded),
+    );
   }
 
   /** The lines that begin `Access widens:`, for the changes of a dry run and the drafts that they came from. */
-  async widening({ changes, drafts }: EditOutcome): Promise<string[]> {
+  async widening({ changes, drafts }: EditOutcome, stored?: DefinitionSet): Promise<string[]> {
     if (changes.length === 0) return [];
     await this.catalog.forgetIfChanged();
-    const before = await this.store.snapshot();
+    const before = stored ?? (await this.store.snapshot());
     const after = before.with(changes);
-    const sentences = await this.newCallers(before, after, changes);
+    const sentences = await this.widenedGrants(before, after, changes);
 
     const isChanged = (draft: DefinitionDraft) =>
       changes.some(({ kind, name }) => kind === draft.kind && name === draft.name);
     for (const draft of drafts.filter((one) => one.kind === clientsKind && isChanged(one)))
-      sentences.push(...(await this.revived(draft, before)));
+      sentences.push(...(await this.revivedCredentialsOf(draft, before)));
     for (const [name, provider] of after.all(identityProvidersKind))
       sentences.push(...providerChanges(name, before.all(identityProvidersKind).get(name), provider));
     return sentences.map((sentence) => `Access widens: ${sentence}`);
   }
 
-  private async newCallers(before: DefinitionSet, after: DefinitionSet, changes: PlannedChange[]) {
+  private async widenedGrants(before: DefinitionSet, after: DefinitionSet, changes: PlannedChange[]) {
     // Enabling a client, or removing a job, can open an API that has not changed.
     const concernsAll =
       changes.some(({ kind }) => kind === clientsKind) ||
       !isDeepStrictEqual(new Set(before.privateProcedures), new Set(after.privateProcedures));
-    const wants = (section: string, name: string) =>
+    const isIncluded = (section: string, name: string) =>
       concernsAll || changes.some((change) => change.kind.section === section && change.name === name);
     return describeWidenings(
-      await accessTable(before.checkContext(this.catalog), wants),
-      await accessTable(after.checkContext(this.catalog), wants),
+      await accessTable(before.checkContext(this.catalog), isIncluded),
+      await accessTable(after.checkContext(this.catalog), isIncluded),
     );
   }
 
-  private async revived(draft: DefinitionDraft, before: DefinitionSet): Promise<string[]> {
+  private async revivedCredentialsOf(draft: DefinitionDraft, before: DefinitionSet): Promise<string[]> {
     const { kind, name } = draft;
     const current = before.entries.find((entry) => entry.kind === kind && entry.name === name)?.body;
     const earlier = await this.history.list({ section: kind.section, name }, MAX_CHANGES_SEARCHED);
@@ -81,6 +83,6 @@ export class AccessService {
   }
 }
 
-/** Commands use it without the rest of the admin API. */
+/** Lets commands use the service without the rest of the admin API. */
 @Module({ providers: [AccessService], exports: [AccessService] })
 export class AccessModule {}

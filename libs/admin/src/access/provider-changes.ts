@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { type ProviderDefinition, signsPeopleIn } from '#auth';
 
-/** Whose word is taken. */
+/** What says which issuer and which keys a provider trusts. */
 const trustAnchorsOf = (provider: ProviderDefinition) =>
   provider.protocol === 'oidc'
     ? [provider.metadataUrl]
@@ -12,7 +12,7 @@ const trustAnchorsOf = (provider: ProviderDefinition) =>
         provider.certificates?.map(({ fingerprint256 }) => fingerprint256),
       ];
 
-/** Whether a list that narrows, and leaves everything open if absent, now takes more. */
+/** Whether an allow-list, which allows everything if absent, now allows more. */
 const allowsMore = (before: string[] | undefined, after: string[] | undefined) =>
   before !== undefined && !after?.every((one) => before.includes(one));
 

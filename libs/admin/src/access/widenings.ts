@@ -6,7 +6,7 @@ type Row = Omit<JobAccess, 'job'>;
 
 const MAX_NAMES = 10;
 
-/** One way in which one method or job is more open. Those with the same words share a sentence. */
+/** One way in which one method or job is more open. Widenings with the same words share a sentence. */
 interface Widening {
   name: string;
   sentence: (names: string) => string;
@@ -14,8 +14,8 @@ interface Widening {
 
 const listOf = (grantees: Grantee[]) => grantees.map(describeGrantee).join(', ');
 
-/** The guards of an earlier row that this one lacks. */
-const droppedGuards = (row: Row, old: Row, action: string): Widening['sentence'][] => [
+/** The conditions of an earlier row that the new row lacks. */
+const droppedConditions = (row: Row, old: Row, action: string): Widening['sentence'][] => [
   ...old.needs
     .filter((source) => !row.needs.includes(source))
     .map((source) => (names: string) => `callers with no ${source} may now ${action} ${names}.`),
@@ -35,7 +35,7 @@ function widenings(row: Row, before: Row[], name: string, action: string): Widen
   for (const inner of row.grantees) {
     const [fewest] = before
       .filter(({ grantees }) => grantees.some((outer) => granteeCovers(outer, inner)))
-      .map((old) => droppedGuards(row, old, action))
+      .map((old) => droppedConditions(row, old, action))
       .sort((a, b) => a.length - b.length);
     if (fewest) sentences.push(...fewest);
     else added.push(inner);
@@ -44,7 +44,7 @@ function widenings(row: Row, before: Row[], name: string, action: string): Widen
   return sentences.map((sentence) => ({ name, sentence }));
 }
 
-/** A method that waits for its routine is known by the name that it has for it. */
+/** A method whose routine is missing is known by the routine's name in its definition. */
 const routinesOf = ({ overloads, routine }: MethodAccess) => (overloads.length > 0 ? overloads : [routine]);
 
 function methodWidenings(before: MethodAccess[], after: MethodAccess[]): Widening[] {
@@ -63,7 +63,7 @@ function methodWidenings(before: MethodAccess[], after: MethodAccess[]): Widenin
         const callers = listOf(named.length > 0 ? named : row.grantees) || 'nobody yet';
         return [{ name, sentence: (names) => `${place} publishes ${names} to ${callers}.` }];
       }
-      // A new version or address of a routine is held against all its old ones.
+      // A new version or address of a routine is compared with all its old ones.
       const same = known.filter(
         (old) => old.version === row.version && old.verb === row.verb && old.path === row.path,
       );

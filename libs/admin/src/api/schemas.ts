@@ -12,6 +12,11 @@ export const pageOf = (item: z.ZodType) =>
 
 export const notFound = (what: string) => new ApiError('NotFound', `There is no such ${what}.`);
 
+export function orNotFound<Found>(found: Found | null | undefined, what: string): Found {
+  if (found === null || found === undefined) throw notFound(what);
+  return found;
+}
+
 /** An ID from a route, which the database would refuse if it were anything else. */
 export function parseId(text: string, what: string): number {
   if (!/^\d{1,9}$/.test(text)) throw notFound(what);

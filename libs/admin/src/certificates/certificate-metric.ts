@@ -5,7 +5,7 @@ import { Definitions } from '#definitions';
 import { Certificates } from './certificates.js';
 
 const NAME = 'procgate_certificate_expiry_timestamp_seconds';
-/** Finding the certificates means reading every definition. */
+/** The metric is cached, since finding the certificates means reading every definition. */
 const CACHE_MS = 60_000;
 /** A provider that is silent must not fail the scrape. */
 const TIMEOUT_MS = 2000;

@@ -12,7 +12,7 @@ import {
 } from '#definitions';
 
 export interface Expiry {
-  /** The definition that holds it; `section` is null for the server's own. */
+  /** The definition that holds the certificate; `section` is null for the server's own. */
   section: string | null;
   name: string;
   subject: string;
@@ -38,7 +38,7 @@ const inDefinition = ({ kind, name, body }: StoredDefinition): Expiry[] =>
     .flatMap(([, found]) => parseCertificates(found.toString()))
     .map((certificate) => expiryOf(kind.section, name, certificate));
 
-/** Soonest first. Providers know their own, which may come from metadata. */
+/** Soonest first. Providers know their own certificates, which may come from metadata. */
 function expiriesOf(stored: StoredDefinition[], providers: ProviderStatus[], tlsFile?: string): Expiry[] {
   const served = tlsFile === undefined ? [] : parseCertificates(readNamedFile(tlsFile));
   return [
@@ -64,7 +64,7 @@ export class Certificates {
     return expiriesOf(await this.store.list(), statuses ?? (await this.providers.statuses()), tlsFile);
   }
 
-  /** For `procgate check`, which stores nothing. */
+  /** The certificates that expire soon, for `procgate check`. Stores nothing. */
   async warnings(): Promise<Finding[]> {
     return (await this.expiries(await this.providers.statuses({ readOnly: true })))
       .filter(({ expiresAt }) => expiresAt.getTime() - Date.now() < WARNING_DAYS * DAY_MS)

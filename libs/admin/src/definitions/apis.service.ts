@@ -10,7 +10,7 @@ import type { MethodKey, PreviewRequest } from './apis.dto.js';
 
 const NO_TRAFFIC = { requests: 0, refused: 0, failed: 0, meanMs: null };
 
-/** The short form of this list, as it was released: the access table has the whole. */
+/** Who may call a method, in the short form that this route was released with. The access table has the full one. */
 const describeAccess = ({ grantees }: ServedMethod['endpoint']['access']): string[] =>
   grantees.flatMap((grantee) => {
     if (grantee.kind === 'token') return `tokens of ${grantee.rule.provider}`;

@@ -3,9 +3,9 @@ import { Injectable } from '@nestjs/common';
 import { DefinitionEditor, DefinitionStore, HashedSecret, Vault } from '#definitions';
 import { type Caller, describeCaller } from '#domain';
 import { clientsKind } from '#ws-publish';
-import { notFound } from '../api/schemas.js';
-import { throwAsApiError } from './edit-errors.js';
+import { orNotFound } from '../api/schemas.js';
 import type { SecretRotation } from './clients.dto.js';
+import { throwAsApiError } from './edit-errors.js';
 
 @Injectable()
 export class ClientsService {
@@ -16,8 +16,7 @@ export class ClientsService {
   ) {}
 
   async rotateSecret(name: string, { revision, keepPrevious }: SecretRotation, caller: Caller) {
-    const stored = await this.store.find(clientsKind, name);
-    if (!stored) throw notFound('client');
+    const stored = orNotFound(await this.store.find(clientsKind, name), 'client');
     const { secret: present, previousSecret: _, ...rest } = stored.body as Record<string, unknown>;
     const secret = randomBytes(32).toString('base64url');
     const body = {

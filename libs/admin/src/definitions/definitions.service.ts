@@ -2,10 +2,10 @@ import { Injectable } from '@nestjs/common';
 import { DefinitionEditor, DefinitionStore, maskSecrets, type StoredDefinition } from '#definitions';
 import { type Caller, describeCaller } from '#domain';
 import { AccessService } from '../access/access.service.js';
-import { notFound } from '../api/schemas.js';
+import { orNotFound } from '../api/schemas.js';
+import type { DefinitionEdit, DefinitionPreview, DefinitionRemoval } from './definitions.dto.js';
 import { throwAsApiError, kindOf } from './edit-errors.js';
 import { schemaOfKind } from './json-schema.js';
-import type { DefinitionEdit, DefinitionPreview, DefinitionRemoval } from './definitions.dto.js';
 
 const viewOf = ({ kind, name, revision, body: sealed }: StoredDefinition) => ({
   section: kind.section,
@@ -27,7 +27,7 @@ export class DefinitionsService {
   }
 
   async listDefinitions() {
-    // One that cannot be read is among the mismatches instead.
+    // A definition that cannot be read is listed among the mismatches instead.
     const readable = (await this.store.list()).filter(
       ({ kind, body }) => kind.schema.safeParse(body).success,
     );
@@ -35,9 +35,7 @@ export class DefinitionsService {
   }
 
   async getDefinition(section: string, name: string) {
-    const stored = await this.store.find(kindOf(this.store, section), name);
-    if (!stored) throw notFound('definition');
-    return viewOf(stored);
+    return viewOf(orNotFound(await this.store.find(kindOf(this.store, section), name), 'definition'));
   }
 
   async saveDefinition(section: string, name: string, input: DefinitionEdit, caller: Caller) {

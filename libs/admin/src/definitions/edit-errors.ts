@@ -1,11 +1,10 @@
 import { DefinitionError, type DefinitionKind, type DefinitionStore, EditConflict } from '#definitions';
 import { ApiError, invalidBody } from '#http';
-import { notFound } from '../api/schemas.js';
+import { orNotFound } from '../api/schemas.js';
 
-export function kindOf(store: DefinitionStore, section: string): DefinitionKind {
-  const kind = store.kinds.find((candidate) => candidate.section === section);
-  if (!kind) throw notFound('section');
-  return kind;
+export function kindOf({ kinds }: DefinitionStore, section: string): DefinitionKind {
+  const kind = kinds.find((candidate) => candidate.section === section);
+  return orNotFound(kind, 'section');
 }
 
 export function throwAsApiError(error: unknown): never {

@@ -1,8 +1,5 @@
-import type { z } from 'zod';
-import { schemaOfKind } from '#admin';
 import type { DefinitionKind } from '#definitions';
-
-type Schema = z.core.JSONSchema.JSONSchema;
+import { isSchema, type Schema, schemaOfKind } from './json-schema.js';
 
 const PLACEHOLDER = String.raw`\$\{[A-Za-z_]\w*\}`;
 /** `apply` reads these spellings as the type, and anything with a `${NAME}` in it may become one. */
@@ -11,8 +8,6 @@ const AS_TEXT: Record<string, string | undefined> = {
   integer: String.raw`${PLACEHOLDER}|^-?\d+$`,
   number: String.raw`${PLACEHOLDER}|^-?\d+(\.\d+)?$`,
 };
-
-const isSchema = (value: unknown): value is Schema => typeof value === 'object' && value !== null;
 
 /** A stored definition's schema, widened to what a file may say. Rules about text are left to `apply`. */
 function asWritten(stored: Schema, fileKeys: string[]): Schema {

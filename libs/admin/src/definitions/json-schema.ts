@@ -3,14 +3,14 @@ import { parse } from 'yaml';
 import type { DefinitionKind } from '#definitions';
 import { toJsonSchema } from '../api/openapi.js';
 
-type Schema = ReturnType<typeof toJsonSchema>;
+export type Schema = ReturnType<typeof toJsonSchema>;
 
 const DESCRIPTIONS = parse(readFileSync(new URL('key-descriptions.yaml', import.meta.url), 'utf8')) as Record<
   string,
   Record<string, string | undefined> | undefined
 >;
 
-const isSchema = (value: unknown): value is Schema => typeof value === 'object' && value !== null;
+export const isSchema = (value: unknown): value is Schema => typeof value === 'object' && value !== null;
 
 function addDescriptions(schema: unknown, section: string, parent = ''): void {
   if (!isSchema(schema)) return;

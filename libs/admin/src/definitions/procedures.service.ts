@@ -1,17 +1,16 @@
 import { Injectable } from '@nestjs/common';
-import { DataSource } from 'typeorm';
 import { Catalog, MissingProcedureError, type Procedure } from '#procedures';
-import { checkDefinitions, DefinitionStore } from '#definitions';
+import { DefinitionStore } from '#definitions';
 import { ApiError } from '#http';
-import { existingRights } from '#domain';
 import { notFound } from '../api/schemas.js';
+import { DefinitionChecker } from './definition-checker.js';
 
 @Injectable()
 export class ProceduresService {
   constructor(
     private readonly catalog: Catalog,
     private readonly store: DefinitionStore,
-    private readonly dataSource: DataSource,
+    private readonly checker: DefinitionChecker,
   ) {}
 
   async listProcedures() {
@@ -35,8 +34,7 @@ export class ProceduresService {
   }
 
   async listMismatches() {
-    const rights = await existingRights(this.dataSource);
-    const findings = await checkDefinitions(await this.store.snapshot(), this.catalog, rights);
+    const findings = await this.checker.check(await this.store.snapshot());
     const those = (areWarnings: boolean) =>
       findings.flatMap(({ isWarning, ...found }) => (isWarning === areWarnings ? found : []));
     return { items: those(false), warnings: those(true) };

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
-import { DataSource, LessThan } from 'typeorm';
-import { between, containing, hinted, SKIP_LOCKED, whereGiven } from '#database';
+import { LessThan, Repository } from 'typeorm';
+import { between, containing, hinted, InjectRepository, SKIP_LOCKED, whereGiven } from '#database';
 import { toPage } from '#http';
 import { LoginLog } from '#auth';
 import type { LoginFilter, ProcedureFilter } from './logs.dto.js';
@@ -9,14 +9,14 @@ import { ProcedureLogEntry } from './procedure-log-entry.js';
 @Injectable()
 export class LogsService {
   constructor(
-    private readonly dataSource: DataSource,
+    @InjectRepository(ProcedureLogEntry) private readonly entries: Repository<ProcedureLogEntry>,
     private readonly loginLog: LoginLog,
   ) {}
 
   async searchProcedureLog({ search, from, to, limit, cursor, ...filter }: ProcedureFilter) {
     const logId = cursor === undefined ? undefined : LessThan(cursor);
-    const query = this.dataSource
-      .createQueryBuilder(ProcedureLogEntry, 'entry')
+    const query = this.entries
+      .createQueryBuilder('entry')
       .where(whereGiven({ logLevel: filter.level, logDatetimeUtc: between(from, to), logId }))
       .orderBy('entry.logId', 'DESC')
       .limit(limit + 1);

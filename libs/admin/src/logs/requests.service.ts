@@ -1,12 +1,12 @@
 import { Injectable } from '@nestjs/common';
-import { DataSource, In, LessThan, MoreThanOrEqual } from 'typeorm';
-import { between, containing, whereGiven } from '#database';
+import { In, LessThan, MoreThanOrEqual, Repository } from 'typeorm';
+import { between, containing, InjectRepository, whereGiven } from '#database';
 import { toPage } from '#http';
 import { FailedRequest, RequestLog } from '#ws-publish';
 import { notFound } from '../api/schemas.js';
 import type { RequestFilter } from './requests.dto.js';
 
-/** A tracing system shows an ID without the dashes that one of our own making has. */
+/** Matches a trace ID with or without its dashes: ours have them, and a tracing system shows none. */
 export function matchingTraceId(traceId: string) {
   const bare = traceId.trim().toLowerCase().replaceAll('-', '');
   return In([bare, bare.replace(/^(.{8})(.{4})(.{4})(.{4})/, '$1-$2-$3-$4-')]);
@@ -21,7 +21,7 @@ const viewOf = ({ routine, ...request }: FailedRequest) => ({
 @Injectable()
 export class RequestsService {
   constructor(
-    private readonly dataSource: DataSource,
+    @InjectRepository(FailedRequest) private readonly requests: Repository<FailedRequest>,
     private readonly requestLog: RequestLog,
   ) {}
 
@@ -36,8 +36,8 @@ export class RequestsService {
       startedAt: between(from, to),
       id: cursor === undefined ? undefined : LessThan(cursor),
     });
-    const query = this.dataSource
-      .createQueryBuilder(FailedRequest, 'entry')
+    const query = this.requests
+      .createQueryBuilder('entry')
       .where(where)
       .orderBy('entry.id', 'DESC')
       .limit(limit + 1);
@@ -46,7 +46,7 @@ export class RequestsService {
   }
 
   async getRequest(id: string) {
-    const found = /^\d{1,18}$/.test(id) && (await this.dataSource.manager.findOneBy(FailedRequest, { id }));
+    const found = /^\d{1,18}$/.test(id) && (await this.requests.findOneBy({ id }));
     if (!found) throw notFound('request in the log');
     return viewOf(found);
   }

@@ -7,7 +7,7 @@ import { DefinitionHistory } from '#definitions';
 import { AccessChange } from '#domain';
 import { ProcedureLogEntry } from './procedure-log-entry.js';
 
-/** That a client was once disabled is what refuses its older tokens, so it is kept for as long as they last. */
+/** The record that a client was disabled is what refuses its older tokens, so the history outlasts them. */
 const definitionHistoryMs = ({ keepHistoryMs, publishing }: Config) =>
   keepHistoryMs === undefined ? undefined : Math.max(keepHistoryMs, publishing.tokenLifetimeMs);
 

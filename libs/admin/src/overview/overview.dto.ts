@@ -1,7 +1,6 @@
 import { z } from 'zod';
 import { queryText } from '#http';
 import { nullableText, time } from '../api/schemas.js';
-import { RESULT_KINDS } from './search.js';
 
 export const trafficQuery = z.strictObject({ span: z.enum(['hour', 'day', 'week']).default('hour') });
 export const period = z.object({
@@ -12,7 +11,8 @@ export const period = z.object({
 });
 export const searchQuery = z.strictObject({ text: queryText });
 export const searchResult = z.object({
-  kind: z.enum(RESULT_KINDS),
+  kind: z.enum(['request', 'run', 'sign-in', 'user', 'method']),
+  // What the kind's page is opened with. For a method, its API.
   id: z.string(),
   title: z.string(),
   detail: z.string(),
@@ -35,3 +35,4 @@ export const status = z.object({
 
 export type TrafficQuery = z.output<typeof trafficQuery>;
 export type SearchQuery = z.output<typeof searchQuery>;
+export type SearchResult = z.output<typeof searchResult>;

@@ -16,15 +16,15 @@ interface Check {
   ended?: Promise<void>;
 }
 
-/** What `procgate check` finds of each identity provider, remembered. */
+/** What `procgate check` finds of each identity provider, cached. */
 @Injectable()
 export class ProviderChecks {
-  /** By definition, so that a changed provider is checked at once. */
+  /** Keyed by the definition, so that a changed provider is checked at once. */
   private readonly checks = new WeakMap<ProviderDefinition, Check>();
 
   constructor(private readonly providers: Providers) {}
 
-  /** By the providers' names. One that is still being checked is left out. */
+  /** The findings by provider. A provider that is still being checked is left out. */
   async latest(): Promise<Map<string, Finding[]>> {
     const checks = [...this.providers.defined()].map(([name, definition]) => {
       const known = this.checks.get(definition);

@@ -1,23 +1,14 @@
 import { Injectable } from '@nestjs/common';
-import { DataSource } from 'typeorm';
-import { containing } from '#database';
+import { Repository } from 'typeorm';
+import { containing, InjectRepository } from '#database';
 import { User } from '#domain';
 import { LoginLog } from '#auth';
 import { FailedRequest, RequestLog, PublishedMethods } from '#ws-publish';
 import { Runs } from '#ws-call';
 import { matchingTraceId } from '../logs/requests.service.js';
-import { unlockedQuery } from '../people/listing.js';
-
-export const RESULT_KINDS = ['request', 'run', 'sign-in', 'user', 'method'] as const;
-
-export interface SearchResult {
-  kind: (typeof RESULT_KINDS)[number];
-  /** What the kind's page is opened with. For a method, its API. */
-  id: string;
-  title: string;
-  detail: string;
-  isExact: boolean;
-}
+import { unlockedQuery } from '../people/unlocked-query.js';
+import { SEARCHED_USER_COLUMNS } from '../people/users.service.js';
+import type { SearchResult } from './overview.dto.js';
 
 const MAX_PER_KIND = 20;
 const UUID_OR_TRACE = /[\da-f]{8}(-?[\da-f]{4}){3}-?[\da-f]{12}/i;
@@ -26,7 +17,8 @@ const UUID_OR_TRACE = /[\da-f]{8}(-?[\da-f]{4}){3}-?[\da-f]{12}/i;
 @Injectable()
 export class Search {
   constructor(
-    private readonly dataSource: DataSource,
+    @InjectRepository(FailedRequest) private readonly requests: Repository<FailedRequest>,
+    @InjectRepository(User) private readonly users: Repository<User>,
     private readonly requestLog: RequestLog,
     private readonly loginLog: LoginLog,
     private readonly runs: Runs,
@@ -37,17 +29,17 @@ export class Search {
     // An ID is often pasted with the header or the traceparent around it.
     const [id] = UUID_OR_TRACE.exec(text) ?? [];
     const found = await Promise.all([
-      id === undefined ? [] : this.byId(id),
-      this.signIns(text),
-      this.users(text),
-      this.methods(text.toLowerCase()),
+      id === undefined ? [] : this.findById(id),
+      this.findSignIns(text),
+      this.findUsers(text),
+      this.findMethods(text.toLowerCase()),
     ]);
     return found.flat();
   }
 
-  private async byId(id: string): Promise<SearchResult[]> {
+  private async findById(id: string): Promise<SearchResult[]> {
     await this.requestLog.flush();
-    const request = await this.dataSource.manager.findOneBy(FailedRequest, { traceId: matchingTraceId(id) });
+    const request = await this.requests.findOneBy({ traceId: matchingTraceId(id) });
     const run = await this.runs.find(id);
     const found: SearchResult[] = [];
     if (request)
@@ -62,7 +54,7 @@ export class Search {
     return found;
   }
 
-  private async signIns(reference: string): Promise<SearchResult[]> {
+  private async findSignIns(reference: string): Promise<SearchResult[]> {
     const { items } = await this.loginLog.find({ reference, limit: 1 });
     return items.map(({ reference: id, result }) => ({
       kind: 'sign-in',
@@ -73,10 +65,8 @@ export class Search {
     }));
   }
 
-  private async users(text: string): Promise<SearchResult[]> {
-    const query = unlockedQuery(this.dataSource, User).where(
-      ...containing(text, ['username', 'usernameFull', 'userEmail']),
-    );
+  private async findUsers(text: string): Promise<SearchResult[]> {
+    const query = unlockedQuery(this.users).where(...containing(text, SEARCHED_USER_COLUMNS));
     return (await query.orderBy('entry.username').limit(MAX_PER_KIND).getMany()).map((user) => ({
       kind: 'user',
       id: String(user.userId),
@@ -86,7 +76,7 @@ export class Search {
     }));
   }
 
-  private async methods(text: string): Promise<SearchResult[]> {
+  private async findMethods(text: string): Promise<SearchResult[]> {
     const found = new Map<string, SearchResult>();
     for (const {
       api,

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { DataSource, type EntityManager, In } from 'typeorm';
-import { isUniqueViolation } from '#database';
+import { isUniqueViolation, retryOnDeadlock } from '#database';
 import { ApiError, invalidBody } from '#http';
 import {
   AccessFunction,
@@ -30,37 +30,36 @@ function countAdministrators(manager: EntityManager, functionId: number): Promis
 export class AccessEditor {
   constructor(private readonly dataSource: DataSource) {}
 
-  /** With no `id`, the work creates what it changes, and gives its ID. */
-  async change<Result extends { id: number } | undefined>(
+  /** With no `id`, the work creates what it changes, and gives its ID. After a deadlock, the work runs again. */
+  change<Result extends { id: number } | undefined>(
     { section, id, by }: { section: keyof typeof SNAPSHOTS; id?: number; by: Caller },
     work: (manager: EntityManager) => Promise<Result>,
   ): Promise<Result> {
     const snapshot = (manager: EntityManager, of: number | undefined) =>
       of === undefined ? undefined : SNAPSHOTS[section](manager, of);
-    try {
-      return await this.dataSource.transaction(async (manager) => {
-        // Changes queue on this row. Two administrators could otherwise remove each other at once.
-        const administer = { functionName: 'Administer' };
-        await manager.update(AccessFunction, administer, administer);
-        const { functionId } = await manager.findOneByOrFail(AccessFunction, administer);
+    const changeAndRecord = async (manager: EntityManager) => {
+      // Changes queue on this row. Two administrators could otherwise remove each other at once.
+      const administer = { functionName: 'Administer' };
+      await manager.update(AccessFunction, administer, administer);
+      const { functionId } = await manager.findOneByOrFail(AccessFunction, administer);
 
-        const administrators = await countAdministrators(manager, functionId);
-        const before = await snapshot(manager, id);
-        const result = await work(manager);
-        if (administrators > 0 && (await countAdministrators(manager, functionId)) === 0) {
-          throw new ApiError(
-            'Conflict',
-            'That would remove the last administrator. Make another user one first.',
-          );
-        }
-        const after = await snapshot(manager, id ?? result?.id);
-        const name = (after ?? before)?.name ?? '';
-        await recordAccessChange(manager, { section, name, changedBy: describeCaller(by), before, after });
-        return result;
-      });
-    } catch (error) {
+      const administrators = await countAdministrators(manager, functionId);
+      const before = await snapshot(manager, id);
+      const result = await work(manager);
+      if (administrators > 0 && (await countAdministrators(manager, functionId)) === 0) {
+        throw new ApiError(
+          'Conflict',
+          'That would remove the last administrator. Make another user one first.',
+        );
+      }
+      const after = await snapshot(manager, id ?? result?.id);
+      const name = (after ?? before)?.name ?? '';
+      await recordAccessChange(manager, { section, name, changedBy: describeCaller(by), before, after });
+      return result;
+    };
+    return retryOnDeadlock(() => this.dataSource.transaction(changeAndRecord)).catch((error: unknown) => {
       throw isUniqueViolation(error) ? invalidBody([{ path: ['name'], message: 'is taken' }]) : error;
-    }
+    });
   }
 }
 

@@ -1,13 +1,14 @@
 import { Injectable } from '@nestjs/common';
-import { DataSource } from 'typeorm';
+import { Repository } from 'typeorm';
 import { log } from '#runtime';
+import { InjectRepository } from '#database';
 import { ApiError } from '#http';
 import { AccessFunction, BUILT_IN_FUNCTIONS, type Caller } from '#domain';
-import { parseId, notFound } from '../api/schemas.js';
-import type { NewFunction } from './functions.dto.js';
-import { unlockedQuery } from './listing.js';
-import { RightUses } from './right-uses.js';
+import { orNotFound, parseId } from '../api/schemas.js';
 import { AccessEditor } from './access-editor.js';
+import type { NewFunction } from './functions.dto.js';
+import { RightUses } from './right-uses.js';
+import { unlockedQuery } from './unlocked-query.js';
 
 const isBuiltIn = ({ functionName }: AccessFunction) =>
   BUILT_IN_FUNCTIONS.some((name) => name === functionName);
@@ -15,13 +16,13 @@ const isBuiltIn = ({ functionName }: AccessFunction) =>
 @Injectable()
 export class FunctionsService {
   constructor(
-    private readonly dataSource: DataSource,
-    private readonly rights: AccessEditor,
+    @InjectRepository(AccessFunction) private readonly functions: Repository<AccessFunction>,
+    private readonly editor: AccessEditor,
     private readonly uses: RightUses,
   ) {}
 
   async listFunctions() {
-    const rows = await unlockedQuery(this.dataSource, AccessFunction).orderBy('entry.functionName').getMany();
+    const rows = await unlockedQuery(this.functions).orderBy('entry.functionName').getMany();
     return {
       items: rows.map((row) => ({
         id: row.functionId,
@@ -32,26 +33,22 @@ export class FunctionsService {
   }
 
   createFunction(input: NewFunction, by: Caller) {
-    return this.rights.change({ section: 'functions', by }, async (manager) => ({
+    return this.editor.change({ section: 'functions', by }, async (manager) => ({
       id: (await manager.save(AccessFunction, { functionName: input.name })).functionId,
     }));
   }
 
-  /** Of the removal. */
+  /** What to know before the function is removed. */
   async warnings(id: string): Promise<string[]> {
-    const found = await this.dataSource.manager.findOneBy(AccessFunction, {
-      functionId: parseId(id, 'function'),
-    });
-    if (!found) throw notFound('function');
-    return this.uses.warnings('function', found.functionName);
+    const found = await this.functions.findOneBy({ functionId: parseId(id, 'function') });
+    return this.uses.warnings('function', orNotFound(found, 'function').functionName);
   }
 
   async removeFunction(id: string, by: Caller) {
     const functionId = parseId(id, 'function');
     const warnings = await this.warnings(id);
-    await this.rights.change<undefined>({ section: 'functions', id: functionId, by }, async (manager) => {
-      const found = await manager.findOneBy(AccessFunction, { functionId });
-      if (!found) throw notFound('function');
+    await this.editor.change<undefined>({ section: 'functions', id: functionId, by }, async (manager) => {
+      const found = orNotFound(await manager.findOneBy(AccessFunction, { functionId }), 'function');
       if (isBuiltIn(found)) throw new ApiError('Conflict', `${found.functionName} is built in.`);
       await manager.delete(AccessFunction, { functionId });
     });

@@ -1,9 +1,8 @@
 import { Injectable } from '@nestjs/common';
 import { Definitions, DefinitionStore, formatPath, type RightUse } from '#definitions';
+import { isSameName } from '#domain';
 
 type Right = RightUse['right'];
-
-const isSame = (a: string, b: string) => a.toLowerCase() === b.toLowerCase();
 
 /** Definitions name roles and functions, so renaming or removing one changes whom they let in. */
 @Injectable()
@@ -15,7 +14,7 @@ export class RightUses {
 
   /** What to know before the change, as sentences. With no new name, the change is a removal. */
   async warnings(right: Right, name: string, newName?: string): Promise<string[]> {
-    if (newName !== undefined && isSame(name, newName)) return [];
+    if (newName !== undefined && isSameName(name, newName)) return [];
     await this.definitions.refresh();
     const lost = this.placesNaming(right, name).map(
       (place) => `${place} names the ${right} ${name}, which will no longer let anyone in there.`,
@@ -32,7 +31,7 @@ export class RightUses {
     return this.store.kinds.flatMap((kind) =>
       [...this.definitions.all(kind)].flatMap(([definitionName, definition]) =>
         (kind.rights?.(definition) ?? [])
-          .filter((use) => use.right === right && isSame(use.name, name))
+          .filter((use) => use.right === right && isSameName(use.name, name))
           .map(({ path }) => formatPath([kind.section, definitionName, ...path.slice(0, -2)])),
       ),
     );

@@ -11,7 +11,7 @@ export async function functionNames(
   return functions.map((row) => row.functionName).sort();
 }
 
-/** How each kind stands, by names rather than IDs, for the record of changes. Undefined if it does not exist. */
+/** A user, role or function as the record of changes shows it, by names rather than IDs. Undefined if it does not exist. */
 export const SNAPSHOTS = {
   async users(manager: EntityManager, userId: number) {
     const user = await manager.findOneBy(User, { userId });

@@ -1,16 +1,18 @@
 import { Injectable } from '@nestjs/common';
-import { DataSource, MoreThan } from 'typeorm';
+import { MoreThan, Repository } from 'typeorm';
 import { log } from '#runtime';
-import { containing, whereGiven } from '#database';
+import { containing, InjectRepository, whereGiven } from '#database';
 import { invalidBody, toPage } from '#http';
 import { type Caller, describeCaller, Language, Role, User, UserFunction } from '#domain';
 import { Sessions } from '#auth';
-import { parseId, notFound } from '../api/schemas.js';
-import { unlockedQuery } from './listing.js';
+import { orNotFound, parseId } from '../api/schemas.js';
 import { changeGrants, AccessEditor } from './access-editor.js';
 import { functionNames } from './snapshots.js';
+import { unlockedQuery } from './unlocked-query.js';
 import type { UserEdit, UserFilter } from './users.dto.js';
 import { requireVersion, versionOf } from './version.js';
+
+export const SEARCHED_USER_COLUMNS = ['username', 'usernameFull', 'userEmail'];
 
 const summaryOf = (user: User) => ({
   id: user.userId,
@@ -33,36 +35,37 @@ function detailOf(user: User, functions: string[]) {
 @Injectable()
 export class UsersService {
   constructor(
-    private readonly dataSource: DataSource,
-    private readonly rights: AccessEditor,
+    @InjectRepository(User) private readonly users: Repository<User>,
+    @InjectRepository(UserFunction) private readonly grants: Repository<UserFunction>,
+    @InjectRepository(Language) private readonly languages: Repository<Language>,
+    private readonly editor: AccessEditor,
     private readonly sessions: Sessions,
   ) {}
 
   async listUsers({ search, limit, cursor = '0', ...equal }: UserFilter) {
-    const query = unlockedQuery(this.dataSource, User)
+    const query = unlockedQuery(this.users)
       .where(whereGiven({ ...equal, userId: MoreThan(Number(cursor)) }))
       .orderBy('entry.userId')
       .limit(limit + 1);
-    if (search) query.andWhere(...containing(search, ['username', 'usernameFull', 'userEmail']));
+    if (search) query.andWhere(...containing(search, SEARCHED_USER_COLUMNS));
     return toPage(await query.getMany(), limit, (user) => user.userId, summaryOf);
   }
 
-  async getUser(given: string) {
-    const { manager } = this.dataSource;
-    const user = await this.find(given);
-    const held = await manager.findBy(UserFunction, { userId: user.userId });
+  async getUser(id: string) {
+    const user = await this.find(id);
+    const held = await this.grants.findBy({ userId: user.userId });
     return {
-      ...detailOf(user, await functionNames(manager, held)),
+      ...detailOf(user, await functionNames(this.grants.manager, held)),
       sessions: await this.sessions.listOf(user.userId),
     };
   }
 
-  async changeUser(given: string, input: UserEdit, caller: Caller) {
-    const { userId, username } = await this.find(given);
+  async changeUser(id: string, input: UserEdit, caller: Caller) {
+    const { userId, username } = await this.find(id);
     const { version, ...changes } = input;
     const { firstName, lastName, email, functions, ...rest } = changes;
-    await this.rights.change<undefined>({ section: 'users', id: userId, by: caller }, async (manager) => {
-      const user = await this.find(given, manager);
+    await this.editor.change<undefined>({ section: 'users', id: userId, by: caller }, async (manager) => {
+      const user = await this.find(id, manager.withRepository(this.users));
       const held = await manager.findBy(UserFunction, { userId });
       requireVersion(version, detailOf(user, await functionNames(manager, held)).version, username);
 
@@ -84,21 +87,19 @@ export class UsersService {
     });
     if (input.isEnabled === false) await this.sessions.endAllOf(userId);
     log.info({ by: describeCaller(caller), username, changed: Object.keys(changes) }, 'User changed');
-    return this.getUser(given);
+    return this.getUser(id);
   }
 
-  async endSessions(given: string) {
-    await this.sessions.endAllOf((await this.find(given)).userId);
+  async endSessions(id: string) {
+    await this.sessions.endAllOf((await this.find(id)).userId);
   }
 
   async listLanguages() {
-    const languages = await this.dataSource.manager.find(Language, { order: { cultureCode: 'ASC' } });
+    const languages = await this.languages.find({ order: { cultureCode: 'ASC' } });
     return { items: languages.map(({ languageId, ...language }) => ({ id: languageId, ...language })) };
   }
 
-  private async find(given: string, manager = this.dataSource.manager): Promise<User> {
-    const user = await manager.findOneBy(User, { userId: parseId(given, 'user') });
-    if (!user) throw notFound('user');
-    return user;
+  private async find(id: string, users = this.users): Promise<User> {
+    return orNotFound(await users.findOneBy({ userId: parseId(id, 'user') }), 'user');
   }
 }

@@ -1,8 +1,8 @@
 import { Injectable } from '@nestjs/common';
-import { register } from 'prom-client';
-import { Column, DataSource, Entity, LessThan, PrimaryGeneratedColumn } from 'typeorm';
+import { Column, Entity, PrimaryGeneratedColumn, Repository } from 'typeorm';
 import { BackgroundTask } from '#runtime';
-import { deleteInBatches } from '#database';
+import { InjectRepository } from '#database';
+import { type Counts, outcomeOf, OUTCOMES, publishedMetric, Sampler, thisMinute } from './sampler.js';
 
 const SAMPLE_INTERVAL_MS = 10_000;
 const KEPT_MINUTES = 8 * 24 * 60;
@@ -17,32 +17,30 @@ export class TrafficSample {
   @Column() failed!: number;
 }
 
-type Counts = Pick<TrafficSample, 'answered' | 'refused' | 'failed'>;
-
-export const thisMinute = (): number => Math.floor(Date.now() / 60_000);
-
-export const outcomeOf = (status: number): keyof Counts =>
-  status >= 500 ? 'failed' : status >= 400 ? 'refused' : 'answered';
-
-async function countedSoFar(): Promise<Counts> {
+async function readTotals(): Promise<Map<string, Counts>> {
   const counts = { answered: 0, refused: 0, failed: 0 };
-  const metric = await register.getSingleMetric('procgate_published_requests_total')?.get();
-  for (const { labels, value } of metric?.values ?? []) counts[outcomeOf(Number(labels.status))] += value;
-  return counts;
+  for (const { labels, value } of await publishedMetric('requests_total'))
+    counts[outcomeOf(labels.status)] += value;
+  return new Map([['all', counts]]);
 }
 
-/** Requests to published APIs over time, on all instances. It samples the metrics, so a request pays nothing for it. */
+/** Requests to published APIs over time, on all instances. */
 @Injectable()
 export class TrafficHistory {
-  private written: Counts = { answered: 0, refused: 0, failed: 0 };
-  private writing: Promise<void> | undefined;
+  private readonly sampler: Sampler<TrafficSample>;
 
-  constructor(private readonly dataSource: DataSource) {}
+  constructor(@InjectRepository(TrafficSample) private readonly samples: Repository<TrafficSample>) {
+    this.sampler = new Sampler(samples, readTotals);
+  }
+
+  @BackgroundTask('Recording traffic', SAMPLE_INTERVAL_MS)
+  sample(): Promise<void> {
+    return this.sampler.sample();
+  }
 
   @BackgroundTask('Pruning traffic', PRUNE_INTERVAL_MS)
   prune(stopping: AbortSignal): Promise<void> {
-    const minuteNumber = LessThan(thisMinute() - KEPT_MINUTES);
-    return deleteInBatches(this.dataSource, TrafficSample, { minuteNumber }, stopping);
+    return this.sampler.prune(KEPT_MINUTES, stopping);
   }
 
   async beforeApplicationShutdown(): Promise<void> {
@@ -54,43 +52,21 @@ export class TrafficHistory {
     await this.sample();
     const first = Math.floor(thisMinute() / minutes) - count + 1;
     const period = `sample.minuteNumber / ${minutes}`;
-    const query = this.dataSource.createQueryBuilder(TrafficSample, 'sample').select(period, 'period');
-    for (const column of Object.keys(this.written))
-      query.addSelect(`SUM(CAST(sample.${column} AS bigint))`, column);
+    const query = this.samples.createQueryBuilder('sample').select(period, 'period');
+    for (const column of OUTCOMES) query.addSelect(`SUM(CAST(sample.${column} AS bigint))`, column);
     const rows = await query
       .where('sample.minuteNumber >= :from', { from: first * minutes })
       .groupBy(period)
       .getRawMany<Record<keyof Counts | 'period', string | number>>();
 
     return Array.from({ length: count }, (_, at) => {
-      const {
-        answered = 0,
-        refused = 0,
-        failed = 0,
-      } = rows.find((row) => Number(row.period) === first + at) ?? {};
+      const sums = rows.find((row) => Number(row.period) === first + at);
       return {
         from: new Date((first + at) * minutes * 60_000),
-        answered: Number(answered),
-        refused: Number(refused),
-        failed: Number(failed),
+        answered: Number(sums?.answered ?? 0),
+        refused: Number(sums?.refused ?? 0),
+        failed: Number(sums?.failed ?? 0),
       };
     });
-  }
-
-  @BackgroundTask('Recording traffic', SAMPLE_INTERVAL_MS)
-  sample(): Promise<void> {
-    return (this.writing ??= this.write().finally(() => (this.writing = undefined)));
-  }
-
-  private async write(): Promise<void> {
-    const [now, before] = [await countedSoFar(), this.written];
-    const added = {
-      answered: now.answered - before.answered,
-      refused: now.refused - before.refused,
-      failed: now.failed - before.failed,
-    };
-    if (Object.values(added).some(Boolean))
-      await this.dataSource.manager.insert(TrafficSample, { minuteNumber: thisMinute(), ...added });
-    this.written = now;
   }
 }

@@ -1,11 +1,10 @@
 import { type Catalog, MissingProcedureError } from '#procedures';
-import type { DefinitionSet } from './definition-set.js';
-import type { DefinitionDraft } from '../kinds/draft.js';
+import { type DefinitionDraft, idOf } from '../kinds/draft.js';
 import type { CheckContext, DefinitionKind, Finding, ProcedureUse, RightUse } from '../kinds/kind.js';
-import { idOf } from '../store/plan.js';
+import type { DefinitionSet } from './definition-set.js';
 
 /** The roles, and the functions, that exist. `isUnused` while there is none but the built-in ones. */
-export type ExistingRights = Record<RightUse['right'], { names: string[]; isUnused: boolean }>;
+type ExistingRights = Record<RightUse['right'], { names: string[]; isUnused: boolean }>;
 
 const UNREADABLE = 'This version of Procgate cannot read it, and leaves it out. Upgrade, or apply it anew.';
 
@@ -24,7 +23,7 @@ async function checkProcedure(use: ProcedureUse, catalog: Catalog): Promise<Find
   }
 }
 
-/** Names ignore case. In a new installation the first sign-in may create them, so there it is only a warning. */
+/** Names ignore case. In a new installation the first sign-in may create them, so there a missing one is only a warning. */
 const missingRights = (uses: RightUse[], existing: ExistingRights): Finding[] =>
   uses
     .filter(
@@ -49,7 +48,7 @@ async function checkDefinition(
   return [...findings, ...((await kind.examine?.(definition, context)) ?? [])];
 }
 
-/** Holds a set's definitions, or `only` some of them, against the live routines, roles and functions. */
+/** Checks a set's definitions, or `only` some of them, against the live routines, roles and functions. */
 export async function checkDefinitions(
   set: DefinitionSet,
   catalog: Catalog,

@@ -1,15 +1,5 @@
 import { Column, Entity, PrimaryColumn, PrimaryGeneratedColumn } from 'typeorm';
 
-/** The one row. Writers of definitions lock it, and every instance watches its revision. */
-@Entity()
-export class Installation {
-  static readonly ROW = { installationId: 1 };
-
-  @PrimaryColumn() installationId!: number;
-  @Column() revision!: number;
-  @Column({ type: String, nullable: true }) wrappedKey!: string | null;
-}
-
 @Entity('Definition')
 export class DefinitionRow {
   @PrimaryColumn() section!: string;
@@ -18,7 +8,7 @@ export class DefinitionRow {
   @Column() body!: string;
   /** A setting's value as plain text, for `Setting_Value`. */
   @Column({ type: String, nullable: true, select: false }) setting!: string | null;
-  /** The installation's revision when this was last changed. */
+  /** The installation's revision at the definition's last change. */
   @Column() revision!: number;
 }
 

@@ -2,8 +2,8 @@ import { dirname, resolve } from 'node:path';
 import { stringify } from 'yaml';
 import { type Config, messageOf, readTextFile, UserError } from '#config';
 import { type DefinitionDraft, toDraft } from '../kinds/draft.js';
-import type { DefinitionKind, Path } from '../kinds/kind.js';
-import { isContainer, valueAt } from '../validation/paths.js';
+import type { DefinitionKind } from '../kinds/kind.js';
+import { isContainer, type Path, valueAt } from '../validation/paths.js';
 import { DefinitionError, type Problem } from '../validation/problems.js';
 import { unknownKey } from '../validation/validate.js';
 import { readNamedFile } from './named-file.js';
@@ -83,7 +83,7 @@ function readDefinitions(
   return { drafts, locate };
 }
 
-/** The files that a definitions file names, whether or not they exist. None while it is not YAML. */
+/** The files that a definitions file names, whether or not they exist. None while the file is not YAML. */
 export function filesNamedBy(file: string, kinds: readonly DefinitionKind[], config: Config): string[] {
   const maxBytes = config.maxDefinitionsBytes;
   let value: unknown;

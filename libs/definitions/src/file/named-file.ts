@@ -25,7 +25,7 @@ function readIfWithin(maxBytes: number, path: string): Buffer | undefined {
 /** The text of a certificate, a key or an XML document, in any of the forms in which people have them. */
 export function readNamedFile(path: string, { maxBytes = Infinity } = {}): string {
   const bytes = readIfWithin(maxBytes, path);
-  // This says why the file cannot be read.
+  // readTextFile says why the file cannot be read.
   if (!bytes) return readTextFile(path, { maxBytes });
   const problem = bundleProblem(bytes);
   if (problem) throw new UserError(`${path} ${problem}.`);

@@ -1,9 +1,9 @@
 import { lineAt } from '#config';
 
-/** One that only looks like a space, where YAML needs a real one: in an indent, beside a key, or after a dash. */
+/** A character that only looks like a space, where YAML needs a real one: in an indent, beside a key, or after a dash. */
 const MISPLACED = /^[ -]*(?:[\w.'"-]+ *:? *)?([\u00a0\u2000-\u200b\u202f\u3000])/mu;
 
-/** To follow the errors of a file, which such a space makes puzzling. Empty if it has none. */
+/** A line to add to a file's errors, which such a character makes puzzling. Empty if the file has none. */
 export function oddSpaceHint(file: string, text: string): string {
   const found = MISPLACED.exec(text);
   if (!found) return '';

@@ -14,14 +14,14 @@ import {
   type YAMLError,
 } from 'yaml';
 import { type Environment, formatSize, messageOf, UserError } from '#config';
-import type { Path } from '../kinds/kind.js';
+import type { Path } from '../validation/paths.js';
 
 const MAX_ALIASES = 10_000;
 const PLACEHOLDER = /\$(\$?)\{([A-Za-z_]\w*)\}/g;
 
 interface YamlSource {
   value: unknown;
-  /** The same, with numbers and booleans as the file spells them. */
+  /** The value again, with numbers and booleans as the file spells them. */
   asWritten: unknown;
   /** Such as `procgate.yaml:12`: the line of the path, or of as much of it as the file has. */
   locate: (path: Path) => string;
@@ -80,7 +80,7 @@ function messageWithoutValues({ code, message }: YAMLError): string {
   return message.split(': ')[0] ?? '';
 }
 
-/** Returns the names that are not set. */
+/** Returns the names of the variables that are not set. */
 function fillPlaceholders(node: Scalar, environment: Environment): string[] {
   const unset: string[] = [];
   if (typeof node.value !== 'string') return unset;
@@ -104,7 +104,7 @@ function aliasedLength(document: Document): number {
       return length;
     }
     if (!isScalar(node) && !isCollection(node)) return 0;
-    // Until it has been measured, an alias to it is one within it.
+    // An alias that is met while its anchor is being measured lies within that anchor, and never ends.
     if (node.anchor) anchors.set(node.anchor, Infinity);
     const length = isScalar(node)
       ? 1 + String(node.value).length

@@ -1,11 +1,16 @@
-import { type DefinitionKind, urlSafeName } from './kind.js';
 import type { Problem } from '../validation/problems.js';
 import { validate } from '../validation/validate.js';
+import { type DefinitionKind, urlSafeName } from './kind.js';
 
-/** A definition that is valid by itself and not yet stored. */
-export interface DefinitionDraft {
+export interface DefinitionKey {
   kind: DefinitionKind;
   name: string;
+}
+
+export const idOf = ({ kind, name }: DefinitionKey): string => `${kind.section}/${name}`;
+
+/** A definition that is valid by itself and not yet stored. */
+export interface DefinitionDraft extends DefinitionKey {
   /** As the user gave it: no defaults filled in, secrets in the clear. */
   body: unknown;
   /** The body is made from stored ones, so its secrets are sealed already. */

@@ -1,15 +1,14 @@
 import type { EntityManager } from 'typeorm';
 import { z } from 'zod';
 import type { Catalog, Procedure } from '#procedures';
+import type { Path } from '../validation/paths.js';
 
-export type Path = (string | number)[];
-
-/** A name of another definition, which must exist for as long as this one does. */
+/** One definition's mention of another, which must exist for as long as it is mentioned. */
 export interface Reference {
   path: Path;
   section: string;
   name: string;
-  /** Why the definition that it names will not do, as words that follow "which". */
+  /** Why the named definition will not do, as words that follow "which". */
   whyUnsuitable?(body: unknown): string | undefined;
 }
 
@@ -19,9 +18,9 @@ export interface ProcedureUse {
   procedure: string;
   /** Each way in which the live signature does not suit the definition, as a sentence. */
   mismatches?(procedure: Procedure): string[];
-  /** Likewise for what works, but is unlikely to be meant. */
+  /** Each thing that works but is unlikely to be meant, as a sentence. */
   warnings?(procedure: Procedure): string[];
-  /** Callers are meant to reach it. Any other is private, and no pattern may publish it. */
+  /** Whether callers are meant to reach the procedure. Any other is private, and no pattern may publish it. */
   isPublished?: boolean;
 }
 
@@ -32,14 +31,14 @@ export interface Finding {
   isWarning: boolean;
 }
 
-/** A role or function that a definition names. These live among the users' tables, where they can be renamed. */
+/** A role or function that a definition names. Both are rows beside the users, and can be renamed there. */
 export interface RightUse {
   path: Path;
   right: 'role' | 'function';
   name: string;
 }
 
-/** What a definition is held against: the live routines, and the definitions that stand beside it. */
+/** What a definition is checked against: the live routines, and the other definitions. */
 export interface CheckContext {
   catalog: Catalog;
   privateProcedures: string[];
@@ -65,7 +64,7 @@ export interface DefinitionKind<Definition = unknown> {
   references?(definition: Definition): Reference[];
   procedures?(definition: Definition): ProcedureUse[];
   rights?(definition: Definition): RightUse[];
-  /** For what no one signature shows. Paths are within the definition. */
+  /** Checks what no single signature shows. Paths are within the definition. */
   examine?(definition: Definition, context: CheckContext): Promise<Finding[]>;
   /** For a kind whose procedures the publishing login runs: the names of them all. */
   publishedProcedures?(definition: Definition, context: CheckContext): Promise<string[]>;

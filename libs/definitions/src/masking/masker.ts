@@ -20,12 +20,12 @@ const DEFAULT_PATTERN = secretNamePattern([]);
 
 /** Takes secrets out of what is logged: those that it has been told of, and the values of secret names. */
 export class Masker {
-  /** The longest first, since one may hold another. */
+  /** The longest secret first, since one may contain another. */
   private secrets: string[] = [];
 
   constructor(private readonly names = DEFAULT_PATTERN) {}
 
-  /** Also in the forms in which a service might echo it. */
+  /** Adds the secret, and the encoded forms in which a service might echo it. */
   addSecret(secret: string): void {
     if (secret.length < MIN_SECRET_LENGTH || this.secrets.includes(secret)) return;
     const inXml = secret.replaceAll('&', '&amp;').replaceAll('<', '&lt;').replaceAll('>', '&gt;');
@@ -44,7 +44,7 @@ export class Masker {
     return this.names.test(name);
   }
 
-  /** Masked, and cut to about `maxLength` characters with a note that says so. `length` is of the whole, if this is its start. */
+  /** The text masked, and cut to about `maxLength` with a note. If it is only the start of a text, `length` is the full one. */
   text(whole: string, maxLength = Infinity, length = whole.length, unit = 'characters'): string {
     let text = whole.slice(0, maxLength + MASKING_MARGIN);
     for (const secret of this.secrets) text = text.replaceAll(secret, MASK);

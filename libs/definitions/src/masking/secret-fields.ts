@@ -3,7 +3,7 @@ import { MASK } from '../secrets/secret.js';
 
 /** How a format writes a name and its value. The text may be cut short or malformed, so nothing is parsed whole. */
 interface Notation {
-  /** No field can be without this. */
+  /** A character that every field has, so that a text without it need not be searched. */
   marker: string;
   /** Finds a field's name; what follows is its value. The bounds keep the search linear. */
   field: RegExp;

@@ -17,5 +17,5 @@ export const certificatesSchema = z.string().transform((text, context) => {
   );
 });
 
-/** The same, for TLS. */
+/** The certificates as one PEM text, for TLS. */
 export const pemCertificatesSchema = certificatesSchema.transform((all) => all.join(''));

@@ -3,7 +3,7 @@ import { codeOf } from '#config';
 
 const BLOCK = /-----BEGIN ([A-Z\d ]+)-----([^-]+)-----END \1-----/g;
 const DER_SEQUENCE = 0x30;
-/** How each begins, after the tag and length of its outer sequence. */
+/** How each kind of bundle begins, after the tag and length of its outer sequence. */
 const BUNDLES = {
   '020103': 'is a PKCS #12 file (.pfx or .p12). Take the key and the certificate out with openssl pkcs12',
   '06092a864886f70d010702':
@@ -42,7 +42,7 @@ function needsPassphrase(key: Buffer): boolean {
   }
 }
 
-/** None if any one of them cannot be read. */
+/** Empty if any one of the certificates cannot be read. */
 export function parseCertificates(text: string): X509Certificate[] {
   const read = pemBlocks(text, /^CERTIFICATE$/).map(certificateOf);
   return read.every((one) => one !== undefined) ? read : [];
@@ -64,7 +64,7 @@ export function derAsPem(bytes: Buffer): string | undefined {
   return `-----BEGIN ENCRYPTED PRIVATE KEY-----\n${lines}-----END ENCRYPTED PRIVATE KEY-----\n`;
 }
 
-/** If the bytes are of a format that Node cannot take apart, says so in words that follow their name. */
+/** If the bytes are of a format that Node cannot take apart, says so in words that follow the file's name. */
 export function bundleProblem(bytes: Buffer): string | undefined {
   const [, content] = /^30(?:80|81..|82....|83......)(.*)/.exec(bytes.toString('hex', 0, 20)) ?? [];
   return Object.entries(BUNDLES).find(([start]) => content?.startsWith(start))?.[1];

@@ -1,23 +1,25 @@
 import { MoreThanOrEqual } from 'typeorm';
 import { BackgroundTask, log } from '#runtime';
+import { allPrivateProcedures, type ParsedDefinition } from '../checking/private-procedures.js';
+import { idOf } from '../kinds/draft.js';
 import type { DefinitionKind } from '../kinds/kind.js';
-import { type DefinitionVersion, idOf } from './plan.js';
-import { possiblePrivateProcedures, privateProceduresOf } from '../checking/private-procedures.js';
 import { unseal } from '../secrets/sealing.js';
 import type { Vault } from '../secrets/vault.js';
+import type { DefinitionVersion } from './plan.js';
 import type { DefinitionStore } from './store.js';
 
 const WATCH_INTERVAL_MS = 500;
 const NONE = new Map<string, never>();
 
+type LoadedDefinition = ParsedDefinition & DefinitionVersion;
+
 interface Section {
-  definitions: Map<string, unknown>;
-  revisions: Map<string, number>;
-  /** The stored bodies that this instance cannot read, by name. */
-  unreadable: Map<string, unknown>;
+  loaded: Map<string, LoadedDefinition>;
+  readable: Map<string, unknown>;
+  unreadable: Set<string>;
 }
 
-/** The definitions in force, in memory. One that has not changed stays the same object. */
+/** The definitions in force, in memory. A definition that has not changed stays the same object. */
 export class Definitions {
   private readonly sections = new Map<DefinitionKind, Section>();
   private readonly listeners: { kind: DefinitionKind; notify(): void }[] = [];
@@ -39,27 +41,24 @@ export class Definitions {
   }
 
   all<Definition>(kind: DefinitionKind<Definition>): ReadonlyMap<string, Definition> {
-    return (this.sections.get(kind)?.definitions ?? NONE) as Map<string, Definition>;
+    return (this.sections.get(kind)?.readable ?? NONE) as Map<string, Definition>;
   }
 
   get<Definition>(kind: DefinitionKind<Definition>, name: string): Definition | undefined {
     return this.all(kind).get(name);
   }
 
-  /** The names of those that are stored but left out of `all`. They have not been removed. */
+  /** The names of the definitions that are stored but left out of `all`. They have not been removed. */
   unreadable(kind: DefinitionKind): ReadonlySet<string> {
-    return new Set(this.sections.get(kind)?.unreadable.keys());
+    return new Set(this.sections.get(kind)?.unreadable);
   }
 
   /** The procedures that are, or may be, used for sign-in, jobs or errors. The same list until a definition changes. */
   privateProcedures(): string[] {
-    return (this.knownPrivate ??= [
-      ...[...this.sections].flatMap(([kind, { definitions, unreadable }]) => [
-        ...[...definitions.values()].flatMap((definition) => privateProceduresOf(kind, definition)),
-        ...[...unreadable.values()].flatMap((body) => possiblePrivateProcedures(kind, body)),
-      ]),
-      ...this.unknownBodies.flatMap((body) => possiblePrivateProcedures(undefined, body)),
-    ]);
+    return (this.knownPrivate ??= allPrivateProcedures(
+      [...this.sections.values()].flatMap(({ loaded }) => [...loaded.values()]),
+      this.unknownBodies,
+    ));
   }
 
   /** Calls the listener now, and whenever a definition of the kind is added, changed or removed. */
@@ -71,7 +70,7 @@ export class Definitions {
     listener(this.all(kind));
   }
 
-  /** Catches up now rather than within the next half second. */
+  /** Loads the changes now, rather than within the next half second. */
   @BackgroundTask('Watching for changed definitions', WATCH_INTERVAL_MS)
   refresh(): Promise<void> {
     const loaded = this.loading.then(() => this.loadIfChanged());
@@ -83,10 +82,10 @@ export class Definitions {
   private async loadIfChanged(): Promise<void> {
     const revision = await this.store.revision();
     if (revision === this.revision) return;
-    const headings = await this.store.versions();
-    const oldestNew = headings
-      .filter((heading) => !this.isLoaded(heading))
-      .reduce((oldest, heading) => Math.min(oldest, heading.revision), Infinity);
+    const versions = await this.store.versions();
+    const oldestNew = versions
+      .filter((version) => !this.ifLoaded(version))
+      .reduce((oldest, version) => Math.min(oldest, version.revision), Infinity);
     const rows =
       oldestNew === Infinity ? [] : await this.store.list({ revision: MoreThanOrEqual(oldestNew) });
     const unknownBodies = await this.store.unknownBodies();
@@ -94,53 +93,42 @@ export class Definitions {
     if ((await this.store.revision()) !== revision) return this.loadIfChanged();
 
     const bodies = new Map(rows.map((row) => [idOf(row), row.body]));
-    const changed = this.store.kinds.filter((kind) =>
-      this.update(
-        kind,
-        headings.filter((heading) => heading.kind === kind),
-        bodies,
-      ),
-    );
+    const changed = this.store.kinds.filter((kind) => this.update(kind, versions, bodies));
     this.revision = revision;
     this.unknownBodies = unknownBodies;
     this.knownPrivate = undefined;
     for (const listener of this.listeners) if (changed.includes(listener.kind)) listener.notify();
   }
 
-  private isLoaded({ kind, name, revision }: DefinitionVersion): boolean {
-    return this.sections.get(kind)?.revisions.get(name) === revision;
+  private ifLoaded({ kind, name, revision }: DefinitionVersion): LoadedDefinition | undefined {
+    const loaded = this.sections.get(kind)?.loaded.get(name);
+    return loaded?.revision === revision ? loaded : undefined;
   }
 
-  private update(kind: DefinitionKind, headings: DefinitionVersion[], bodies: Map<string, unknown>): boolean {
-    const before = this.sections.get(kind);
-    if (before?.revisions.size === headings.length && headings.every((one) => this.isLoaded(one)))
-      return false;
+  /** Returns whether the section changed. */
+  private update(kind: DefinitionKind, all: DefinitionVersion[], bodies: Map<string, unknown>): boolean {
+    const versions = all.filter((version) => version.kind === kind);
+    const sizeBefore = this.sections.get(kind)?.loaded.size;
+    if (sizeBefore === versions.length && versions.every((version) => this.ifLoaded(version))) return false;
 
-    const definitions = new Map<string, unknown>();
-    const unreadable = new Map<string, unknown>();
-    for (const heading of headings) {
-      const { name } = heading;
-      const isLoaded = this.isLoaded(heading);
-      const body = isLoaded ? before?.unreadable.get(name) : bodies.get(idOf(heading));
-      const definition = isLoaded ? before?.definitions.get(name) : this.read(heading, body);
-      if (definition === undefined) unreadable.set(name, body);
-      else definitions.set(name, definition);
+    const section: Section = { loaded: new Map(), readable: new Map(), unreadable: new Set() };
+    for (const version of versions) {
+      const loaded = this.ifLoaded(version) ?? this.parse(version, bodies.get(idOf(version)));
+      section.loaded.set(version.name, loaded);
+      if (loaded.definition === undefined) section.unreadable.add(version.name);
+      else section.readable.set(version.name, loaded.definition);
     }
-    this.sections.set(kind, {
-      definitions,
-      unreadable,
-      revisions: new Map(headings.map(({ name, revision }) => [name, revision])),
-    });
+    this.sections.set(kind, section);
     return true;
   }
 
-  private read({ kind, name }: DefinitionVersion, body: unknown): unknown {
+  private parse(version: DefinitionVersion, body: unknown): LoadedDefinition {
     try {
-      return unseal(kind, body, this.vault);
+      return { ...version, body: undefined, definition: unseal(version.kind, body, this.vault) };
     } catch (error) {
       // During an upgrade, a newer instance may have stored what this one cannot read.
-      log.error({ err: error }, `${kind.section}.${name} cannot be read, and is left out`);
-      return undefined;
+      log.error({ err: error }, `${version.kind.section}.${version.name} cannot be read, and is left out`);
+      return { ...version, body, definition: undefined };
     }
   }
 }

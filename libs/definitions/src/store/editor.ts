@@ -1,16 +1,16 @@
 import { isDeepStrictEqual } from 'node:util';
 import { Injectable } from '@nestjs/common';
 import { UserError } from '#config';
-import { Definitions } from './definitions.js';
 import { type DefinitionDraft, toDraft } from '../kinds/draft.js';
-import type { HistoryEntry } from './history.js';
 import type { DefinitionKind } from '../kinds/kind.js';
 import { formatPath, isContainer, valueAt, withValueAt } from '../validation/paths.js';
-import { type PlannedChange, differingPaths, type DefinitionVersion } from './plan.js';
 import { DefinitionError } from '../validation/problems.js';
+import { Definitions } from './definitions.js';
+import type { HistoryEntry } from './history.js';
+import { type PlannedChange, differingPaths, type DefinitionVersion } from './plan.js';
 import { DefinitionStore } from './store.js';
 
-/** The definition is no longer as its editor last saw it. */
+/** The definition is no longer as the person who edits it last saw it. */
 export class EditConflict extends UserError {}
 
 interface Edit {
@@ -49,7 +49,7 @@ export class DefinitionEditor {
       if (Array.isArray(draft)) throw new DefinitionError(draft);
       drafts.push({ ...draft, sealed });
     }
-    const changes = await this.store.apply(drafts, {
+    const { changes } = await this.store.apply(drafts, {
       changedBy,
       dryRun,
       removes: isEdited,

@@ -1,10 +1,10 @@
 import { Injectable } from '@nestjs/common';
-import { DataSource, type FindOptionsWhere, In } from 'typeorm';
-import { deleteInBatches } from '#database';
+import { type FindOptionsWhere, In, Repository } from 'typeorm';
+import { deleteInBatches, InjectRepository } from '#database';
 import { DefinitionChange } from '../entities/definition-rows.js';
 
 export interface HistoryEntry extends Omit<DefinitionChange, 'body'> {
-  /** With their secrets sealed; undefined where there was, or is, no definition. */
+  /** The bodies, with their secrets sealed; undefined where there was, or is, no definition. */
   before: unknown;
   after: unknown;
 }
@@ -17,11 +17,11 @@ const parsed = (body: string | null | undefined): unknown =>
 /** Every change that was made to a definition, by whom and when. */
 @Injectable()
 export class DefinitionHistory {
-  constructor(private readonly dataSource: DataSource) {}
+  constructor(@InjectRepository(DefinitionChange) private readonly changes: Repository<DefinitionChange>) {}
 
   /** Newest first. */
   async list(where: FindOptionsWhere<DefinitionChange>, take: number): Promise<HistoryEntry[]> {
-    const query = this.dataSource.createQueryBuilder(DefinitionChange, 'entry');
+    const query = this.changes.createQueryBuilder('entry');
     const previousId = query
       .subQuery()
       .select('MAX(other.changeId)')
@@ -41,9 +41,9 @@ export class DefinitionHistory {
     }));
   }
 
-  /** Deletes what had been replaced by then. How each definition stood at that time is kept. */
+  /** Deletes the entries that had been replaced by the given time. How each definition stood at that time is kept. */
   async prune(before: Date, stopping: AbortSignal): Promise<void> {
-    const query = this.dataSource.createQueryBuilder(DefinitionChange, 'entry');
+    const query = this.changes.createQueryBuilder('entry');
     const later = query
       .subQuery()
       .select('1')
@@ -56,7 +56,12 @@ export class DefinitionHistory {
       const ids = (await query.getMany()).map(({ changeId }) => changeId);
       found = ids.length;
       if (found > 0)
-        await deleteInBatches(this.dataSource, DefinitionChange, { changeId: In(ids) }, stopping);
+        await deleteInBatches(
+          this.changes.manager.dataSource,
+          DefinitionChange,
+          { changeId: In(ids) },
+          stopping,
+        );
     }
   }
 }

@@ -1,16 +1,14 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { DefinitionDraft } from '../kinds/draft.js';
-import type { DefinitionKind, Path, Reference } from '../kinds/kind.js';
-import { formatPath, isContainer, valueAt, withValueAt } from '../validation/paths.js';
-import { DefinitionError, type Problem } from '../validation/problems.js';
+import { type DefinitionDraft, type DefinitionKey, idOf } from '../kinds/draft.js';
+import type { Reference } from '../kinds/kind.js';
 import { seal } from '../secrets/sealing.js';
 import type { Vault } from '../secrets/vault.js';
+import { formatPath, isContainer, type Path, valueAt, withValueAt } from '../validation/paths.js';
+import { DefinitionError, type Problem } from '../validation/problems.js';
 import { didYouMean } from '../validation/validate.js';
 
 /** A stored definition, without its body. */
-export interface DefinitionVersion {
-  kind: DefinitionKind;
-  name: string;
+export interface DefinitionVersion extends DefinitionKey {
   revision: number;
 }
 
@@ -19,19 +17,13 @@ export interface StoredDefinition extends DefinitionVersion {
   body: unknown;
 }
 
-export interface PlannedChange {
+export interface PlannedChange extends DefinitionKey {
   action: 'add' | 'change' | 'remove';
-  kind: DefinitionKind;
-  name: string;
   /** What to store; undefined for a removal. */
   body?: unknown;
-  /** Of a change, the paths within the definition that differ. */
+  /** The paths within a changed definition that differ. */
   differences: string[];
 }
-
-type Named = Pick<DefinitionVersion, 'kind' | 'name'>;
-
-export const idOf = ({ kind, name }: Named): string => `${kind.section}/${name}`;
 
 /** What is to be stored, and what becomes of the definitions that have no draft. */
 interface Proposal {
@@ -41,8 +33,8 @@ interface Proposal {
 }
 
 /**
- * What the proposal would change. Throws if the definitions would then not hold together. `stored` has those
- * that the drafts replace and, if any is removed, all that might refer to it.
+ * What the proposal would change. Throws if the definitions would then be inconsistent. `stored` has the
+ * definitions that the drafts replace and, if any is removed, all that might refer to it.
  */
 export function planChanges(
   { drafts, kept, removed }: Proposal,
@@ -93,7 +85,7 @@ export function differingPaths(before: unknown, after: unknown, path: Path = [])
 }
 
 // SQL looks settings up without regard to case, and people will expect the same of the rest.
-function caseClashes(definitions: Named[]): Problem[] {
+function caseClashes(definitions: DefinitionKey[]): Problem[] {
   const seen = new Map<string, string>();
   return definitions.flatMap((definition) => {
     const other = seen.get(idOf(definition).toLowerCase());
@@ -104,7 +96,7 @@ function caseClashes(definitions: Named[]): Problem[] {
   });
 }
 
-function brokenReferences(referrers: DefinitionDraft[], definitions: Named[]): Problem[] {
+function brokenReferences(referrers: DefinitionDraft[], definitions: DefinitionKey[]): Problem[] {
   const bodies = new Map(referrers.map((draft) => [idOf(draft), draft.body]));
   const problemWith = (reference: Reference) => {
     const { section, name } = reference;

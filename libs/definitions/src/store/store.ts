@@ -1,54 +1,54 @@
-import { type DataSource, type EntityManager, type FindOptionsWhere, In, Not } from 'typeorm';
+import { Inject, Injectable } from '@nestjs/common';
+import { DataSource, type EntityManager, type FindOptionsWhere, In, Not, Repository } from 'typeorm';
+import { InjectRepository, retryOnDeadlock } from '#database';
 import { DefinitionSet } from '../checking/definition-set.js';
-import type { DefinitionDraft } from '../kinds/draft.js';
-import { DefinitionChange, Installation, DefinitionRow } from '../entities/definition-rows.js';
+import { DefinitionChange, DefinitionRow } from '../entities/definition-rows.js';
+import { Installation } from '../entities/installation.js';
+import { type DefinitionDraft, idOf } from '../kinds/draft.js';
 import { type DefinitionKind, urlSafeName } from '../kinds/kind.js';
-import {
-  type PlannedChange,
-  type DefinitionVersion,
-  idOf,
-  planChanges,
-  type StoredDefinition,
-} from './plan.js';
 import { maskSecrets } from '../secrets/sealing.js';
-import type { Vault } from '../secrets/vault.js';
+import { Vault } from '../secrets/vault.js';
+import { type DefinitionVersion, planChanges, type PlannedChange, type StoredDefinition } from './plan.js';
+
+export const KINDS = Symbol('definition kinds');
+
+/** The changes that drafts make to the definitions as they were at one revision. */
+export interface Plan {
+  revision: number;
+  changes: PlannedChange[];
+}
 
 interface ApplyOptions {
-  /** For the history. */
+  /** The author that the history records. */
   changedBy: string;
   dryRun?: boolean;
-  /** Which of the stored definitions that have no draft are to go. */
+  /** The plan from a dry run of the same drafts. It is stored as it is, unless the definitions have changed since. */
+  previewed?: Plan;
+  /** Which of the stored definitions that have no draft are removed. */
   removes?: (stored: DefinitionVersion) => boolean;
   /** Sees the stored definitions once no other writer can change them, and throws to stop. */
   inspect?: (stored: DefinitionVersion[]) => void;
 }
 
-/** The definitions in the database, and their history. */
+/** The definitions in the database. */
+@Injectable()
 export class DefinitionStore {
   constructor(
-    readonly kinds: readonly DefinitionKind[],
+    @Inject(KINDS) readonly kinds: readonly DefinitionKind[],
+    @InjectRepository(DefinitionRow) private readonly rows: Repository<DefinitionRow>,
+    @InjectRepository(Installation) private readonly installation: Repository<Installation>,
     private readonly dataSource: DataSource,
     private readonly vault: Vault,
   ) {}
 
-  /** Goes up with every change to any definition. */
-  async revision(manager = this.dataSource.manager): Promise<number> {
-    return (await manager.findOneByOrFail(Installation, Installation.ROW)).revision;
+  /** The installation's revision, which goes up with every change to any definition. */
+  async revision(installation = this.installation): Promise<number> {
+    return (await installation.findOneByOrFail(Installation.ROW)).revision;
   }
 
   /** In the order of the kinds, then by name. */
-  async list(
-    where: FindOptionsWhere<DefinitionRow> = {},
-    manager = this.dataSource.manager,
-  ): Promise<StoredDefinition[]> {
-    return this.byKind(await manager.findBy(DefinitionRow, where)).map(
-      ([kind, { name, revision, body }]) => ({
-        kind,
-        name,
-        revision,
-        body: JSON.parse(body) as unknown,
-      }),
-    );
+  async list(where: FindOptionsWhere<DefinitionRow> = {}, rows = this.rows): Promise<StoredDefinition[]> {
+    return this.inOrder(await rows.findBy(where), ({ body }) => ({ body: JSON.parse(body) as unknown }));
   }
 
   /** All that is stored, as one set. */
@@ -59,16 +59,16 @@ export class DefinitionStore {
   /** The bodies in sections that a later version added. */
   async unknownBodies(): Promise<unknown[]> {
     const section = Not(In(this.kinds.map((kind) => kind.section)));
-    const rows = await this.dataSource.manager.findBy(DefinitionRow, { section });
+    const rows = await this.rows.findBy({ section });
     return rows.map(({ body }) => JSON.parse(body) as unknown);
   }
 
   /** As `list`, without reading any body. */
-  async versions(manager = this.dataSource.manager): Promise<DefinitionVersion[]> {
-    const rows = await manager.find(DefinitionRow, {
-      select: { section: true, name: true, revision: true },
-    });
-    return this.byKind(rows).map(([kind, { name, revision }]) => ({ kind, name, revision }));
+  async versions(rows = this.rows): Promise<DefinitionVersion[]> {
+    return this.inOrder(
+      await rows.find({ select: { section: true, name: true, revision: true } }),
+      () => ({}),
+    );
   }
 
   async find(
@@ -84,42 +84,52 @@ export class DefinitionStore {
   }
 
   /** Stores all of the drafts or, with a `DefinitionError`, none. */
-  apply(
-    drafts: DefinitionDraft[],
-    { changedBy, dryRun, removes = () => false, inspect }: ApplyOptions,
-  ): Promise<PlannedChange[]> {
-    return this.dataSource.transaction(async (manager) => {
-      // Taking the row first makes writers queue, so that each plans from what the last one stored.
-      await manager.increment(Installation, Installation.ROW, 'revision', 0);
-      const versions = await this.versions(manager);
-      inspect?.(versions);
-
-      const drafted = new Set(drafts.map(idOf));
-      const others = versions.filter((heading) => !drafted.has(idOf(heading)));
-      const proposal = {
-        drafts,
-        kept: others.filter((other) => !removes(other)),
-        removed: others.filter(removes),
-      };
-      // Saving one definition concerns no other's body, unless something goes that others may refer to.
-      const [only] = drafts.length === 1 && proposal.removed.length === 0 ? drafts : [];
-      const stored = await this.list(only && { section: only.kind.section, name: only.name }, manager);
-      const changes = planChanges(proposal, stored, this.vault);
-      if (dryRun || changes.length === 0) return changes;
-
-      const revision = (await this.revision(manager)) + 1;
-      await manager.update(Installation, Installation.ROW, { revision });
-      for (const change of changes) await write(manager, change, revision, changedBy);
-      return changes;
-    });
+  apply(drafts: DefinitionDraft[], options: ApplyOptions): Promise<Plan> {
+    const { changedBy, dryRun, previewed } = options;
+    const planAndWrite = async (manager: EntityManager) => {
+      const installation = manager.withRepository(this.installation);
+      // Locking the row first makes writers queue, so that each plans from what the last one stored.
+      await installation.increment(Installation.ROW, 'revision', 0);
+      const revision = await this.revision(installation);
+      const changes =
+        previewed?.revision === revision
+          ? previewed.changes
+          : await this.plan(drafts, options, manager.withRepository(this.rows));
+      if (!dryRun && changes.length > 0) {
+        await installation.update(Installation.ROW, { revision: revision + 1 });
+        for (const change of changes) await write(manager, change, revision + 1, changedBy);
+      }
+      return { revision, changes };
+    };
+    return retryOnDeadlock(() => this.dataSource.transaction(planAndWrite));
   }
 
-  private byKind(rows: DefinitionRow[]): [DefinitionKind, DefinitionRow][] {
+  private async plan(
+    drafts: DefinitionDraft[],
+    { removes = () => false, inspect }: ApplyOptions,
+    rows: Repository<DefinitionRow>,
+  ): Promise<PlannedChange[]> {
+    const versions = await this.versions(rows);
+    inspect?.(versions);
+    const drafted = new Set(drafts.map(idOf));
+    const others = versions.filter((version) => !drafted.has(idOf(version)));
+    const removed = others.filter(removes);
+    // Saving one definition concerns no other's body, unless something goes that others may refer to.
+    const [only] = drafts.length === 1 && removed.length === 0 ? drafts : [];
+    const stored = await this.list(only && { section: only.kind.section, name: only.name }, rows);
+    return planChanges(
+      { drafts, kept: others.filter((other) => !removes(other)), removed },
+      stored,
+      this.vault,
+    );
+  }
+
+  private inOrder<More>(rows: DefinitionRow[], more: (row: DefinitionRow) => More) {
     const byName = rows.toSorted((a, b) => a.name.localeCompare(b.name, 'en'));
     return this.kinds.flatMap((kind) =>
       byName
         .filter(({ section }) => section === kind.section)
-        .map((row): [DefinitionKind, DefinitionRow] => [kind, row]),
+        .map((row) => ({ kind, name: row.name, revision: row.revision, ...more(row) })),
     );
   }
 }

@@ -1,4 +1,4 @@
-import type { Path } from '../kinds/kind.js';
+export type Path = (string | number)[];
 
 type Container = Record<string | number, unknown>;
 
@@ -18,7 +18,7 @@ export function withValueAt(root: unknown, [key, ...rest]: Path, value: unknown)
   return Array.isArray(root) ? root.with(Number(key), replaced) : { ...(root as Container), [key]: replaced };
 }
 
-/** Every value that passes the test, with its path. It looks inside lists and plain objects only. */
+/** Every value that passes the test, with its path. Only lists and plain objects are searched. */
 export function findValues<Found>(
   root: unknown,
   test: (value: unknown) => value is Found,

@@ -1,11 +1,10 @@
 import { UserError } from '#config';
-import type { Path } from '../kinds/kind.js';
-import { formatPath } from './paths.js';
+import { formatPath, type Path } from './paths.js';
 
 export interface Problem {
   /** From the top of the definitions: the section, the name, then the keys. */
   path: Path;
-  /** Follows the path, such as `is required`. */
+  /** Words that follow the path, such as `is required`. */
   message: string;
 }
 

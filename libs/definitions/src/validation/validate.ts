@@ -1,7 +1,6 @@
 import { distance } from 'fastest-levenshtein';
 import type { z } from 'zod';
-import type { Path } from '../kinds/kind.js';
-import { formatPath, valueAt, withValueAt } from './paths.js';
+import { formatPath, type Path, valueAt, withValueAt } from './paths.js';
 import type { Problem } from './problems.js';
 
 type Issue = z.core.$ZodIssue;
@@ -22,7 +21,7 @@ export function closestMatch(word: string, candidates: readonly string[]): strin
   return candidates.toSorted((a, b) => distanceTo(a) - distanceTo(b))[0];
 }
 
-/** To follow a sentence about a name that is not known. Empty if there are no others. */
+/** A suggestion to follow a sentence about an unknown name. Empty if there are no candidates. */
 export function didYouMean(word: string, candidates: readonly string[]): string {
   const found = closestMatch(word, candidates);
   return found === undefined ? '' : ` Did you mean ${found}?`;
@@ -33,7 +32,7 @@ export const unknownKey = (key: string, valid: readonly string[]): string =>
 
 const validKeysOf = new WeakMap<string[], string[]>();
 
-/** Words for Zod's findings. None repeats the value, which may be a secret. */
+/** Our messages for Zod's issues. None repeats the value, which may be a secret. */
 const errorMap: z.core.$ZodErrorMap = (issue) => {
   switch (issue.code) {
     case 'unrecognized_keys':

@@ -2,7 +2,6 @@ import type { IncomingMessage } from 'node:http';
 import { z } from 'zod';
 import type { Path, Reference, RightUse } from '#definitions';
 import type { Caller } from '../callers/caller.js';
-import { type Grantee, isGranted } from './grantees.js';
 import {
   insufficientScope,
   isMeantFor,
@@ -11,6 +10,7 @@ import {
   tokenRule,
   type TokenRule,
 } from '../tokens/token-rules.js';
+import { type Grantee, isGranted } from './grantees.js';
 
 const names = z.array(z.string().min(1)).optional();
 
@@ -33,7 +33,7 @@ export const audienceRights = ({ roles = [], functions = [] }: Audience, path: P
   ...functions.map((name, at) => ({ path: [...path, 'functions', at], right: 'function' as const, name })),
 ];
 
-/** Administrators are in every audience. `signingIn` are other rules by which a token's bearer becomes a user. */
+/** Administrators are in every audience. `signInRules` are other rules by which a token's bearer becomes a user. */
 export function granteesOf(audience: Audience, signInRules: TokenRule[] = []): Grantee[] {
   const { clients = [], tokens = [] } = audience;
   const rights = audienceRights(audience).map(({ right, name }) => ({ kind: right, name }));
@@ -49,7 +49,7 @@ export function granteesOf(audience: Audience, signInRules: TokenRule[] = []): G
 export const isInAudience = (caller: Caller, audience: Audience): boolean =>
   isGranted(caller, granteesOf(audience));
 
-/** Holds a token's bearer against the rules: refuses one who lacks a claim, and finds the user where that is asked. */
+/** Checks a token against the rules: refuses one that lacks a claim, and finds its user if the rule has `signIn`. */
 export function applyTokenRules(
   caller: Caller,
   rules: TokenRule[],

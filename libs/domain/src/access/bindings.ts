@@ -4,9 +4,9 @@ import { ApiError } from '#http';
 
 /** One line of `bind`. */
 export interface Binding {
-  /** As it was written. */
+  /** The parameter's name, as it was written. */
   name: string;
-  /** The name's loose key. */
+  /** The name's `looseKey`, by which spellings of it compare. */
   key: string;
   source: string;
   /** Undefined where the definition does not say. */

@@ -1,6 +1,6 @@
 import { comparedValue } from '../tokens/claims.js';
-import { type Grantee, isSameName } from './grantees.js';
 import { type TokenRule, requirementsOf } from '../tokens/token-rules.js';
+import { type Grantee, isSameName } from './grantees.js';
 
 /** Whether every token that meets `inner` meets `outer` too. */
 const ruleCovers = (outer: TokenRule, inner: TokenRule): boolean =>

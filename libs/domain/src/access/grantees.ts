@@ -1,12 +1,12 @@
 import { type Caller, hasFunction } from '../callers/caller.js';
 import { describeRule, meetsRule, type TokenRule } from '../tokens/token-rules.js';
 
-/** Somebody whom a definition lets in. Admission and every account of it read the same list of these. */
+/** Somebody whom a definition lets in. Admission and every report on access read the same list of these. */
 export type Grantee =
   | { kind: 'everyone' }
   /** Holders of `Administer`, and of the admin token. */
   | { kind: 'administrators' }
-  /** Those, and holders of `OperateJobs`. */
+  /** Administrators, and holders of `OperateJobs`. */
   | { kind: 'operators' }
   | { kind: 'client'; name: string }
   /** With `via`, a user who comes with such a token rather than a session. */
@@ -47,7 +47,7 @@ function includes(grantee: Grantee, caller: Caller | undefined): boolean {
 export const isGranted = (caller: Caller | undefined, grantees: Grantee[]): boolean =>
   grantees.some((grantee) => includes(grantee, caller));
 
-/** Whether any of them could have a value for a source of `bind`. */
+/** Whether any caller that the grantee stands for could have a value for a source of `bind`. */
 export function canSupplySource(grantee: Grantee, source: string): boolean {
   if (grantee.kind === 'everyone') return true;
   if (source === 'client') return grantee.kind === 'client';

@@ -1,6 +1,6 @@
 import type { IncomingMessage } from 'node:http';
-import type { Caller } from './caller.js';
 import type { TokenRule } from '../tokens/token-rules.js';
+import type { Caller } from './caller.js';
 
 /** What a route gives the strategies: the credentials that it accepts besides the usual ones, and its body. */
 export interface AccessRules {
@@ -15,7 +15,7 @@ export interface AccessRules {
 /** One way to recognise a caller. */
 export interface CallerStrategy {
   readonly kind: Caller['kind'];
-  /** Answers at once when it can, since it is on the path of every request. It may throw an `ApiError`. */
+  /** Runs for every request, so return no promise where the answer is known at once. May throw an `ApiError`. */
   authenticate(
     request: IncomingMessage,
     rules: AccessRules,

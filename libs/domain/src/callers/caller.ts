@@ -1,11 +1,11 @@
-import type { UserProfile } from '../users/users.js';
 import type { AccessToken } from '../tokens/token-rules.js';
+import type { UserProfile } from '../users/users.js';
 
 export type Caller =
-  /** `claims` gives what the identity provider said of them, as a JSON object's text. */
+  /** `claims` gives what the identity provider said of the user, as a JSON object's text. */
   | { kind: 'user'; user: UserProfile; claims?: () => Promise<string | undefined> }
   | { kind: 'client'; clientId: string }
-  /** It has a user once a rule with `signIn` has let it in, but never that user's right to administer or operate. */
+  /** A token has a user once a rule with `signIn` has admitted it, but never that user's right to administer or operate. */
   | { kind: 'token'; token: AccessToken; user?: UserProfile }
   /** Whoever holds PROCGATE_ADMIN_TOKEN. */
   | { kind: 'automation' };
@@ -22,7 +22,7 @@ export function hasFunction(caller: Caller, needed: BuiltInFunction): boolean {
   return caller.user.functions.some((name) => name === needed || name === 'Administer');
 }
 
-/** For logs and histories. */
+/** The caller's name in logs and histories. */
 export function describeCaller(caller: Caller): string {
   switch (caller.kind) {
     case 'user':
@@ -36,7 +36,7 @@ export function describeCaller(caller: Caller): string {
   }
 }
 
-/** Tells callers apart, and never changes. Runs are stored with it. */
+/** A key that tells callers apart. Runs are stored with it, so its form must never change. */
 export function keyOfCaller(caller: Caller): string {
   if (caller.kind === 'user') return `user ${caller.user.userId}`;
   return caller.kind === 'token' ? `token ${caller.token.subjectKey}` : describeCaller(caller);

@@ -3,18 +3,18 @@ import { Inject, Injectable } from '@nestjs/common';
 import proxyAddr from 'proxy-addr';
 import { CONFIG, type Config } from '#config';
 import { ApiError } from '#http';
-import { adminTokenStrategy } from './admin-token.js';
-import { type BuiltInFunction, type Caller, hasFunction } from './caller.js';
-import { type AccessRules, type CallerStrategy, PRECEDENCE } from './caller-strategy.js';
 import { invalidToken } from '../tokens/token-rules.js';
+import { adminTokenStrategy } from './admin-token.js';
+import { type AccessRules, type CallerStrategy, PRECEDENCE } from './caller-strategy.js';
+import { type BuiltInFunction, type Caller, hasFunction } from './caller.js';
 
 const SAFE_METHODS = ['GET', 'HEAD', 'OPTIONS'];
 
-/** Knows who sent a request. The feature libraries register their strategies, and so need not know each other. */
+/** Authenticates requests. The feature libraries register their strategies, and so need not know each other. */
 @Injectable()
 export class Callers {
   private readonly strategies: CallerStrategy[] = [];
-  /** The `iss` values of a provider's tokens. Whoever recognises those tokens sets it. */
+  /** The `iss` values of a provider's tokens. The library that verifies those tokens sets this. */
   issuersOf: (provider: string) => Promise<string[]> = () => Promise.resolve([]);
 
   constructor(@Inject(CONFIG) private readonly config: Config) {
@@ -26,7 +26,7 @@ export class Callers {
     this.strategies.sort((a, b) => PRECEDENCE[a.kind] - PRECEDENCE[b.kind]);
   }
 
-  /** Undefined for a stranger. A request to change something is refused if another site made the browser send it. */
+  /** The caller, or undefined for a stranger. A request to change something is refused if another site made the browser send it. */
   async identify(request: IncomingMessage, rules: AccessRules = {}): Promise<Caller | undefined> {
     let caller: Caller | undefined;
     for (const strategy of this.strategies) {

@@ -19,7 +19,7 @@ import type { TokenRule } from '../tokens/token-rules.js';
 /** A module provides this function to open its routes to identity providers' tokens. */
 export const ACCEPTED_TOKENS = Symbol('accepted tokens');
 
-/** For a route that a definition opens to some callers. It gives the caller as admitted, or throws an `ApiError`. */
+/** Guards a route that a definition opens to some callers. `admit` returns the caller, or throws an `ApiError`. */
 export interface AccessPolicy {
   admit(caller: Caller, request: Request): Promise<Caller>;
 }

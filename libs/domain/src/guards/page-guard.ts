@@ -4,7 +4,7 @@ import { ApiError } from '#http';
 import type { BuiltInFunction } from '../callers/caller.js';
 import type { Callers } from '../callers/callers.js';
 
-/** In the style of the sign-in pages. It leads to the one that shows who is signed in, and can sign them out. */
+/** A page in the style of the sign-in pages. Its link leads to the page that shows who is signed in, and can sign them out. */
 const refusalPage = (basePath: string, needed: BuiltInFunction) => `<!doctype html>
 <html lang="en">
   <meta charset="utf-8" />

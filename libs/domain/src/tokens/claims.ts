@@ -21,7 +21,7 @@ const PEOPLE =
   'sub|subject|oid|uid|upn|sid|user|\\w*name|nameid|nameidentifier|e?mail|emailaddress|client|cid|azp|appid';
 const TENANTS = 'iss|tid|tenant|org|organi[sz]ation|company|customer|partner|account|hd|domain';
 const GROUPS = 'member|team|department|dept|wid';
-/** These count inside a word too, as in `usergroups` and `ADGroups`. */
+/** Words that count inside a word too, as in `usergroups` and `ADGroups`. */
 const WORD_PARTS = 'group|role|memberof|tenant';
 const IDENTITY_WORD = new RegExp(`^(${PEOPLE}|${TENANTS}|${GROUPS})(id)?s?$|${WORD_PARTS}`);
 const TENANT_WORD = new RegExp(`^(${TENANTS})(id)?s?$|tenant`);
@@ -48,7 +48,7 @@ function isIdentityClaim(name: string): boolean {
 
 const isRounded = (value: unknown) => Number.isInteger(value) && !Number.isSafeInteger(value);
 
-/** A list has a value if it is one of its items. So has a text of which it is one word, unless it is compared whole. */
+/** A list has each of its items. A text has each of its words, unless it names an identity or `equals` is used. */
 export function claimHas(name: string, claim: unknown, required: RequiredValue): boolean {
   const value = comparedValue(required);
   // Two long numbers may have been rounded to the same.

@@ -22,7 +22,7 @@ export interface AccessToken {
   claims: Record<string, unknown>;
   /** The claims as the provider wrote them. */
   json: string;
-  /** Whom the provider's procedure names. It throws an `ApiError` if that is nobody. */
+  /** The user whom the provider's procedure names. Throws an `ApiError` if it names nobody. */
   findUser(request: IncomingMessage): Promise<UserProfile>;
 }
 
@@ -63,7 +63,7 @@ const unmetClaim = (rule: TokenRule, { claims }: AccessToken): string | undefine
     (name) => !requirementsOf(rule, name).every((value) => claimHas(name, claimAt(claims, name), value)),
   );
 
-/** The same token comes again and again. */
+/** A cache, since the same token comes again and again. */
 const lastRuleMet = new WeakMap<AccessToken, TokenRule>();
 
 export function meetsRule(rule: TokenRule, token: AccessToken): boolean {
@@ -90,7 +90,7 @@ export function describeRule(rule: TokenRule): string {
   return `tokens of ${rule.provider} for ${rule.audience}${claims.length > 0 ? ` with ${claims.join(' and ')}` : ''}`;
 }
 
-/** RFC 6750, whose quoted texts have no escapes. */
+/** The `WWW-Authenticate` header of RFC 6750, whose quoted texts have no escapes. */
 function challenge(parameters: Record<string, string | undefined>) {
   const pairs = Object.entries({ realm: 'procgate', ...parameters } as typeof parameters).flatMap(
     ([name, value]) => (value === undefined ? [] : `${name}="${value.replace(/[^ !#-[\]-~]/g, '?')}"`),

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { Column, Entity, type EntityManager, PrimaryGeneratedColumn } from 'typeorm';
 
-/** A change to who may get in, and as what. What SQL changes is not among them. */
+/** A change to who may get in, and as what. Changes made by SQL are not recorded. */
 @Entity()
 export class AccessChange {
   @PrimaryGeneratedColumn() id!: number;
@@ -19,7 +19,7 @@ interface Change extends Pick<AccessChange, 'section' | 'name' | 'changedBy'> {
   after?: object;
 }
 
-/** Give it the transaction that makes the change. */
+/** `manager` must be that of the transaction that makes the change. */
 export async function recordAccessChange(
   manager: EntityManager,
   { before, after, ...change }: Change,

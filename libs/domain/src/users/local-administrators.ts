@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
-import { DataSource } from 'typeorm';
+import { DataSource, EntityManager, Repository } from 'typeorm';
 import { UserError } from '#config';
-import { Database } from '#database';
+import { Database, InjectRepository, retryOnDeadlock } from '#database';
 import { recordAccessChange } from './access-changes.js';
 import { Language, User, UserPassword } from './entities.js';
 import { normalizeName, nameSchema } from './names.js';
@@ -14,6 +14,7 @@ const MIN_PASSWORD_LENGTH = 12;
 @Injectable()
 export class LocalAdministrators {
   constructor(
+    @InjectRepository(UserPassword) private readonly passwords: Repository<UserPassword>,
     private readonly dataSource: DataSource,
     private readonly database: Database,
     private readonly users: Users,
@@ -28,8 +29,8 @@ export class LocalAdministrators {
     }
     const passwordHash = await hashPassword(password);
 
-    const replaced = await this.dataSource.transaction(async (manager) => {
-      const existing = await this.users.findByIndexedName(username, manager);
+    const save = async (manager: EntityManager) => {
+      const existing = await this.users.findByIndexedName(username, manager.getRepository(User));
       if (existing && normalizeName(existing.username) !== normalizeName(username)) {
         throw new UserError(
           `The database cannot tell that name from ${existing.username}, who is a user already. Choose another name.`,
@@ -58,31 +59,32 @@ export class LocalAdministrators {
         after: { isEnabled: true, ...(!existing && { isAdministrator: true }), password: 'set anew' },
       });
       return existing;
-    });
+    };
+    const replaced = await retryOnDeadlock(() => this.dataSource.transaction(save));
     if (!replaced) return 'created';
     // Until the commit, a sign-in could still confirm the old password.
     await this.dataSource.query(this.database.statement('end-user-sessions'), [replaced.userId]);
     return 'updated';
   }
 
-  /** For the command line. */
+  /** The enabled administrator of that name, or an error worded for the command line. */
   async require(username: string): Promise<User> {
     const user = await this.users.findByName(username);
     if (user?.isEnabled && user.isAdministrator) return user;
     throw new UserError(`${username} is not an enabled administrator. procgate admin create makes one.`);
   }
 
-  /** The stored password, if the user is an enabled administrator and this is theirs. */
+  /** The stored password, if the user is an enabled administrator and gave the right one. */
   async verify(user: User | null, password: string): Promise<UserPassword | undefined> {
     const stored =
       user?.isEnabled && user.isAdministrator
-        ? await this.dataSource.manager.findOneBy(UserPassword, { userId: user.userId })
+        ? await this.passwords.findOneBy({ userId: user.userId })
         : null;
     return (await verifyPassword(password, stored?.passwordHash)) && stored ? stored : undefined;
   }
 
   /** Whether what `verify` gave is still the user's password. */
   async isCurrent({ userId, passwordHash }: UserPassword): Promise<boolean> {
-    return (await this.dataSource.manager.findOneBy(UserPassword, { userId }))?.passwordHash === passwordHash;
+    return (await this.passwords.findOneBy({ userId }))?.passwordHash === passwordHash;
   }
 }

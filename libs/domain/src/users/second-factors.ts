@@ -1,19 +1,16 @@
 import { Injectable } from '@nestjs/common';
-import { DataSource, LessThan, type Repository } from 'typeorm';
+import { LessThan, type Repository } from 'typeorm';
+import { InjectRepository } from '#database';
 import { Vault } from '#definitions';
 import { SecondFactor } from './entities.js';
 
 /** Local administrators' one-time codes (RFC 6238): six digits, 30 s and SHA-1, which every app knows. */
 @Injectable()
 export class SecondFactors {
-  private readonly rows: Repository<SecondFactor>;
-
   constructor(
-    dataSource: DataSource,
+    @InjectRepository(SecondFactor) private readonly rows: Repository<SecondFactor>,
     private readonly vault: Vault,
-  ) {
-    this.rows = dataSource.getRepository(SecondFactor);
-  }
+  ) {}
 
   /** A new secret replaces any earlier one. */
   async enrol(userId: number, label: string): Promise<{ secret: string; uri: string }> {

@@ -1,10 +1,10 @@
 import { Injectable } from '@nestjs/common';
-import { DataSource } from 'typeorm';
-import { BY_KEY, Database, hinted } from '#database';
+import { ObjectLiteral, Repository } from 'typeorm';
+import { BY_KEY, Database, hinted, InjectRepository } from '#database';
 import { AccessFunction, Role, RoleFunction, User, UserFunction } from './entities.js';
 import { normalizeName, nameSchema } from './names.js';
 
-/** As `/auth/me` gives it. */
+/** A user as `/auth/me` gives them. */
 export interface UserProfile {
   userId: number;
   username: string;
@@ -12,40 +12,51 @@ export interface UserProfile {
   lastName: string | null;
   email: string | null;
   role: string | null;
-  /** The role's and the user's own, and `Administer` for an administrator. */
+  /** The role's functions and the user's own, and `Administer` for an administrator. */
   functions: string[];
+}
+
+async function grantedFunctions(grants: Repository<ObjectLiteral>, holder: object) {
+  const query = grants
+    .createQueryBuilder('held')
+    .innerJoin(AccessFunction, 'f', 'f.functionId = held.functionId')
+    .select('f.functionName', 'name')
+    .where(holder);
+  return (await hinted(BY_KEY, query).getRawMany<{ name: string }>()).map(({ name }) => name);
 }
 
 @Injectable()
 export class Users {
   constructor(
-    private readonly dataSource: DataSource,
+    @InjectRepository(User) private readonly users: Repository<User>,
+    @InjectRepository(Role) private readonly roles: Repository<Role>,
+    @InjectRepository(RoleFunction) private readonly roleGrants: Repository<RoleFunction>,
+    @InjectRepository(UserFunction) private readonly userGrants: Repository<UserFunction>,
     private readonly database: Database,
   ) {}
 
-  /** Without regard to case. */
+  /** The name is compared without regard to case. */
   async findByName(username: string): Promise<User | null> {
     const user = await this.findByIndexedName(username);
     return user && normalizeName(user.username) === normalizeName(username) ? user : null;
   }
 
-  /** Whom the unique index takes the name for. SQL Server's default collation ignores emoji, among much else. */
-  async findByIndexedName(username: string, manager = this.dataSource.manager): Promise<User | null> {
+  /** The user whose name the unique index takes for this one. SQL Server's default collation ignores emoji, among much else. */
+  async findByIndexedName(username: string, users = this.users): Promise<User | null> {
     if (!nameSchema.safeParse(username).success) return null;
     const isNamed = this.database.dialect.sameName('u.username', ':username');
-    return hinted(BY_KEY, manager.createQueryBuilder(User, 'u').where(isNamed, { username })).getOne();
+    return hinted(BY_KEY, users.createQueryBuilder('u').where(isNamed, { username })).getOne();
   }
 
   /** Undefined for a user who is missing or disabled. */
   async profile(userId: number): Promise<UserProfile | undefined> {
-    const { manager } = this.dataSource;
-    const user = userId >= -(2 ** 31) && userId < 2 ** 31 ? await manager.findOneBy(User, { userId }) : null;
+    const user = userId >= -(2 ** 31) && userId < 2 ** 31 ? await this.users.findOneBy({ userId }) : null;
     if (!user?.isEnabled) return undefined;
     const { roleId } = user;
     const [role, byRole, own] = await Promise.all([
-      roleId === null ? null : manager.findOneBy(Role, { roleId }),
-      roleId === null ? [] : this.functionsIn(RoleFunction, { roleId }),
-      this.functionsIn(UserFunction, { userId }),
+      roleId === null ? null : this.roles.findOneBy({ roleId }),
+      roleId === null ? [] : grantedFunctions(this.roleGrants, { roleId }),
+      grantedFunctions(this.userGrants, { userId }),
     ]);
     const functions = [...byRole, ...own];
     return {
@@ -57,17 +68,5 @@ export class Users {
       role: role?.roleName ?? null,
       functions: [...new Set(user.isAdministrator ? ['Administer', ...functions] : functions)].sort(),
     };
-  }
-
-  private async functionsIn(
-    grants: typeof RoleFunction | typeof UserFunction,
-    holder: object,
-  ): Promise<string[]> {
-    const query = this.dataSource
-      .createQueryBuilder(grants, 'held')
-      .innerJoin(AccessFunction, 'f', 'f.functionId = held.functionId')
-      .select('f.functionName', 'name')
-      .where(holder);
-    return (await hinted(BY_KEY, query).getRawMany<{ name: string }>()).map(({ name }) => name);
   }
 }

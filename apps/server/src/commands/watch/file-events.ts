@@ -22,7 +22,7 @@ export async function watchPaths(paths: string[], listener: () => void): Promise
           !relative(target, path).split(sep).some(isIgnored) &&
           (!isFile || isScriptName(basename(path)))),
     );
-  // From above, so that a path is seen when it is made, replaced or made again.
+  // The folder above is watched, so that a path is seen when it is made, replaced or made again.
   const above = [...new Set(targets.map(nearestFolderAbove))];
   const outermost = above.filter(
     (folder) => !above.some((other) => other !== folder && isWithin(other, folder)),
@@ -30,7 +30,7 @@ export async function watchPaths(paths: string[], listener: () => void): Promise
 
   const watcher = watch(outermost, {
     ignoreInitial: true,
-    // Its own care for editors would hide files by their names, even those that were asked for.
+    // Chokidar's handling of editors' saves would hide files by their names, even those that were asked for.
     atomic: false,
     ignored: (path, stats) => !matters(resolve(path), stats?.isFile() ?? false),
   });

@@ -7,21 +7,21 @@ function digestOf(file: string): string | undefined {
   try {
     return createHash('sha256').update(readFileSync(file)).digest('hex');
   } catch {
-    // Running it says why it cannot be read.
+    // Running the script reports why it cannot be read.
     return undefined;
   }
 }
 
 export interface Save {
   files: string[];
-  /** To be called if they ran. Otherwise they are tried again when one of them is next saved. */
+  /** Call once the files have run. Otherwise they are tried again when one of them is next saved. */
   succeeded(): void;
 }
 
 /** Knows which scripts have been saved with new content. Those that are there at first count as run. */
 export class SavedScripts {
   private stamps: Stamps;
-  /** Of each file as it last ran. It outlives the file, which an editor or git may be about to put back. */
+  /** The digest of each file as it last ran. It is kept after the file is gone, since an editor or git may put it back. */
   private readonly digests = new Map<string, string | undefined>();
   /** For each file of a save that failed, all the files of that save. */
   private readonly rolledBack = new Map<string, string[]>();

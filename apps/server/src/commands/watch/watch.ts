@@ -21,7 +21,7 @@ const LOG_OUTPUT = {
   },
 };
 
-/** Applies definitions and SQL as they are saved, one save at a time. No file can make it fail. */
+/** Applies definitions and SQL as they are saved, one save at a time. A broken file is logged, and the watch goes on. */
 export class Watch {
   private readonly scripts: SavedScripts;
   private readonly definitions: WatchedDefinitions;
@@ -64,7 +64,7 @@ export class Watch {
     const { signal } = this.stopping;
     while (!signal.aborted) {
       const woken = new Promise<void>((resolve) => (this.wake = resolve));
-      // Anew each time: the definitions may name other files by now, and a folder may have been replaced.
+      // The watcher is made anew each time: the definitions may name other files by now, and a folder may have been replaced.
       const named = this.definitions.files();
       const watcher = await watchPaths([...named, ...this.scripts.paths], this.wake);
       const poll = pollForChange(() => [this.scripts.readStamps(), stampsOf(named)], this.wake);
@@ -79,7 +79,7 @@ export class Watch {
     }
   }
 
-  /** SQL goes first, so that definitions are held against the procedures that were saved with them. */
+  /** SQL goes first, so that definitions are checked against the procedures that were saved with them. */
   private async applySaves(): Promise<void> {
     const save = this.scripts.takeSave();
     const ran = save.files.length > 0 && (await this.attempt(() => this.run(save.files)));
@@ -100,7 +100,7 @@ export class Watch {
     log.info(`Ran ${files.join(', ')}`);
   }
 
-  /** Whether the work was done. Why not is logged, unless it is that the server stops. */
+  /** Returns whether the work was done, and logs a failure. */
   private async attempt(work: () => Promise<void>): Promise<boolean> {
     const isStopping = () => this.stopping.signal.aborted;
     if (isStopping()) return false;

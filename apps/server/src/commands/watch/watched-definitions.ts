@@ -3,7 +3,7 @@ import { log } from '#runtime';
 import { type DefinitionsFile, filesNamedBy } from '#definitions';
 import type { AppContext } from '../../application.js';
 import { DEFINITION_KINDS } from '../../definition-kinds.js';
-import { readDefinitions, storeDefinitions } from '../apply.js';
+import { logChanges, readDefinitions, storeDefinitions } from '../apply.js';
 import { type Stamps, stampsOf } from './watched-files.js';
 
 /** A definitions file, with the files that it names, and what was last stored from it. */
@@ -37,16 +37,15 @@ export class WatchedDefinitions {
     const failedBefore = this.failed;
     this.failed = true;
     const definitions = readDefinitions(this.file, this.context.config);
-    const { changes, widens, warnings } = await storeDefinitions(this.context, definitions);
+    const report = await storeDefinitions(this.context, definitions);
     this.failed = false;
     this.stored = definitions;
-    for (const change of changes) log.info(`Definitions: ${change}`);
-    for (const line of widens) log.info(line);
-    if (failedBefore && changes.length === 0) log.info('Definitions: no changes');
-    this.logWarnings(warnings, { evenIfSame: changes.length > 0 });
+    logChanges(report);
+    if (failedBefore && report.changes.length === 0) log.info('Definitions: no changes');
+    this.logWarnings(report.warnings, { evenIfSame: report.changes.length > 0 });
   }
 
-  /** Holds what was last stored against the procedures as they are now. */
+  /** Checks what was last stored against the procedures as they are now. */
   async check(): Promise<void> {
     if (this.stored)
       this.logWarnings((await storeDefinitions(this.context, this.stored, { dryRun: true })).warnings);

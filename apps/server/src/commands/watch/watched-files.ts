@@ -16,7 +16,7 @@ export const isIgnored = (name: string): boolean =>
 
 export const isScriptName = (name: string): boolean => /\.sql$/i.test(name);
 
-/** Anything may vanish between two looks at it. */
+/** A file may vanish between two reads. */
 function tryRead<Result>(read: () => Result): Result | undefined {
   try {
     return read();
@@ -53,7 +53,7 @@ export function stampsOf(files: string[]): Stamps {
   );
 }
 
-/** Waits until two looks, a moment apart, find the same. */
+/** Waits until two reads, a moment apart, give the same. */
 export async function waitUntilStable(read: () => unknown, signal: AbortSignal): Promise<void> {
   let before: unknown;
   for (let now = read(); !signal.aborted && !isDeepStrictEqual(before, now); now = read()) {

@@ -1,7 +1,19 @@
 import type { Worker } from 'node:cluster';
+import { log } from '#runtime';
 
 interface Connection {
   close?(): void;
+}
+
+let hasWarned = false;
+
+/** Node's version cannot be pinned, and its messages show only in use. So a change is reported, and serving goes on. */
+function warnOfChangedMessages(): void {
+  if (!hasWarned)
+    log.warn(
+      `Node ${process.version} hands connections over in a new way. If a process dies, a caller may be left waiting.`,
+    );
+  hasWarned = true;
 }
 
 /**
@@ -13,14 +25,19 @@ export function closeLostHandoffs(worker: Worker): void {
   const child = worker.process;
   const send = child.send.bind(child) as (...given: unknown[]) => boolean;
   let unanswered: Connection | undefined;
+  /** Hand-offs and answers must alternate. */
+  const setUnanswered = (connection: Connection | undefined) => {
+    if (!connection === !unanswered) warnOfChangedMessages();
+    unanswered = connection;
+  };
 
   child.send = (message: unknown, ...rest: unknown[]) => {
-    if ((message as { act?: string }).act === 'newconn') unanswered = rest[0] as Connection;
+    if ((message as { act?: string }).act === 'newconn') setUnanswered(rest[0] as Connection);
     return send(message, ...rest);
   };
   // Ahead of the cluster's listener, which hands the next connection over as it reads the answer.
   child.prependListener('internalMessage', (message: { accepted?: boolean }) => {
-    if (message.accepted !== undefined) unanswered = undefined;
+    if (message.accepted !== undefined) setUnanswered(undefined);
   });
   // An answer that was sent just before the end is read first.
   worker.once('exit', () => setImmediate(() => unanswered?.close?.()));
