@@ -1,9 +1,10 @@
-import { Button, Group, Modal, Stack, Text } from '@mantine/core';
+import { Button, Modal, Stack, Text } from '@mantine/core';
 import { useDisclosure } from '@mantine/hooks';
 import { useMutation } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
 import type { ApiFailure } from '../api/client.js';
 import { useAction } from '../api/hooks.js';
+import { ConfirmChoices } from './confirm-choices.js';
 import { Failure } from './states.js';
 import { Warnings } from './warnings.js';
 
@@ -49,19 +50,14 @@ export function ConfirmButton({ label, question, children, warningsOf, act, then
           {children && <Text>{children}</Text>}
           <Warnings of={check.data ?? []} />
           <Failure of={check.error ?? action.error} />
-          <Group justify="end" gap="xs">
-            <Button variant="default" onClick={close} data-autofocus>
-              Go back
-            </Button>
-            <Button
-              color="red"
-              loading={check.isPending || action.isPending}
-              disabled={check.isError}
-              onClick={() => action.mutate()}
-            >
-              {label}
-            </Button>
-          </Group>
+          <ConfirmChoices
+            onBack={close}
+            onConfirm={() => action.mutate()}
+            loading={check.isPending || action.isPending}
+            disabled={check.isError}
+          >
+            {label}
+          </ConfirmChoices>
         </Stack>
       </Modal>
     </>

@@ -1,8 +1,9 @@
-import { Button, Group, Modal, Stack } from '@mantine/core';
+import { Modal, Stack } from '@mantine/core';
 import { useMutation } from '@tanstack/react-query';
 import { useState } from 'react';
 import type { ApiFailure } from '../api/client.js';
 import { useAction } from '../api/hooks.js';
+import { ConfirmChoices } from './confirm-choices.js';
 import { Notice } from './states.js';
 
 export const Warnings = ({ of }: { of: string[] }) =>
@@ -43,20 +44,15 @@ export function useWarnedAction<Input, Result>({ label, warningsOf, act, then }:
     <Modal opened onClose={close} title={`${label} this change to access?`} size="lg">
       <Stack gap="sm">
         <Warnings of={asked.warnings} />
-        <Group justify="end" gap="xs">
-          <Button variant="default" onClick={close} data-autofocus>
-            Go back
-          </Button>
-          <Button
-            color="red"
-            onClick={() => {
-              close();
-              action.mutate(asked.input);
-            }}
-          >
-            {label} anyway
-          </Button>
-        </Group>
+        <ConfirmChoices
+          onBack={close}
+          onConfirm={() => {
+            close();
+            action.mutate(asked.input);
+          }}
+        >
+          {label} anyway
+        </ConfirmChoices>
       </Stack>
     </Modal>
   );
