@@ -1,13 +1,9 @@
 import { mkdirSync, renameSync, rmSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { afterEach, beforeEach, expect, test } from 'vitest';
 import { makeCertificate } from '../publishing/certificates.js';
 import { onEachEngine } from '../support/engines.js';
 import { procgateIn, useProcgate } from '../support/procgate.js';
-
-/** Longer than the watch waits for a save to end. */
-const A_WHILE_MS = 700;
 
 onEachEngine('procgate serve --watch', (engine) => {
   const shared = useProcgate(engine);
@@ -42,6 +38,10 @@ onEachEngine('procgate serve --watch', (engine) => {
     return server.output().slice(from);
   }
   const save = (name, text, pattern = /Ran /) => logAfter(() => site.write(name, text), pattern);
+  /** Waits until the watch has read the scripts as they are now: it does so just before it stores a saved setting. */
+  let passes = 0;
+  const nextPass = () =>
+    save('procgate.yaml', `settings: { Pass: ${++passes} }`, /Definitions: . settings.Pass/);
 
   const definitions = (api, procedure) => `apis:
   ${api}:
@@ -95,8 +95,10 @@ onEachEngine('procgate serve --watch', (engine) => {
   test('a save of which no event tells is found too', async () => {
     mkdirSync(at('sql'));
     symlinkSync(at('elsewhere/later/a.sql'), at('sql/a.sql'));
+    symlinkSync(at('sooner/first.sql'), at('sql/first.sql'));
     await serve('--watch');
-    await sleep(A_WHILE_MS);
+    // The watch's first pass may find this save. Once it has run, only polling can find the next.
+    await save('sooner/first.sql', 'SELECT 1');
     await save('elsewhere/later/a.sql', insert(1));
     expect(await notes()).toEqual(['1']);
   });
@@ -123,14 +125,15 @@ onEachEngine('procgate serve --watch', (engine) => {
         symlinkSync('nobody@host.1', at('sql/.#a.sql'));
       },
     ];
+    await nextPass();
     for (const step of harmless) {
       step();
-      await sleep(A_WHILE_MS);
+      await nextPass();
     }
 
     rmSync(at('sql'), { recursive: true });
     mkdirSync(at('sql'));
-    await sleep(A_WHILE_MS);
+    await nextPass();
     await save('sql/b.sql', insert(4));
     expect(await notes()).toEqual(['1', '2', '3', '4']);
     expect(server.output()).not.toMatch(/ error /);
