@@ -9,15 +9,19 @@ import { useRegistry } from './fixtures.js';
 
 /** Every route that the source declares below /api, so that a new one cannot be left out of the walk. */
 function declaredRoutes() {
-  const sources = readdirSync('libs', { recursive: true }).filter((file) => /(?<!\.test)\.ts$/.test(file));
+  const sources = readdirSync('libs', { recursive: true })
+    .filter((file) => /(?<!\.test)\.ts$/.test(file))
+    .map((file) => readFileSync(`libs/${file}`, 'utf8'));
+  const operations = [...sources.join('\n').matchAll(/@Operation\(\s*'(\w+)',\s*'(.*?)'/g)];
   return sources
-    .flatMap((file) => readFileSync(`libs/${file}`, 'utf8').split('@Controller(').slice(1))
+    .flatMap((source) => source.split('@Controller(').slice(1))
     .filter((controller) => controller.startsWith("'api"))
     .flatMap((controller) =>
       [...controller.matchAll(/@(Get|Post|Put|Patch|Delete)\((?:'(.*?)')?\)/g)].map(
         ([, verb, path]) => `${verb.toUpperCase()} /${controller.split("'")[1]}${path ? `/${path}` : ''}`,
       ),
-    );
+    )
+    .concat(operations.map(([, verb, path]) => `${verb} ${path}`));
 }
 
 onEachEngine('the routes of the administration API', (engine) => {

@@ -1,4 +1,4 @@
-import { Get, Inject, Module } from '@nestjs/common';
+import { Controller, Get, Inject, Module } from '@nestjs/common';
 import { HttpAdapterHost } from '@nestjs/core';
 import { CONFIG, type Config } from '#config';
 import { DatabaseModule } from '#database';
@@ -7,6 +7,7 @@ import {
   AccessFunction,
   Callers,
   Language,
+  Requires,
   Role,
   RoleFunction,
   User,
@@ -18,7 +19,6 @@ import { TrialModule } from '#ws-call';
 import { AccessController } from './access/access.controller.js';
 import { AccessModule } from './access/access.service.js';
 import { describeApi } from './api/openapi.js';
-import { AdminController } from './api/operation.js';
 import { CertificateMetric } from './certificates/certificate-metric.js';
 import { CertificatesModule } from './certificates/certificates.js';
 import { consolePages } from './console/console-pages.js';
@@ -79,11 +79,12 @@ const CONTROLLERS = [
 /** The admin API's OpenAPI description. The build makes the console's types from it too. */
 export const describeAdminApi = (config: Config): object => describeApi(CONTROLLERS, config);
 
-@AdminController()
+@Controller('api/admin')
+@Requires('Administer')
 class OpenApiController {
   constructor(@Inject(CONFIG) private readonly config: Config) {}
 
-  @Get('api/admin/openapi.json')
+  @Get('openapi.json')
   describe() {
     return describeAdminApi(this.config);
   }
