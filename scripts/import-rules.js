@@ -43,6 +43,7 @@ const FOLDERS = {
     'overview',
     'console',
   ],
+  'ws-call': ['definitions', 'formats', 'client', 'log', 'runs', 'modes', 'worker', 'import', 'api'],
   auth: [
     'common',
     'protocol',

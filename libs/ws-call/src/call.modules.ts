@@ -1,5 +1,8 @@
+import { BullModule } from '@nestjs/bullmq';
 import { Module } from '@nestjs/common';
-import { CONFIG, type Config } from '#config';
+import { TypeOrmModule } from '@nestjs/typeorm';
+import { CONFIG } from '#config';
+import { RedisClient } from '#runtime';
 import { Database, DatabaseModule } from '#database';
 import { Vault } from '#definitions';
 import { JobStarter, jobTokens } from './api/access.js';
@@ -11,21 +14,29 @@ import { JobsService } from './api/jobs.service.js';
 import { MethodTrial } from './api/method-trial.js';
 import { RunsController } from './api/runs.controller.js';
 import { RunsService } from './api/runs.service.js';
+import { Lookups } from './client/lookups.js';
 import { RefreshToken, RefreshTokens } from './client/oauth/refresh-tokens.js';
 import { Pacer } from './client/pacer.js';
 import { ServiceClients } from './client/service-clients.js';
 import { CallLog } from './log/call-log.js';
-import { LoggedCall } from './log/logged-call.js';
-import { JobTurn, Run, RunAlias, RunJoin, RunRequest, Schedule, TraceEntry } from './runs/entities.js';
+import { LoggedCall, TraceEntry } from './log/entities.js';
+import { ActionContract } from './modes/action/action-contract.js';
+import { ActionRequests } from './modes/action/action-requests.js';
+import { JobProcedures } from './modes/engine/job-procedure.js';
+import { MODES } from './modes/registry.js';
+import { JobTurn, Run, RunAlias, RunJoin, RunRequest, Schedule } from './runs/entities.js';
 import { Overlap } from './runs/overlap.js';
+import { QUEUE_NAME, queueOptions } from './runs/queue/connection.js';
 import { RunQueue } from './runs/queue/run-queue.js';
 import { Runs } from './runs/runs.js';
 import { Scheduler } from './runs/scheduler.js';
+import { RunStore } from './runs/store/run-store.js';
+import { RunClaimer } from './worker/claim.js';
 import { Dispatcher } from './worker/dispatcher.js';
 import { FrozenWorkers } from './worker/frozen-workers.js';
-import { Pruner } from './worker/pruner.js';
+import { Pruner, PruningTask } from './worker/pruner.js';
 import { RunFollower } from './worker/run-follower.js';
-import { QueueWorker } from './worker/run-processor.js';
+import { runProcessorProvider } from './worker/run-processor.js';
 import { RunWorker } from './worker/run-worker.js';
 
 /** Runs and their queue, which every role needs. */
@@ -34,33 +45,41 @@ import { RunWorker } from './worker/run-worker.js';
     DatabaseModule.forFeature([
       Run,
       RunRequest,
-      TraceEntry,
       Schedule,
       JobTurn,
       RunJoin,
       RunAlias,
       LoggedCall,
+      TraceEntry,
       RefreshToken,
     ]),
+    BullModule.registerQueueAsync({
+      name: QUEUE_NAME,
+      inject: [CONFIG, Database, Vault, RedisClient],
+      useFactory: queueOptions,
+    }),
   ],
-  providers: [
-    {
-      provide: RunQueue,
-      inject: [CONFIG, Database, Vault],
-      useFactory: (config: Config, database: Database, vault: Vault) =>
-        RunQueue.open(config, database, vault),
-    },
-    Runs,
-    Overlap,
-  ],
-  exports: [RunQueue, Runs, Overlap],
+  providers: [RunStore, RunQueue, Runs, Overlap],
+  exports: [TypeOrmModule, RunStore, RunQueue, Runs, Overlap],
 })
 export class RunsModule {}
+
+const CLIENT = [Lookups, Pacer, RefreshTokens, ServiceClients];
+const MODE_PROVIDERS = [...Object.values(MODES), JobProcedures, ActionContract, ActionRequests];
 
 /** What it takes to work on a run. By itself it takes none from the queue. */
 @Module({
   imports: [RunsModule],
-  providers: [Pacer, RefreshTokens, ServiceClients, CallLog, RunWorker, RunFollower, Pruner, FrozenWorkers],
+  providers: [
+    ...CLIENT,
+    ...MODE_PROVIDERS,
+    CallLog,
+    RunClaimer,
+    RunWorker,
+    RunFollower,
+    Pruner,
+    FrozenWorkers,
+  ],
   exports: [RunsModule, ServiceClients, RunWorker, Pruner],
 })
 export class RunWorkModule {}
@@ -68,14 +87,8 @@ export class RunWorkModule {}
 @Module({ imports: [RunWorkModule], providers: [MethodTrial], exports: [MethodTrial, RunWorkModule] })
 export class TrialModule {}
 
-@Module({ imports: [RunWorkModule], providers: [QueueWorker, Dispatcher, Scheduler] })
-export class CallWorkerModule {
-  constructor(private readonly pruner: Pruner) {}
-
-  onApplicationBootstrap(): void {
-    this.pruner.start();
-  }
-}
+@Module({ imports: [RunWorkModule], providers: [runProcessorProvider, Dispatcher, Scheduler, PruningTask] })
+export class CallWorkerModule {}
 
 @Module({
   imports: [RunsModule],

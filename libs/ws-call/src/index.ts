@@ -5,7 +5,8 @@ import { servicesKind } from './definitions/services.js';
 
 export { CallWebModule, CallWorkerModule, RunsModule, RunWorkModule, TrialModule } from './call.modules.js';
 export type { Traced, TracedTable } from './log/trace.js';
-export { QueueWorker } from './worker/run-processor.js';
+export { RunProcessor } from './worker/run-processor.js';
+export { migrateQueue } from './runs/queue/connection.js';
 export { RunQueue } from './runs/queue/run-queue.js';
 export { RunFollower } from './worker/run-follower.js';
 export { type Progress, type RunView, viewOf } from './runs/run-view.js';

@@ -1,10 +1,10 @@
-import { RunQueue } from '#ws-call';
+import { migrateQueue } from '#ws-call';
 import { type CommandContext, readConfig, withDatabase } from '../command-context.js';
 import { countOf } from '../plural.js';
 
 async function migrateAll({ config, database }: CommandContext): Promise<number> {
   const count = await database.migrate();
-  await RunQueue.migrate(config, database);
+  await migrateQueue(config, database);
   return count;
 }
 

@@ -4,7 +4,7 @@ import { log } from '#runtime';
 import type { DefinitionsFile } from '#definitions';
 import { AuthModule } from '#auth';
 import { PublishModule } from '#ws-publish';
-import { CallWebModule, CallWorkerModule, QueueWorker } from '#ws-call';
+import { CallWebModule, CallWorkerModule, RunProcessor } from '#ws-call';
 import { AdminModule } from '#admin';
 import { type Imports, NEST_OPTIONS } from '../application.js';
 import { type CommandContext, readConfig, withDatabase } from '../command-context.js';
@@ -106,7 +106,7 @@ async function startServing(
   httpListener.setHandler(listener);
   return async () => {
     // Side by side, or one stalled client would keep the runs from being handed back before the deadline.
-    await Promise.all([httpListener.close(), role !== 'web' && application.get(QueueWorker).stop()]);
+    await Promise.all([httpListener.close(), role !== 'web' && application.get(RunProcessor).stop()]);
     await application.close();
   };
 }

@@ -1,18 +1,64 @@
 import { createBullBoard } from '@bull-board/api';
 import { BullMQAdapter } from '@bull-board/api/bullMQAdapter';
 import { ExpressAdapter } from '@bull-board/express';
-import type { Job, JobType } from 'bullmq';
+import { Job, type JobType } from 'bullmq';
 import type { Express } from 'express';
-import { RunConflict } from '../formats/errors.js';
-import { hasEnded } from '../runs/entities.js';
+import { RunConflict } from '../runs/errors.js';
 import type { RunQueue } from '../runs/queue/run-queue.js';
 import type { Runs } from '../runs/runs.js';
+import { hasEnded } from '../runs/states.js';
 
 const CANCEL_WAIT_MS = 5000;
 const NOT_STARTED: JobType[] = ['waiting', 'delayed', 'prioritized'];
 const MEANINGLESS = /\/(add|update-data|obliterate)$/;
+const WEB_FONT = /<link href="https:[^>]*>/g;
 
-/** Makes the board's buttons act on the runs, since the database would undo what was done to the queue alone. */
+function ignoreConflict(error: unknown): void {
+  if (!(error instanceof RunConflict)) throw error;
+}
+
+/** A job whose buttons act on its run, since the database would undo what was done to the queue alone. */
+class RunJob extends Job {
+  // `toJSON` gives a job's every ordinary field.
+  readonly #queue: RunQueue;
+  readonly #runs: Runs;
+
+  constructor(job: Job, queue: RunQueue, runs: Runs) {
+    super(queue.bull, job.name, job.data, job.opts, job.id);
+    Object.assign(this, job);
+    this.#queue = queue;
+    this.#runs = runs;
+  }
+
+  override async retry(): Promise<void> {
+    const run = await this.#runs.find(this.id ?? '');
+    if (run && hasEnded(run)) await this.#runs.resume(run).catch(ignoreConflict);
+    else if (run) await this.#queue.wake(run);
+  }
+
+  override async remove(): Promise<void> {
+    const run = await this.#runs.find(this.id ?? '');
+    if (run && !hasEnded(run)) {
+      await this.#runs.cancel(run).catch(ignoreConflict);
+      await this.#runs.waitFor(run, CANCEL_WAIT_MS);
+    }
+    await this.#queue.forget(this.id ?? '');
+  }
+}
+
+/** Serves the board's page without its web font. */
+class PageAdapter extends ExpressAdapter {
+  override setEntryRoute({ method, route, handler }: Parameters<ExpressAdapter['setEntryRoute']>[0]): this {
+    this.app[method](route, (_request, response, next) => {
+      const { name, params } = handler({ basePath: this.basePath, uiConfig: this.uiConfig });
+      response.render(name, params, (error: Error | null, html) =>
+        error ? next(error) : response.send(html.replace(WEB_FONT, '')),
+      );
+    });
+    return this;
+  }
+}
+
 class RunAdapter extends BullMQAdapter {
   constructor(
     private readonly runQueue: RunQueue,
@@ -23,11 +69,11 @@ class RunAdapter extends BullMQAdapter {
 
   override async getJob(id: string) {
     const job = await super.getJob(id);
-    return job && this.tiedToRun(job);
+    return job && new RunJob(job, this.runQueue, this.runs);
   }
 
   override async getJobs(...range: Parameters<BullMQAdapter['getJobs']>) {
-    return (await super.getJobs(...range)).map((job) => this.tiedToRun(job));
+    return (await super.getJobs(...range)).map((job) => new RunJob(job, this.runQueue, this.runs));
   }
 
   override async clean(...[status, graceMs]: Parameters<BullMQAdapter['clean']>): Promise<void> {
@@ -49,34 +95,14 @@ class RunAdapter extends BullMQAdapter {
   }
 
   private async removeAll(types: JobType[]): Promise<void> {
-    for (const job of await this.runQueue.bull.getJobs(types)) await this.tiedToRun(job).remove();
-  }
-
-  private tiedToRun(job: Job): Job {
-    const id = job.id ?? '';
-    const unlessSettled = (error: unknown) => {
-      if (!(error instanceof RunConflict)) throw error;
-    };
-    const retry = async () => {
-      const run = await this.runs.find(id);
-      if (run && hasEnded(run)) await this.runs.resume(run).catch(unlessSettled);
-      else if (run) await this.runQueue.wake(run);
-    };
-    const remove = async () => {
-      const run = await this.runs.find(id);
-      if (run && !hasEnded(run)) {
-        await this.runs.cancel(run).catch(unlessSettled);
-        await this.runs.waitFor(run, CANCEL_WAIT_MS);
-      }
-      await this.runQueue.forget(id);
-    };
-    return Object.defineProperties(job, { retry: { value: retry }, remove: { value: remove } });
+    for (const job of await this.runQueue.bull.getJobs(types))
+      await new RunJob(job, this.runQueue, this.runs).remove();
   }
 }
 
 export function boardPages(queue: RunQueue, runs: Runs, basePath: string): Express {
   const adapter = new RunAdapter(queue, runs);
-  const serverAdapter = new ExpressAdapter().setBasePath(`${basePath}/queues`);
+  const serverAdapter = new PageAdapter().setBasePath(`${basePath}/queues`);
   createBullBoard({
     queues: [adapter],
     serverAdapter,

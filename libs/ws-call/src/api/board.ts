@@ -10,13 +10,9 @@ import { Runs } from '../runs/runs.js';
 const POLICY =
   "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data:; base-uri 'self'; " +
   "object-src 'none'; frame-ancestors 'none'";
-const WEB_FONT = /<link href="https:[^>]*>/g;
 
 const setPolicy: RequestHandler = (_request, response, next) => {
   response.setHeader('Content-Security-Policy', POLICY);
-  const send = response.send.bind(response);
-  response.send = (body: unknown) =>
-    send(typeof body === 'string' && body.startsWith('<!DOCTYPE') ? body.replace(WEB_FONT, '') : body);
   next();
 };
 

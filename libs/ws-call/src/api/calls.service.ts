@@ -1,9 +1,9 @@
 import { Inject, Injectable } from '@nestjs/common';
-import { DataSource, LessThan } from 'typeorm';
+import { LessThan, Repository } from 'typeorm';
 import { CONFIG, type Config } from '#config';
-import { between, containing, whereGiven } from '#database';
+import { between, containing, InjectRepository, whereGiven } from '#database';
 import { ApiError, toPage } from '#http';
-import { LoggedCall } from '../log/logged-call.js';
+import { LoggedCall } from '../log/entities.js';
 import type { CallsQuery } from './calls.dto.js';
 
 const SUMMARY = [
@@ -29,14 +29,14 @@ const summaryOf = ({ callId, ...call }: LoggedCall) => ({ id: callId, ...call })
 @Injectable()
 export class CallsService {
   constructor(
-    private readonly dataSource: DataSource,
+    @InjectRepository(LoggedCall) private readonly calls: Repository<LoggedCall>,
     @Inject(CONFIG) private readonly config: Config,
   ) {}
 
   async list({ from, to, search, searchBodies, limit, cursor, ...equal }: CallsQuery) {
     const callId = cursor === undefined ? undefined : LessThan(cursor);
-    const query = this.dataSource
-      .createQueryBuilder(LoggedCall, 'entry')
+    const query = this.calls
+      .createQueryBuilder('entry')
       .select(SUMMARY.map((column) => `entry.${column}`))
       .setFindOptions({ where: whereGiven({ ...equal, startedAt: between(from, to), callId }) })
       .orderBy('entry.callId', 'DESC')
@@ -61,8 +61,7 @@ export class CallsService {
   }
 
   async get(callId: string) {
-    const call =
-      /^\d{1,18}$/.test(callId) && (await this.dataSource.manager.findOneBy(LoggedCall, { callId }));
+    const call = /^\d{1,18}$/.test(callId) && (await this.calls.findOneBy({ callId }));
     if (!call) throw new ApiError('NotFound', 'There is no such call in the log.');
     return {
       ...summaryOf(call),

@@ -1,12 +1,14 @@
 import { Injectable } from '@nestjs/common';
 import { parseJson } from '#procedures';
 import { Definitions } from '#definitions';
+import { Cancellation } from '../client/cancellation.js';
 import { Delivery } from '../client/delivery.js';
 import type { PlannedRequest } from '../client/planned-request.js';
 import type { ServiceClient } from '../client/service-client.js';
 import { ServiceClients } from '../client/service-clients.js';
 import type { ServiceMethod } from '../client/service-method.js';
-import { CallFailure, Interrupted, RunFailure } from '../formats/errors.js';
+import { UnreadableDefinition } from '../definitions/find-definition.js';
+import { CallFailure, RequestError } from '../formats/errors.js';
 import { FORM_TYPE } from '../formats/form.js';
 import { fillTemplate } from '../formats/url.js';
 import { describeExchange } from '../log/describe-exchange.js';
@@ -27,7 +29,7 @@ function soapArgumentsOf(body: string): unknown {
   try {
     return parseJson(body.trim() || '{}');
   } catch {
-    throw new RunFailure('The body must be the SOAP arguments as JSON.');
+    throw new RequestError('The body must be the SOAP arguments as JSON.');
   }
 }
 
@@ -38,7 +40,7 @@ function draftOf(
 ): PlannedRequest {
   const url = fillTemplate(service.baseUrl(), method.path, {
     text: (name) => (Object.hasOwn(values, name) ? (values[name] ?? null) : null),
-    broken: (rule) => new RunFailure(`The request ${rule}.`),
+    broken: (rule) => new RequestError(`The request ${rule}.`),
   });
   const planned = { url, headers: {}, login: {} };
   if (method.request === 'none') return planned;
@@ -62,7 +64,7 @@ export class MethodTrial {
   async send(trial: Trial) {
     await this.definitions.refresh();
     const exchanges: ReturnType<typeof describeExchange>[] = [];
-    const nothing = () => Promise.resolve();
+    const waitSignal = AbortSignal.timeout(LONGEST_WAIT_MS);
     try {
       const service = this.services.get(trial.service);
       const method = { ...service.method(trial.method), retry: undefined };
@@ -70,19 +72,19 @@ export class MethodTrial {
       await new Delivery(service, method, draftOf(service, method, trial), {
         timeoutMs: Math.min(method.timeout ?? TIMEOUT_MS, TIMEOUT_MS),
         masker: about.masker,
-        halt: AbortSignal.timeout(LONGEST_WAIT_MS),
-        abandon: undefined,
+        waitSignal,
         retryOnOutage: (work) => work(),
-        sending: nothing,
-        declined: nothing,
-        note: () => undefined,
-        exchanged: (exchange) => exchanges.push(describeExchange(about, exchange, true)),
+        onExchange: (exchange) => exchanges.push(describeExchange(about, exchange, true)),
       }).send();
       return { exchanges, error: null };
     } catch (error) {
-      if (error instanceof CallFailure || error instanceof RunFailure)
+      if (
+        error instanceof CallFailure ||
+        error instanceof RequestError ||
+        error instanceof UnreadableDefinition
+      )
         return { exchanges, error: error.message };
-      if (error instanceof Interrupted)
+      if (error instanceof Cancellation || error === waitSignal.reason)
         return {
           exchanges,
           error: 'The request was not sent: no token, WSDL or turn under the rate limit came in time.',

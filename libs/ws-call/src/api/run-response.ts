@@ -1,7 +1,8 @@
 import { toJson } from '#procedures';
 import { HttpResponse } from '#http';
-import { hasEnded, type Run } from '../runs/entities.js';
+import type { Run } from '../runs/entities.js';
 import { viewOf } from '../runs/run-view.js';
+import { hasEnded } from '../runs/states.js';
 
 /** Keeps every digit of a run's result, which Express's own JSON would not. */
 export const exactJson = (body: unknown, status = 200, headers: Record<string, string> = {}) =>

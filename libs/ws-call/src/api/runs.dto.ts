@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { pageKeys, queryText, queryTime } from '#http';
-import { ORIGINS, REQUEST_STATES, RUN_STATUSES } from '../runs/entities.js';
+import { ORIGINS } from '../runs/entities.js';
+import { REQUEST_STATES, RUN_STATUSES } from '../runs/states.js';
 import { waitQuery } from './waiting.js';
 
 export const runsQuery = z.strictObject({

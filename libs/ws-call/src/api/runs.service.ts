@@ -1,26 +1,20 @@
 import { Inject, Injectable } from '@nestjs/common';
-import {
-  And,
-  DataSource,
-  type FindOptionsWhere,
-  In,
-  LessThan,
-  LessThanOrEqual,
-  MoreThan,
-  Not,
-} from 'typeorm';
+import { And, type FindOptionsWhere, In, LessThan, MoreThan, Repository } from 'typeorm';
 import { CONFIG, type Config } from '#config';
-import { between, whereGiven } from '#database';
+import { between, InjectRepository, whereGiven } from '#database';
 import { Definitions } from '#definitions';
 import { ApiError, toPage } from '#http';
 import { type Caller, keyOfCaller } from '#domain';
 import { jobsKind } from '../definitions/jobs.js';
-import { RunConflict } from '../formats/errors.js';
+import { TraceEntry } from '../log/entities.js';
 import { readTrace } from '../log/trace.js';
-import { isDropped, type Run, RunRequest, sparedOf } from '../runs/entities.js';
+import { type Run, RunRequest } from '../runs/entities.js';
+import { RunConflict } from '../runs/errors.js';
 import { viewOf } from '../runs/run-view.js';
 import { Runs } from '../runs/runs.js';
-import { findRunNumbers, loadRuns } from '../runs/store/queries.js';
+import { isDropped, sparedOf } from '../runs/states.js';
+import { clearedOrdinals, findRunNumbers, loadRuns } from '../runs/store/queries.js';
+import { RunStore } from '../runs/store/run-store.js';
 import { isOperator, mayStart } from './access.js';
 import { ownRunsOf } from './own-runs.js';
 import { exactJson, runResponse } from './run-response.js';
@@ -47,16 +41,15 @@ function requestsIn(run: Run, state: RequestsQuery['state'], after: number): Fin
     }));
   const written = whereGiven({ runNumber, state, ordinal: later });
   if (state !== 'dropped') return [written];
-  return [
-    written,
-    { runNumber, state: 'waiting', ordinal: And(later, LessThanOrEqual(clearedThrough), Not(spared)) },
-  ];
+  return [written, { runNumber, state: 'waiting', ordinal: And(later, clearedOrdinals(run)) }];
 }
 
 @Injectable()
 export class RunsService {
   constructor(
-    private readonly dataSource: DataSource,
+    private readonly store: RunStore,
+    @InjectRepository(RunRequest) private readonly runRequests: Repository<RunRequest>,
+    @InjectRepository(TraceEntry) private readonly traceEntries: Repository<TraceEntry>,
     private readonly definitions: Definitions,
     private readonly runs: Runs,
     @Inject(CONFIG) private readonly config: Config,
@@ -66,7 +59,7 @@ export class RunsService {
     const open = [...this.definitions.all(jobsKind)]
       .filter(([name, definition]) => mayStart(caller, definition) && (job ?? name) === name)
       .map(([name]) => name);
-    const { manager } = this.dataSource;
+    const { manager } = this.store;
     const where = whereGiven({
       ...(isOperator(caller) ? { job } : { job: In(open), starterKey: keyOfCaller(caller) }),
       status: status && In(status),
@@ -107,7 +100,7 @@ export class RunsService {
 
   async requests(caller: Caller, id: string, { state, limit, cursor = '0' }: RequestsQuery) {
     const run = await this.runFor(caller, id);
-    const requests = await this.dataSource.manager.find(RunRequest, {
+    const requests = await this.runRequests.find({
       where: requestsIn(run, state, Number(cursor)),
       order: { ordinal: 'ASC' },
       take: limit + 1,
@@ -128,7 +121,7 @@ export class RunsService {
     const run = await this.runFor(caller, id);
     if (!run.debug)
       throw new ApiError('NotFound', 'The run has no trace, because it was not started with debug.');
-    const entries = await readTrace(this.dataSource, run, cursor, limit + 1);
+    const entries = await readTrace(this.traceEntries, run.runNumber, cursor, limit + 1);
     return toPage(
       entries,
       limit,

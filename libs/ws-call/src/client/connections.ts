@@ -4,7 +4,7 @@ import { type Environment, messageOf, readProxies } from '#config';
 import { library } from '#runtime';
 import type { CredentialsOf } from '../definitions/credentials.js';
 import type { Service } from '../definitions/services.js';
-import { RunFailure } from '../formats/errors.js';
+import { RequestError } from '../formats/errors.js';
 import { MAX_HEADER_BYTES } from './exchange.js';
 import type { Lookups } from './lookups.js';
 
@@ -63,7 +63,7 @@ export class Connections {
     try {
       return createSecureContext(options);
     } catch (error) {
-      throw new RunFailure(
+      throw new RequestError(
         `The certificate or key for the service ${this.name} cannot be used: ${messageOf(error)}.`,
       );
     }

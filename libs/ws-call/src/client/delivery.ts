@@ -1,35 +1,35 @@
 import { type SpanStart, traced } from '#runtime';
 import type { Masker } from '#definitions';
-import { CallFailure, Interrupted } from '../formats/errors.js';
+import { CallFailure } from '../formats/errors.js';
 import type { Reply } from '../formats/reply.js';
 import { authenticated, soapHeaderOf } from './auth/strategies.js';
 import type { Principal } from './auth/strategy.js';
-import { pause, unlessStopped } from './cancellation.js';
-import { type Bounds, type Exchange, exchange, type Outgoing } from './exchange.js';
-import { contentTypeOf, inEnvelope, type PlannedRequest, toOutgoing } from './planned-request.js';
+import { Cancellation, pause, unlessAborted } from './cancellation.js';
+import { type ExchangeLimits, type Exchange, exchange, type OutgoingRequest } from './exchange.js';
+import { contentTypeOf, inEnvelope, type PlannedRequest, toOutgoingRequest } from './planned-request.js';
 import { followRedirects } from './redirects.js';
 import { type Secrets, secretsOf } from './request-secrets.js';
 import { retryDelay } from './retry.js';
 import type { ServiceClient } from './service-client.js';
 import { DEFAULT_HEADERS, type ServiceMethod } from './service-method.js';
 import { signed } from './signature.js';
-import { substituted } from './substitution.js';
+import { substituteCredentials } from './substitution.js';
 
-/** The run that a delivery is made for. */
-export interface Sender {
+export interface DeliveryOptions {
   timeoutMs: number;
   masker: Masker;
-  /** Ends the waits between attempts. */
-  halt: AbortSignal;
+  /** Ends every wait, and keeps the next attempt from starting. */
+  waitSignal: AbortSignal;
   /** Ends an exchange that is under way. */
-  abandon: AbortSignal | undefined;
+  exchangeSignal?: AbortSignal;
+  /** Wraps the statements by which the rate limit is shared. */
   retryOnOutage<Result>(work: () => Promise<Result>): Promise<Result>;
   /** The last thing before the request goes out. */
-  sending(): Promise<void>;
-  /** The service is known not to have acted on it, or may be sent it again. */
-  declined(): Promise<void>;
-  note(line: string): void;
-  exchanged(exchange: Exchange): void;
+  beforeSend?(): Promise<void>;
+  /** The service is known not to have acted on the request, or may be sent it again. */
+  beforeRetry?(): Promise<void>;
+  note?(line: string): void;
+  onExchange(exchange: Exchange): void;
 }
 
 /** Gets one request to its service: in its turn, with its login, and again if that is allowed. */
@@ -42,21 +42,21 @@ export class Delivery {
     private readonly service: ServiceClient,
     private readonly method: ServiceMethod,
     private readonly planned: PlannedRequest,
-    private readonly sender: Sender,
+    private readonly options: DeliveryOptions,
   ) {
     this.secrets = secretsOf(service, method, planned);
     this.principal = this.secrets.principal;
     for (const secret of [this.principal.secret, this.secrets.signingKey ?? ''])
-      sender.masker.addSecret(secret);
+      options.masker.addSecret(secret);
   }
 
   /** Any HTTP reply, whatever its status. Throws a `CallFailure` if there is none. */
   async send(): Promise<Reply> {
-    const { method, sender } = this;
+    const { method, options } = this;
     for (; ; this.attempt++) {
       const { outcome, wasRedirected } = await this.tryOnce().catch((error: unknown) => {
         if (!(error instanceof CallFailure)) throw error;
-        return { outcome: this.explained(error), wasRedirected: false };
+        return { outcome: this.withContext(error), wasRedirected: false };
       });
       // What follows a redirect says nothing of whether the first server acted.
       const mayRepeat = method.idempotent || !wasRedirected;
@@ -68,55 +68,59 @@ export class Delivery {
         return outcome;
       }
       const why = outcome instanceof CallFailure ? outcome.message : `The status was ${outcome.status}.`;
-      sender.note(`${method.name}: ${why} Trying again in ${Math.round(waitMs)} ms.`);
-      await sender.declined();
-      await pause(waitMs, sender.halt);
+      options.note?.(`${method.name}: ${why} Trying again in ${Math.round(waitMs)} ms.`);
+      await options.beforeRetry?.();
+      await pause(waitMs, options.waitSignal);
     }
   }
 
   /** One attempt, and one repeat with a new OAuth token if the service refuses the one that was kept. */
   private async tryOnce(refusedToken?: string): Promise<{ outcome: Reply; wasRedirected: boolean }> {
-    const { service, sender, principal } = this;
+    const { service, options, principal } = this;
     await this.waitForTurn();
-    // Other runs may share the fetch, so this one only stops waiting for it.
-    const token = await unlessStopped(this.accessToken(refusedToken), sender.halt);
+    // Other requests may share the fetch, so this one only stops waiting for it.
+    const token = await unlessAborted(this.accessToken(refusedToken), options.waitSignal);
     const request = await this.compose();
-    // Made before the request is marked as sent, since they may fail.
-    const vouchedFor = (hop: Outgoing) =>
-      this.withSignature(authenticated(hop, { principal, masker: sender.masker, accessToken: token }));
-    vouchedFor(request);
+    // The login and the connection may fail, and so are tried before `beforeSend`.
+    const withLogin = (hop: OutgoingRequest) =>
+      this.withSignature(authenticated(hop, { principal, masker: options.masker, accessToken: token }));
+    withLogin(request);
     service.connections.for(principal.certificate);
-    if (sender.halt.aborted) throw new Interrupted();
-    await sender.sending();
+    options.waitSignal.throwIfAborted();
+    await options.beforeSend?.();
 
     const since = performance.now();
     const { reply, wasRedirected } = await followRedirects(request, service.definition, (hop, isTrusted) =>
-      this.logged(isTrusted ? vouchedFor(hop) : hop, (sent) =>
-        this.exchange(sent, isTrusted, { timeoutMs: sender.timeoutMs, since, abandon: sender.abandon }),
+      this.logged(isTrusted ? withLogin(hop) : hop, (sent) =>
+        this.exchange(sent, isTrusted, {
+          timeoutMs: options.timeoutMs,
+          since,
+          signal: options.exchangeSignal,
+        }),
       ),
     );
     if (reply.status !== 401 || token === undefined || refusedToken !== undefined || wasRedirected)
       return { outcome: reply, wasRedirected };
-    await sender.declined();
+    await options.beforeRetry?.();
     return this.tryOnce(token);
   }
 
-  private withSignature(request: Outgoing): Outgoing {
+  private withSignature(request: OutgoingRequest): OutgoingRequest {
     const { sign } = this.method;
     return sign ? signed(request, sign, this.secrets.signingKey ?? '') : request;
   }
 
   private async waitForTurn(): Promise<void> {
     const { name, definition, pacer } = this.service;
-    if (definition.rateLimit) await pacer.waitForTurn(name, definition.rateLimit, this.sender);
+    if (definition.rateLimit) await pacer.waitForTurn(name, definition.rateLimit, this.options);
   }
 
   private async accessToken(refused: string | undefined): Promise<string | undefined> {
     const { principal, service } = this;
     if (principal.auth?.type !== 'oauth') return undefined;
-    const { masker } = this.sender;
-    const timeoutMs = service.sharedTimeoutMs(this.sender.timeoutMs);
-    const send = (request: Outgoing) =>
+    const { masker } = this.options;
+    const timeoutMs = service.sharedTimeoutMs(this.options.timeoutMs);
+    const send = (request: OutgoingRequest) =>
       this.logged(
         { ...request, headers: { ...DEFAULT_HEADERS, ...request.headers } },
         (sent) => this.exchange(sent, true, { timeoutMs, since: performance.now() }),
@@ -129,13 +133,19 @@ export class Delivery {
     );
   }
 
-  private async compose(): Promise<Outgoing> {
+  private async compose(): Promise<OutgoingRequest> {
     const { service, method, principal } = this;
     const { soap } = service.definition;
     const holdsCredentials = method.substituteCredentials;
     const type = () => (soap ? 'xml' : contentTypeOf(method, this.planned));
     const planned = holdsCredentials
-      ? substituted(this.planned, type(), this.secrets.substitutable, service.lookups, this.sender.masker)
+      ? substituteCredentials(
+          this.planned,
+          type(),
+          this.secrets.substitutable,
+          service.lookups,
+          this.options.masker,
+        )
       : this.planned;
     const login = () =>
       JSON.stringify([
@@ -146,29 +156,31 @@ export class Delivery {
       ]);
     const writer =
       soap &&
-      (await unlessStopped(
+      (await unlessAborted(
         service.soapWriter(login(), (url) => this.fetchWsdl(url)),
-        this.sender.halt,
+        this.options.waitSignal,
       ));
     return Object.assign(
-      toOutgoing(
+      toOutgoingRequest(
         method,
-        writer ? inEnvelope(writer, method, planned, await soapHeaderOf(principal)) : planned,
+        writer ? inEnvelope(writer, method, planned, soapHeaderOf(principal)) : planned,
       ),
       { holdsCredentials },
     );
   }
 
-  /** With the service's login only where the request itself would take it. */
+  /** The WSDL is sent the service's login only where the request itself would take it. */
   private async fetchWsdl(url: URL): Promise<string> {
-    const { service, principal, sender } = this;
+    const { service, principal, options } = this;
     if (!service.mayFetchWsdl(url)) throw new CallFailure(`${url.host} is not in allowedHosts.`);
     const token = await this.accessToken(undefined);
-    const timeoutMs = service.sharedTimeoutMs(sender.timeoutMs);
+    const timeoutMs = service.sharedTimeoutMs(options.timeoutMs);
     const request = { verb: 'GET', url, headers: DEFAULT_HEADERS };
     const { reply } = await followRedirects(request, service.definition, (hop, isTrusted) => {
       const isOwn = isTrusted && hop.url.origin === this.planned.url.origin;
-      const sent = isOwn ? authenticated(hop, { principal, masker: sender.masker, accessToken: token }) : hop;
+      const sent = isOwn
+        ? authenticated(hop, { principal, masker: options.masker, accessToken: token })
+        : hop;
       return this.logged(
         sent,
         () => this.exchange(sent, isOwn, { timeoutMs, since: performance.now() }),
@@ -182,7 +194,7 @@ export class Delivery {
     );
   }
 
-  private exchange(request: Outgoing, isTrusted: boolean, limits: Omit<Bounds, 'maxBytes'>) {
+  private exchange(request: OutgoingRequest, isTrusted: boolean, limits: Omit<ExchangeLimits, 'maxBytes'>) {
     const { connections, config } = this.service;
     const bounds = { ...limits, maxBytes: config.calling.maxReplyBytes };
     const dispatcher = connections.for(isTrusted ? this.principal.certificate : undefined);
@@ -202,8 +214,8 @@ export class Delivery {
     );
   }
 
-  /** With no `url.full`, which holds arguments and may hold a secret. */
-  private spanOf({ verb, url }: Outgoing): SpanStart {
+  /** The span has no `url.full`, which holds arguments and may hold a secret. */
+  private spanOf({ verb, url }: OutgoingRequest): SpanStart {
     const attributes = {
       'http.request.method': verb,
       'http.request.resend_count': this.attempt > 1 ? this.attempt - 1 : undefined,
@@ -216,11 +228,15 @@ export class Delivery {
   }
 
   /** A fetch of a token or a WSDL is `incidental`, and logged only if it fails. */
-  private async logged(request: Outgoing, send: (request: Outgoing) => Promise<Reply>, incidental = false) {
+  private async logged(
+    request: OutgoingRequest,
+    send: (request: OutgoingRequest) => Promise<Reply>,
+    incidental = false,
+  ) {
     const startedAt = new Date();
     const began = performance.now();
     const tell = (outcome: Pick<Exchange, 'reply' | 'failure'>) =>
-      this.sender.exchanged({
+      this.options.onExchange({
         attempt: this.attempt,
         request,
         startedAt,
@@ -232,18 +248,16 @@ export class Delivery {
       if (!incidental || reply.status >= 400) tell({ reply });
       return reply;
     } catch (error) {
-      if (error instanceof CallFailure) tell({ failure: error });
-      else if (error instanceof Interrupted)
-        tell({ failure: new CallFailure('The run stopped before a reply came.') });
+      if (error instanceof CallFailure || error instanceof Cancellation) tell({ failure: error });
       throw error;
     }
   }
 
-  private explained({ message, fate, statusCode }: CallFailure): CallFailure {
+  private withContext({ message, kind, statusCode }: CallFailure): CallFailure {
     const caution =
-      fate === 'unknown' && !this.method.idempotent
+      kind === 'unknown' && !this.method.idempotent
         ? ' The outcome is unknown, and the request was not sent again, because its method is not idempotent.'
         : '';
-    return new CallFailure(this.sender.masker.text(message) + caution, fate, statusCode);
+    return new CallFailure(this.options.masker.text(message) + caution, kind, statusCode);
   }
 }

@@ -1,10 +1,11 @@
 import type { Dispatcher } from 'undici';
 import { codeOf, formatDuration, formatSize, messageOf } from '#config';
-import { CallFailure, Interrupted } from '../formats/errors.js';
+import { CallFailure } from '../formats/errors.js';
 import { BodyBuffer } from '../formats/reading/body-buffer.js';
 import { Reply, tooLarge } from '../formats/reply.js';
+import type { Cancellation } from './cancellation.js';
 
-export interface Outgoing {
+export interface OutgoingRequest {
   verb: string;
   url: URL;
   /** By lower-case name. */
@@ -19,19 +20,19 @@ export interface Outgoing {
 /** One request and what came of it, for the log. */
 export interface Exchange {
   attempt: number;
-  request: Outgoing;
+  request: OutgoingRequest;
   reply?: Reply;
-  failure?: CallFailure;
+  failure?: CallFailure | Cancellation;
   startedAt: Date;
   durationMs: number;
 }
 
-export interface Bounds {
+export interface ExchangeLimits {
   timeoutMs: number;
   /** When the time-out began, by `performance.now()`: redirects share one. */
   since: number;
   maxBytes: number;
-  abandon?: AbortSignal;
+  signal?: AbortSignal;
 }
 
 export const MAX_HEADER_BYTES = 256 * 1024;
@@ -59,34 +60,38 @@ function reasonOf(error: unknown): string {
 }
 
 /** Sends one request and reads its whole reply. Fails with a `CallFailure` that says how far it got. */
-export function exchange(dispatcher: Dispatcher, request: Outgoing, bounds: Bounds): Promise<Reply> {
+export function exchange(
+  dispatcher: Dispatcher,
+  request: OutgoingRequest,
+  bounds: ExchangeLimits,
+): Promise<Reply> {
   const { url, verb, headers, body } = request;
-  const { timeoutMs, maxBytes, abandon } = bounds;
+  const { timeoutMs, maxBytes, signal } = bounds;
   return new Promise((resolve, reject) => {
-    if (abandon?.aborted) throw new Interrupted();
+    signal?.throwIfAborted();
     let connected: Dispatcher.DispatchController | undefined;
     let failure: Error | undefined;
     let status: number | undefined;
     const replyHeaders: Record<string, string> = {};
     let received = new BodyBuffer(maxBytes);
 
-    const fate = () => (connected ? 'unknown' : 'unsent');
-    const interrupt = () => fail(new Interrupted());
+    const kind = () => (connected ? 'unknown' : 'unsent');
+    const onAbort = () => fail(signal?.reason as Error);
     const timer = setTimeout(
       () =>
         fail(
           new CallFailure(
             `${url.origin} gave no whole reply within the time-out of ${formatDuration(timeoutMs)}.`,
-            fate(),
+            kind(),
             status,
           ),
         ),
       bounds.since + timeoutMs - performance.now(),
     );
-    abandon?.addEventListener('abort', interrupt);
+    signal?.addEventListener('abort', onAbort);
     function stopWatching() {
       clearTimeout(timer);
-      abandon?.removeEventListener('abort', interrupt);
+      signal?.removeEventListener('abort', onAbort);
     }
     function fail(error: Error) {
       if (failure) return;
@@ -126,7 +131,7 @@ export function exchange(dispatcher: Dispatcher, request: Outgoing, bounds: Boun
             : status === undefined
               ? `${url.origin} gave no reply`
               : `The reply from ${url.origin} was cut off after ${received.length} bytes`;
-          fail(new CallFailure(`${what}: ${reasonOf(error)}.`, fate(), status));
+          fail(new CallFailure(`${what}: ${reasonOf(error)}.`, kind(), status));
         },
       },
     );

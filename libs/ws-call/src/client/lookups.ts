@@ -1,32 +1,35 @@
-import { type DefinitionKind, type Definitions, settingsKind } from '#definitions';
+import { Injectable } from '@nestjs/common';
+import { type Definitions, settingsKind } from '#definitions';
 import { type Credentials, credentialsKind, type CredentialsOf } from '../definitions/credentials.js';
+import { findDefinition } from '../definitions/find-definition.js';
 import { jobsKind } from '../definitions/jobs.js';
-import { type Address, toHttpUrl } from '../definitions/services.js';
-import { RunFailure, UnreadableDefinition } from '../formats/errors.js';
+import { type UrlSource, toHttpUrl } from '../definitions/services.js';
+import { RequestError } from '../formats/errors.js';
 
 /** Follows a service's references when they are used, so that a changed setting or password applies at once. */
+@Injectable()
 export class Lookups {
   constructor(private readonly definitions: Definitions) {}
 
-  url(address: Address): URL {
+  url(address: UrlSource): URL {
     if (typeof address === 'string') return new URL(address);
-    const url = toHttpUrl(this.find(settingsKind, address.setting) ?? '');
+    const url = toHttpUrl(findDefinition(this.definitions, settingsKind, address.setting) ?? '');
     if (url) return url;
-    throw new RunFailure(
+    throw new RequestError(
       `The setting ${address.setting} must be an http:// or https:// URL, with no login in it.`,
     );
   }
 
   credentials(name: string): Credentials {
-    const found = this.find(credentialsKind, name);
+    const found = findDefinition(this.definitions, credentialsKind, name);
     if (found) return found;
-    throw new RunFailure(`There are no credentials named ${name.slice(0, 200)}.`);
+    throw new RequestError(`There are no credentials named ${name.slice(0, 200)}.`);
   }
 
   credentialsOf<Type extends Credentials['type']>(type: Type, name: string): CredentialsOf<Type> {
     const found = this.credentials(name);
     if (found.type === type) return found as CredentialsOf<Type>;
-    throw new RunFailure(`The credentials ${name} are of the type ${found.type}, where ${type} is needed.`);
+    throw new RequestError(`The credentials ${name} are of the type ${found.type}, where ${type} is needed.`);
   }
 
   /** The time-outs of the jobs that call a service. */
@@ -34,10 +37,5 @@ export class Lookups {
     return [...this.definitions.all(jobsKind).values()].flatMap((job) =>
       job.service === service ? job.timeout : [],
     );
-  }
-
-  private find<Definition>(kind: DefinitionKind<Definition>, name: string): Definition | undefined {
-    if (this.definitions.unreadable(kind).has(name)) throw new UnreadableDefinition(kind, name);
-    return this.definitions.get(kind, name);
   }
 }

@@ -1,19 +1,22 @@
 import { hash } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
 import { DataSource } from 'typeorm';
-import { withTimeout } from '#runtime';
+import { RedisClient } from '#runtime';
 import { Database, isUniqueViolation } from '#database';
+import { Vault } from '#definitions';
 import type { Service } from '../definitions/services.js';
-import { Interrupted } from '../formats/errors.js';
-import { RunQueue } from '../runs/queue/run-queue.js';
-import { pause, unlessStopped } from './cancellation.js';
+import { pause, unlessAborted } from './cancellation.js';
+
+/** Installations that share a Redis must not share turns, nor take each other's jobs. */
+export const redisPrefix = (vault: Vault): string =>
+  `procgate-${vault.keyFor('queue name').toString('hex', 0, 4)}`;
 
 const REDIS_ANSWER_MS = 1000;
 /** A turn cannot be given back, so a process takes long ones one at a time, and a cancel wastes only one. */
 const LONG_TURN_MS = 200;
 
 interface Waiter {
-  halt: AbortSignal;
+  waitSignal: AbortSignal;
   retryOnOutage<Result>(work: () => Promise<Result>): Promise<Result>;
 }
 
@@ -32,13 +35,17 @@ const RESERVE_TURN = `
  */
 @Injectable()
 export class Pacer {
+  private readonly prefix: string;
   private readonly lastInLine = new Map<string, Promise<void>>();
 
   constructor(
     private readonly dataSource: DataSource,
     private readonly database: Database,
-    private readonly queue: RunQueue,
-  ) {}
+    private readonly redis: RedisClient,
+    vault: Vault,
+  ) {
+    this.prefix = redisPrefix(vault);
+  }
 
   async waitForTurn(
     service: string,
@@ -49,12 +56,12 @@ export class Pacer {
     // A changed limit begins afresh, rather than behind the turns of the old one.
     const key = hash('sha256', `${turnMs} ${service}`);
     const takeTurn = async () => {
-      if (waiter.halt.aborted) throw new Interrupted();
+      waiter.waitSignal.throwIfAborted();
       const offMs = await waiter.retryOnOutage(
         async () => (await this.inRedis(key, turnMs)) ?? this.inDatabase(key, turnMs),
       );
       const waitMs = offMs - (burst - 1) * turnMs;
-      if (waitMs > 0) await pause(waitMs, waiter.halt);
+      if (waitMs > 0) await pause(waitMs, waiter.waitSignal);
     };
     if (turnMs < LONG_TURN_MS) return takeTurn();
 
@@ -63,13 +70,16 @@ export class Pacer {
       key,
       turn.catch(() => undefined),
     );
-    return unlessStopped(turn, waiter.halt);
+    return unlessAborted(turn, waiter.waitSignal);
   }
 
   /** Undefined if there is no Redis or it is down, so that the limit still holds. */
   private async inRedis(key: string, turnMs: number): Promise<number | undefined> {
-    const reserved = this.queue.redis?.eval(RESERVE_TURN, 1, `pace:${key}`, turnMs);
-    return reserved && withTimeout(REDIS_ANSWER_MS, reserved).then(Number, () => undefined);
+    if (!this.redis.isConfigured) return undefined;
+    const keys = [`${this.prefix}:pace:${key}`];
+    return this.redis
+      .run({ lua: RESERVE_TURN, keys, values: [turnMs], timeoutMs: REDIS_ANSWER_MS })
+      .then(Number, () => undefined);
   }
 
   private async inDatabase(key: string, turnMs: number): Promise<number> {

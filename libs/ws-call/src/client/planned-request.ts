@@ -1,7 +1,7 @@
-import { RunFailure } from '../formats/errors.js';
+import { RequestError } from '../formats/errors.js';
 import { type Body, encodeText } from '../formats/request-body.js';
 import type { SoapWriter } from '../formats/soap/soap-writer.js';
-import type { Outgoing } from './exchange.js';
+import type { OutgoingRequest } from './exchange.js';
 import type { RequestCredentials } from './principal.js';
 import type { ServiceMethod } from './service-method.js';
 
@@ -22,7 +22,7 @@ export function inEnvelope(
   security: string,
 ): PlannedRequest {
   const xml = planned.body?.content;
-  if (Buffer.isBuffer(xml)) throw new RunFailure('A SOAP request takes TextContent, not BinaryContent.');
+  if (Buffer.isBuffer(xml)) throw new RequestError('A SOAP request takes TextContent, not BinaryContent.');
   const envelope = writer.write(
     method.operation,
     xml ? { xml } : { data: planned.soapArguments ?? {} },
@@ -46,16 +46,16 @@ export const contentTypeOf = (method: ServiceMethod, planned: PlannedRequest): s
   headersOf(method, planned)['content-type'] ?? '';
 
 /** The request as it goes out, but for its login. */
-export function toOutgoing(method: ServiceMethod, planned: PlannedRequest): Outgoing {
+export function toOutgoingRequest(method: ServiceMethod, planned: PlannedRequest): OutgoingRequest {
   const { url, body } = planned;
   const merged = headersOf(method, planned);
-  const headers: Outgoing['headers'] = {};
+  const headers: OutgoingRequest['headers'] = {};
   for (const [name, value] of Object.entries(merged)) if (value !== null) headers[name] = value;
   const { verb } = method;
   if (typeof body?.content !== 'string') return { verb, url, headers, body: body?.content };
 
   const contentType = headers['content-type'] ?? '';
   const bytes = encodeText(body.content, contentType);
-  if (!bytes) throw new RunFailure(`The request body cannot be written as ${contentType}.`);
+  if (!bytes) throw new RequestError(`The request body cannot be written as ${contentType}.`);
   return { verb, url, headers, body: bytes, text: body.content };
 }

@@ -1,5 +1,5 @@
 import type { OAuth, Service } from '../definitions/services.js';
-import { RunFailure } from '../formats/errors.js';
+import { RequestError } from '../formats/errors.js';
 import { strategyOf } from './auth/strategies.js';
 import type { Principal } from './auth/strategy.js';
 import type { Lookups } from './lookups.js';
@@ -64,7 +64,7 @@ function accountOf(name: string, service: Service, login: RequestCredentials, lo
   if (client) return { ...client, certificate };
   if (chosen === undefined) {
     if (!service.auth) return { username: '', secret: '', certificate };
-    throw new RunFailure(
+    throw new RequestError(
       `The service ${name} names no credentials, so each request needs Credentials, or Username and Password.`,
     );
   }

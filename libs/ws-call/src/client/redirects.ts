@@ -2,7 +2,7 @@ import { type Service, toHttpUrl } from '../definitions/services.js';
 import { CallFailure } from '../formats/errors.js';
 import type { Reply } from '../formats/reply.js';
 import { strategyOf } from './auth/strategies.js';
-import type { Outgoing } from './exchange.js';
+import type { OutgoingRequest } from './exchange.js';
 
 const REDIRECTS = [301, 302, 303, 307, 308];
 /** Any other header may be a credential, whatever it is called. */
@@ -20,7 +20,12 @@ export function isAllowed(url: URL, allowedHosts: string[]): boolean {
   });
 }
 
-function redirected(request: Outgoing, reply: Reply, location: string, service: Service): Outgoing {
+function redirected(
+  request: OutgoingRequest,
+  reply: Reply,
+  location: string,
+  service: Service,
+): OutgoingRequest {
   const refuse = (why: string) => new CallFailure(`The service redirected to ${why}.`, 'final', reply.status);
   let url = toHttpUrl(location, request.url);
   if (!url) throw refuse('something that is not an HTTP URL without a login');
@@ -46,14 +51,14 @@ function redirected(request: Outgoing, reply: Reply, location: string, service: 
 
 /** Follows redirects. Once they have left the first origin, `send` is told that it is no longer trusted. */
 export async function followRedirects(
-  first: Outgoing,
+  first: OutgoingRequest,
   service: Service,
-  send: (request: Outgoing, isTrusted: boolean) => Promise<Reply>,
+  send: (request: OutgoingRequest, isTrusted: boolean) => Promise<Reply>,
 ): Promise<{ reply: Reply; wasRedirected: boolean }> {
   for (let request = first, isTrusted = true, hops = 0; ; hops++) {
     const reply = await send(request, isTrusted).catch((error: unknown) => {
       // The first server has had the request, even if the next never did.
-      const wasSent = hops > 0 && error instanceof CallFailure && error.fate === 'unsent';
+      const wasSent = hops > 0 && error instanceof CallFailure && error.kind === 'unsent';
       throw wasSent ? new CallFailure(error.message, 'unknown') : error;
     });
     const location = reply.header('location');

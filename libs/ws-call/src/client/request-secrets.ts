@@ -1,4 +1,4 @@
-import { CallFailure, RunFailure } from '../formats/errors.js';
+import { CallFailure, RequestError } from '../formats/errors.js';
 import type { Principal } from './auth/strategy.js';
 import type { PlannedRequest } from './planned-request.js';
 import { ANONYMOUS, principalOf } from './principal.js';
@@ -23,7 +23,7 @@ function signingKeyOf(
   const name = method.sign.credentials ?? login.credentials;
   if (name === undefined) {
     if (login.password !== undefined) return login.password;
-    throw new RunFailure(
+    throw new RequestError(
       `${method.name} is signed with no credentials of its own, so each request needs Credentials or Password.`,
     );
   }

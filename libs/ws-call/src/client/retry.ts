@@ -25,7 +25,7 @@ export function retryDelay(
   // Spread out, so that requests which failed together do not come back together.
   const backOff = retry.delay * 2 ** (attempt - 1) * (1 + Math.random() / 4);
   if (outcome instanceof CallFailure) {
-    const isSafe = outcome.fate === 'unsent' || (outcome.fate === 'unknown' && idempotent);
+    const isSafe = outcome.kind === 'unsent' || (outcome.kind === 'unknown' && idempotent);
     return isSafe ? Math.min(backOff, retry.maxDelay) : undefined;
   }
   if (!(retry.statuses ?? (idempotent ? PASSING : DECLINED)).includes(outcome.status)) return undefined;

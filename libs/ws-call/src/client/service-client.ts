@@ -1,7 +1,7 @@
 import type { Config } from '#config';
 import { didYouMean, Masker } from '#definitions';
 import { type Service, toHttpUrl } from '../definitions/services.js';
-import { CallFailure, RunFailure } from '../formats/errors.js';
+import { CallFailure, RequestError } from '../formats/errors.js';
 import { SoapWriter } from '../formats/soap/soap-writer.js';
 import { Connections } from './connections.js';
 import type { Lookups } from './lookups.js';
@@ -44,7 +44,7 @@ export class ServiceClient {
   method(name: string): ServiceMethod {
     const method = this.methods.get(name.toLowerCase());
     if (method) return method;
-    throw new RunFailure(
+    throw new RequestError(
       `The service ${this.name} has no method named ${name.slice(0, 200)}.${didYouMean(name, Object.keys(this.definition.methods))}`,
     );
   }
@@ -57,14 +57,14 @@ export class ServiceClient {
   baseUrl(): URL {
     const { baseUrl } = this.definition;
     if (!baseUrl)
-      throw new RunFailure(`The service ${this.name} has no baseUrl, so each request needs a Url.`);
+      throw new RequestError(`The service ${this.name} has no baseUrl, so each request needs a Url.`);
     return this.lookups.url(baseUrl);
   }
 
   /** A request's own `Url`, which often comes from a reply and is trusted no more than one. */
   dynamicUrl(text: string): URL {
     const { baseUrl, dynamicUrl, allowedHosts = [] } = this.definition;
-    if (!dynamicUrl) throw new RunFailure(`The service ${this.name} no longer says dynamicUrl: true.`);
+    if (!dynamicUrl) throw new RequestError(`The service ${this.name} no longer says dynamicUrl: true.`);
     const base = baseUrl && this.baseUrl();
     const url = toHttpUrl(text, base || undefined);
     if (!url) throw new CallFailure("The request's Url is not an http:// or https:// URL without a login.");

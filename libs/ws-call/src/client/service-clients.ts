@@ -1,8 +1,9 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { CONFIG, type Config } from '#config';
 import { Definitions } from '#definitions';
+import { findDefinition } from '../definitions/find-definition.js';
 import { type Service, servicesKind } from '../definitions/services.js';
-import { RunFailure, UnreadableDefinition } from '../formats/errors.js';
+import { RequestError } from '../formats/errors.js';
 import { Lookups } from './lookups.js';
 import { RefreshTokens } from './oauth/refresh-tokens.js';
 import { Pacer } from './pacer.js';
@@ -16,26 +17,18 @@ export class ServiceClients {
 
   constructor(
     private readonly definitions: Definitions,
+    private readonly lookups: Lookups,
     private readonly pacer: Pacer,
     private readonly refreshTokens: RefreshTokens,
     @Inject(CONFIG) private readonly config: Config,
   ) {}
 
   get(name: string): ServiceClient {
-    const service = this.definitions.get(servicesKind, name);
-    if (this.definitions.unreadable(servicesKind).has(name))
-      throw new UnreadableDefinition(servicesKind, name);
-    if (!service) throw new RunFailure(`There is no service named ${name}.`);
+    const service = findDefinition(this.definitions, servicesKind, name);
+    if (!service) throw new RequestError(`There is no service named ${name}.`);
     const client =
       this.clients.get(service) ??
-      new ServiceClient(
-        name,
-        service,
-        new Lookups(this.definitions),
-        this.pacer,
-        this.refreshTokens,
-        this.config,
-      );
+      new ServiceClient(name, service, this.lookups, this.pacer, this.refreshTokens, this.config);
     this.clients.set(service, client);
     this.latest.set(name, client);
     return client;

@@ -1,8 +1,8 @@
 import { createHmac, randomUUID } from 'node:crypto';
 import type { Sign } from '../definitions/methods.js';
 import { fillSigned } from '../definitions/signature-template.js';
-import { RunFailure } from '../formats/errors.js';
-import type { Outgoing } from './exchange.js';
+import { RequestError } from '../formats/errors.js';
+import type { OutgoingRequest } from './exchange.js';
 
 const KEY_FORMS = { text: /^/, hex: /^([\da-f]{2})+$/i, base64: /^[\w+/-]+={0,2}$/ };
 
@@ -10,12 +10,12 @@ function keyOf(secret: string, { keyEncoding }: Sign): Buffer {
   // Standard Webhooks puts this before a key in base64.
   const key = keyEncoding === 'base64' ? secret.replace(/^whsec_/, '') : secret;
   if (!KEY_FORMS[keyEncoding].test(key))
-    throw new RunFailure(`The signing key is not ${keyEncoding}, as keyEncoding says.`);
+    throw new RequestError(`The signing key is not ${keyEncoding}, as keyEncoding says.`);
   return Buffer.from(key, keyEncoding === 'text' ? 'utf8' : keyEncoding);
 }
 
 /** The request with its signature, and the headers that go with it, as of this moment. */
-export function signed(request: Outgoing, sign: Sign, secret: string): Outgoing {
+export function signed(request: OutgoingRequest, sign: Sign, secret: string): OutgoingRequest {
   const headers = { ...request.headers };
   const id = headers['idempotency-key'] ?? randomUUID();
   const parts = { ...request, headers, body: request.body ?? Buffer.alloc(0), id, time: new Date() };

@@ -23,7 +23,7 @@ function fieldsOf(credentials: Credentials): Record<string, string | undefined> 
 }
 
 /** Fills each `{G:<guid>.<name>.<field>}` in a raw body and its headers, from the credentials that are `allowed`. */
-export function substituted(
+export function substituteCredentials(
   planned: PlannedRequest,
   contentType: string,
   allowed: string[],

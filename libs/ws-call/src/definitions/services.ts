@@ -22,7 +22,7 @@ const address = z.union([
   z.string().refine(toHttpUrl, 'must be an http:// or https:// URL, with no login in it'),
   z.strictObject({ setting: z.string().min(1) }),
 ]);
-export type Address = z.output<typeof address>;
+export type UrlSource = z.output<typeof address>;
 
 /** Left out where each request brings its own. */
 const credentials = z.string().min(1).optional();
@@ -152,7 +152,7 @@ export type Service = z.output<typeof schema>;
 
 function references(service: Service): Reference[] {
   const { baseUrl, auth: given, tls, proxy, soap: soapSettings } = service;
-  const setting = (path: Path, value: Address | undefined) =>
+  const setting = (path: Path, value: UrlSource | undefined) =>
     typeof value === 'object'
       ? [{ path: [...path, 'setting'], section: 'settings', name: value.setting }]
       : [];

@@ -1,7 +1,7 @@
 import { hash } from 'node:crypto';
 
 /** A request as it is about to go out. */
-export interface Signed {
+export interface RequestToSign {
   verb: string;
   url: URL;
   headers: Record<string, string>;
@@ -14,7 +14,7 @@ export interface Signed {
 const PLACEHOLDER = /\{([\w.-]+)\}/;
 const HEADER = 'header.';
 
-const PARTS = new Map<string, (request: Signed) => string | Buffer>([
+const PARTS = new Map<string, (request: RequestToSign) => string | Buffer>([
   ['body', ({ body }) => body],
   ['bodySha256', ({ body }) => hash('sha256', body)],
   ['timestamp', ({ time }) => String(Math.floor(time.getTime() / 1000))],
@@ -40,7 +40,7 @@ export function unknownPlaceholder(template: string, more: string[]): string | u
 }
 
 /** In pieces, so that a body is signed as the very bytes that are sent, and is never read as a template. */
-export function fillSigned(template: string, request: Signed, signature = ''): (string | Buffer)[] {
+export function fillSigned(template: string, request: RequestToSign, signature = ''): (string | Buffer)[] {
   return template.split(PLACEHOLDER).map((piece, at) => {
     if (at % 2 === 0) return piece;
     if (piece.startsWith(HEADER)) return request.headers[piece.slice(HEADER.length).toLowerCase()] ?? '';

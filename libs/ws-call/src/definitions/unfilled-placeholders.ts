@@ -2,7 +2,7 @@ import type { Finding, Path } from '#definitions';
 import type { Method } from './methods.js';
 
 /** Of a service. */
-interface Sent {
+interface ServiceTexts {
   baseUrl?: unknown;
   headers?: Record<string, string>;
   methods: Record<string, Method>;
@@ -33,7 +33,7 @@ function ofHeaders(at: Path, headers: Record<string, string> = {}, methods: Meth
 }
 
 /** Warns of a placeholder where nothing fills it. */
-export function unfilledPlaceholders({ baseUrl, headers, methods }: Sent): Finding[] {
+export function unfilledPlaceholders({ baseUrl, headers, methods }: ServiceTexts): Finding[] {
   const [inBaseUrl] = (typeof baseUrl === 'string' && PLACEHOLDER.exec(baseUrl)) || [];
   const message = `${inBaseUrl ?? ''} is sent as it stands, since only a method's path has placeholders. Move it there, or give each request a Url.`;
   return [

@@ -4,7 +4,7 @@ import { crc32, createGunzip } from 'node:zlib';
 import type { Entry, ZipFile } from 'yauzl';
 import { messageOf } from '#config';
 import { CallFailure } from './errors.js';
-import { gathered, type Reply, tooLarge } from './reply.js';
+import { readLimited, type Reply, tooLarge } from './reply.js';
 
 const MOST_ENTRIES = 1000;
 const MOST_NAMES_SHOWN = 5;
@@ -59,14 +59,14 @@ async function unzip({ body, status, maxBytes }: Reply): Promise<PackedFile> {
   if (entry.uncompressedSize > maxBytes) throw tooLarge(maxBytes, status);
   const stream = await promisify<Entry, Readable>(zip.openReadStream.bind(zip))(entry);
   let checksum = 0;
-  const file = await gathered(stream, maxBytes, status, (chunk) => (checksum = crc32(chunk, checksum)));
+  const file = await readLimited(stream, maxBytes, status, (chunk) => (checksum = crc32(chunk, checksum)));
   if (checksum !== entry.crc32) throw new Error('it is damaged, as its checksum shows');
   return { name: entry.fileName, body: file };
 }
 
 async function gunzip(reply: Reply): Promise<PackedFile> {
   const name = reply.header('content-disposition') ?? '';
-  return { name, body: await gathered(createGunzip().end(reply.body), reply.maxBytes, reply.status) };
+  return { name, body: await readLimited(createGunzip().end(reply.body), reply.maxBytes, reply.status) };
 }
 
 const UNPACKERS = { gzip: gunzip, zip: unzip };
@@ -78,7 +78,7 @@ function contentTypeOf(file: PackedFile, outer = ''): string {
 }
 
 /** The file in a 2xx reply that is a `.gz` or a `.zip`. Any other reply is left as it is. */
-export async function unpacked(reply: Reply): Promise<Reply> {
+export async function unpackReply(reply: Reply): Promise<Reply> {
   const { status } = reply;
   const kind = status >= 200 && status < 300 ? archiveKindOf(reply.body) : undefined;
   if (!kind) return reply;

@@ -9,7 +9,7 @@ import {
   type SqlValue,
   toJson,
 } from '#procedures';
-import { RunFailure } from './errors.js';
+import { RequestError } from './errors.js';
 import { type Body, encodeText } from './request-body.js';
 
 export const FORM_TYPE = 'application/x-www-form-urlencoded';
@@ -25,7 +25,7 @@ export function textsOf(value: unknown): string[] {
 }
 
 export function fieldsOfDocument(document: unknown): Field[] {
-  if (!isJsonObject(document)) throw new RunFailure("A form's data must be a JSON object.");
+  if (!isJsonObject(document)) throw new RequestError("A form's data must be a JSON object.");
   return Object.entries(document).flatMap(([name, value]) =>
     textsOf(value).map((text): Field => [name, text]),
   );
@@ -69,7 +69,7 @@ export function formBody(fields: Field[], contentType: string): Body {
   const encode = (text: string) => {
     const bytes = encodeText(text, contentType);
     if (!bytes)
-      throw new RunFailure(
+      throw new RequestError(
         `The form cannot be written in ${parseContentType(contentType).parameters.charset ?? ''}.`,
       );
     const escape = (byte: string) => `%${byte.charCodeAt(0).toString(16).toUpperCase().padStart(2, '0')}`;

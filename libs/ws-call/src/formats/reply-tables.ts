@@ -1,6 +1,6 @@
 import type { OfferedTable } from '#procedures';
 import { inputTablesOf, type TableMappings } from '../definitions/methods.js';
-import { unpacked } from './archives.js';
+import { unpackReply } from './archives.js';
 import { CallFailure } from './errors.js';
 import { readInThread } from './reading-threads.js';
 import { asBuffer, readTables, type ReplyToRead } from './reading/read-tables.js';
@@ -11,7 +11,7 @@ import type { Reply } from './reply.js';
 /** This much takes a few milliseconds to read, which is no more than handing it to a thread. */
 const LARGEST_READ_HERE = 2 ** 16;
 
-export interface Mapped extends Pick<ReplyToRead, 'format' | 'isSoap'> {
+export interface TableSource extends Pick<ReplyToRead, 'format' | 'isSoap'> {
   /** Its body must not be used afterwards, since a large one is moved to another thread. */
   reply: Reply;
 }
@@ -27,9 +27,9 @@ export interface ReplyTables {
 /** The input tables of `StoreResponse`. Throws a `CallFailure` for a SOAP fault or a reply that cannot be read. */
 export async function tablesOf(
   mappings: TableMappings,
-  { reply, format, isSoap }: Mapped,
+  { reply, format, isSoap }: TableSource,
 ): Promise<ReplyTables> {
-  const file = await unpacked(reply);
+  const file = await unpackReply(reply);
   const { status, body } = file;
   const read = body.length > LARGEST_READ_HERE ? readInThread : readTables;
   const contentType = file.header('content-type') ?? '';

@@ -23,7 +23,7 @@ export const tooLarge = (maxBytes: number, status: number): CallFailure =>
   );
 
 /** All that a decompressing stream gives. It is stopped at the limit. */
-export async function gathered(
+export async function readLimited(
   stream: Readable,
   maxBytes: number,
   status: number,
@@ -67,7 +67,7 @@ export class Reply {
       const decompressor = DECOMPRESSORS.get(encoding);
       if (!decompressor)
         throw failure(`The reply's Content-Encoding, ${encoding}, is not gzip, deflate or br.`);
-      body = await gathered(decompressor(body).end(body), maxBytes, status).catch((error: unknown) => {
+      body = await readLimited(decompressor(body).end(body), maxBytes, status).catch((error: unknown) => {
         if (error instanceof CallFailure) throw error;
         throw failure(
           `The reply says that it is ${encoding}, but cannot be decompressed: ${messageOf(error)}.`,

@@ -33,7 +33,7 @@ const urlsOf = (given: z.output<typeof servers>) =>
     url.replace(/\{([^}]+)\}/g, (_, name: string) => variables?.[name]?.default ?? '').replace(/\/$/, ''),
   );
 
-interface Found {
+interface ImportedOperation {
   label: string;
   /** Of its own or its path's servers; none if it has those of the document. */
   urls: string[];
@@ -57,7 +57,7 @@ export function importOpenApi(text: string, files: Files = {}): Imported {
   if (!described) throw new UserError('It is not an OpenAPI, Swagger or WSDL file: it has no paths.');
 
   const leftOut: Imported['leftOut'] = [];
-  const unlessLeftOut = (operation: string, read: () => Found[]) => {
+  const unlessLeftOut = (operation: string, read: () => ImportedOperation[]) => {
     try {
       return read();
     } catch (error) {
@@ -65,7 +65,7 @@ export function importOpenApi(text: string, files: Files = {}): Imported {
       return [];
     }
   };
-  function operationAt(item: Located, route: string, verb: string, label: string): Found {
+  function operationAt(item: Located, route: string, verb: string, label: string): ImportedOperation {
     const operation = references.at(item, verb);
     const own = located.parse(operation.value);
     const method = methodOf(

@@ -1,15 +1,15 @@
 import { UserError } from '#config';
 import { givenFile } from '../formats/soap/given-file.js';
-import { type Bound, describeOperation, operationsIn } from '../formats/soap/operations.js';
-import { type Declared, Schema } from '../formats/soap/schema.js';
+import { type BoundOperation, describeOperation, operationsIn } from '../formats/soap/operations.js';
+import { type DeclaredElement, Schema } from '../formats/soap/schema.js';
 import { Wsdl } from '../formats/soap/wsdl.js';
 
-export interface Surveyed extends Omit<Bound, 'element'> {
+export interface SurveyedOperation extends Omit<BoundOperation, 'element'> {
   /** Why no request for it can be written. */
   obstacle?: string;
 }
 
-function lookInto(declared: Declared, seen: Set<string>): void {
+function lookInto(declared: DeclaredElement, seen: Set<string>): void {
   const { name, namespace, typeName } = declared;
   if (seen.size === seen.add(JSON.stringify(typeName ?? [namespace, name])).size) return;
   const { children, item } = declared.content();
@@ -20,7 +20,7 @@ function lookInto(declared: Declared, seen: Set<string>): void {
 export async function surveyWsdl(
   text: string,
   files: Record<string, string>,
-): Promise<{ operations: Surveyed[]; missing: string[]; used: string[] }> {
+): Promise<{ operations: SurveyedOperation[]; missing: string[]; used: string[] }> {
   const [missing, used] = [new Set<string>(), new Set<string>()];
   const wsdl = await Wsdl.load(text, '', (written) => {
     const found = givenFile(files, written);
@@ -29,7 +29,7 @@ export async function surveyWsdl(
     return found;
   });
   const schema = new Schema(wsdl);
-  const operations = operationsIn(wsdl).map((bound): Surveyed => {
+  const operations = operationsIn(wsdl).map((bound): SurveyedOperation => {
     const { element: _, ...surveyed } = bound;
     try {
       const { bodyParts, headerParts } = describeOperation(wsdl, bound);

@@ -1,11 +1,10 @@
 import { Injectable } from '@nestjs/common';
-import { DataSource, type EntityTarget } from 'typeorm';
+import { Repository } from 'typeorm';
 import { log } from '#runtime';
-import { insertRows, isDatabaseOutage } from '#database';
+import { InjectRepository, insertRows, isDatabaseOutage } from '#database';
 import type { Exchange } from '../client/exchange.js';
-import { TraceEntry } from '../runs/entities.js';
-import { type About, describeExchange } from './describe-exchange.js';
-import { LoggedCall } from './logged-call.js';
+import { type CallContext, describeExchange } from './describe-exchange.js';
+import { LoggedCall, TraceEntry } from './entities.js';
 import { countCall } from './metrics.js';
 
 const WRITE_DELAY_MS = 200;
@@ -21,9 +20,12 @@ export class CallLog {
   private timer: NodeJS.Timeout | undefined;
   private writing = Promise.resolve();
 
-  constructor(private readonly dataSource: DataSource) {}
+  constructor(
+    @InjectRepository(LoggedCall) private readonly loggedCalls: Repository<LoggedCall>,
+    @InjectRepository(TraceEntry) private readonly traceEntries: Repository<TraceEntry>,
+  ) {}
 
-  record(about: About, exchange: Exchange): void {
+  record(run: { id: string; job: string }, about: CallContext, exchange: Exchange): void {
     const { calls, bodies, keep } = about.method.log;
     const failed = (exchange.reply?.status ?? Infinity) >= 400;
     const covers = (setting: typeof calls) => setting === 'all' || (setting === 'failed' && failed);
@@ -33,8 +35,8 @@ export class CallLog {
     const described = describeExchange(about, exchange, covers(bodies));
     this.calls.push(
       Object.assign(described, {
-        runId: about.run.id,
-        job: about.run.job,
+        runId: run.id,
+        job: run.job,
         failed,
         expiresAt: new Date(exchange.startedAt.getTime() + keep),
         requestHeaders: JSON.stringify(described.requestHeaders),
@@ -49,7 +51,11 @@ export class CallLog {
     this.writeSoon();
   }
 
-  async keepUp(): Promise<void> {
+  countTraceEntries(runNumber: number): Promise<number> {
+    return this.traceEntries.countBy({ runNumber });
+  }
+
+  async applyBackPressure(): Promise<void> {
     if (this.calls.length + this.traced.length > MAX_BACKLOG) await this.flush();
   }
 
@@ -58,8 +64,8 @@ export class CallLog {
     clearTimeout(this.timer);
     this.timer = undefined;
     this.writing = this.writing.then(async () => {
-      await this.write(LoggedCall, this.calls);
-      await this.write(TraceEntry, this.traced);
+      await this.write(this.loggedCalls, this.calls);
+      await this.write(this.traceEntries, this.traced);
     });
     return this.writing;
   }
@@ -73,13 +79,13 @@ export class CallLog {
   }
 
   private async write<Entity extends object>(
-    entity: EntityTarget<Entity>,
+    { manager, target }: Repository<Entity>,
     rows: Partial<Entity>[],
   ): Promise<void> {
     for (let left = rows.length; left > 0; left -= ROWS_AT_ONCE) {
       const batch = rows.slice(0, Math.min(left, ROWS_AT_ONCE));
       try {
-        await insertRows(this.dataSource.manager, entity, batch);
+        await insertRows(manager, target, batch);
       } catch (error) {
         if (isDatabaseOutage(error)) {
           this.writeSoon();

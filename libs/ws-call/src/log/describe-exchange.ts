@@ -1,17 +1,17 @@
 import { MASKING_MARGIN, type Masker } from '#definitions';
+import { Cancellation } from '../client/cancellation.js';
 import type { Exchange } from '../client/exchange.js';
 import type { ServiceMethod } from '../client/service-method.js';
 import { archiveKindOf } from '../formats/archives.js';
+import { CallFailure } from '../formats/errors.js';
 import type { Reply } from '../formats/reply.js';
-import type { Run } from '../runs/entities.js';
 
 const LONGEST_LABEL = 4000;
 /** To count the characters of a larger body would hold the event loop. */
 const LARGEST_COUNTED = 2 ** 22;
 
 /** The request that an exchange was made for. */
-export interface About {
-  run: Run;
+export interface CallContext {
   service: string;
   method: ServiceMethod;
   requestId: string;
@@ -39,12 +39,16 @@ function replyText(reply: Reply, { response, log }: ServiceMethod, masker: Maske
 
 /** An exchange as the call log and the trace show it: masked, and with its bodies capped or left out. */
 export function describeExchange(
-  { service, method, requestId, masker }: Omit<About, 'run'>,
+  { service, method, requestId, masker }: CallContext,
   exchange: Exchange,
   withBodies: boolean,
 ) {
-  const { attempt, request, reply, failure, startedAt, durationMs } = exchange;
-  // First, so that the masker learns the secrets in them.
+  const { attempt, request, reply, startedAt, durationMs } = exchange;
+  const failure =
+    exchange.failure instanceof Cancellation
+      ? new CallFailure('The run stopped before a reply came.')
+      : exchange.failure;
+  // The headers come first, so that the masker learns the secrets in them.
   const requestHeaders = masker.headers(request.headers);
   const responseHeaders = reply ? masker.headers(reply.headers) : null;
   const body = (text: string) => masker.text(text, method.log.maxBodySize);

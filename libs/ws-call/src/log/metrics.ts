@@ -1,6 +1,5 @@
 import { Counter, Histogram } from 'prom-client';
 import type { Exchange } from '../client/exchange.js';
-import type { Run } from '../runs/entities.js';
 
 const runs = new Counter({
   name: 'procgate_runs_total',
@@ -14,7 +13,7 @@ const calls = new Histogram({
   buckets: [0.01, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10, 30, 100],
 });
 
-export const countRun = ({ job, status }: Run): void => runs.inc({ job_name: job, status });
+export const countRun = (job: string, status: string): void => runs.inc({ job_name: job, status });
 
 export const countCall = (service: string, { reply, durationMs }: Exchange): void =>
   calls.observe({ service, status: reply?.status ?? 'none' }, durationMs / 1000);

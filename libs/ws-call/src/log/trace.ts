@@ -1,22 +1,22 @@
-import { type DataSource, MoreThan } from 'typeorm';
-import { type Config, messageOf } from '#config';
+import { MoreThan, type Repository } from 'typeorm';
+import { messageOf } from '#config';
 import { type Call, type CallResult, Clipped, looseKey } from '#procedures';
 import { MASK, type Masker } from '#definitions';
 import type { Exchange } from '../client/exchange.js';
-import { type Run, TraceEntry } from '../runs/entities.js';
 import type { CallLog } from './call-log.js';
-import { type About, describeBytes, describeExchange } from './describe-exchange.js';
+import { type CallContext, describeBytes, describeExchange } from './describe-exchange.js';
+import { TraceEntry } from './entities.js';
 
 const ROWS_SHOWN = 20;
 const LONGEST_VALUE = 2000;
 
-type Shown = string | number | boolean | null;
+type TracedValue = string | number | boolean | null;
 
 export interface TracedTable {
   name?: string;
   columns: string[];
   /** The first few. */
-  rows: Shown[][];
+  rows: TracedValue[][];
   rowCount: number;
 }
 
@@ -25,7 +25,7 @@ export type Traced =
       kind: 'procedure';
       procedure: string;
       action: string;
-      parameters: Record<string, Shown>;
+      parameters: Record<string, TracedValue>;
       tables: TracedTable[];
       resultSets: TracedTable[];
       messages: string[];
@@ -36,7 +36,7 @@ export type Traced =
   | ({ kind: 'http'; startedAt: string } & Omit<ReturnType<typeof describeExchange>, 'startedAt'>)
   | { kind: 'note'; text: string };
 
-function show(masker: Masker, name: string, value: unknown): Shown {
+function show(masker: Masker, name: string, value: unknown): TracedValue {
   if (value === null || value === undefined) return null;
   if (masker.isSecretName(name)) return MASK;
   if (typeof value === 'number' || typeof value === 'boolean') return value;
@@ -65,22 +65,12 @@ function showTable(
 
 /** Records each procedure call and HTTP exchange of a run that was started with `debug`. */
 export class Trace {
-  private constructor(
-    private readonly run: Run,
+  constructor(
+    private readonly runNumber: number,
     private readonly callLog: CallLog,
     private readonly masker: Masker,
-    private room: number,
+    private entriesLeft: number,
   ) {}
-
-  static async open(
-    run: Run,
-    callLog: CallLog,
-    masker: Masker,
-    { dataSource, config }: { dataSource: DataSource; config: Config },
-  ): Promise<Trace> {
-    const written = await dataSource.manager.countBy(TraceEntry, { runNumber: run.runNumber });
-    return new Trace(run, callLog, masker, config.calling.maxTraceEntries - written);
-  }
 
   async procedureCall(
     procedure: string,
@@ -119,7 +109,7 @@ export class Trace {
     }
   }
 
-  exchange(about: About, exchange: Exchange): void {
+  exchange(about: CallContext, exchange: Exchange): void {
     const startedAt = exchange.startedAt.toISOString();
     this.add(() => ({ kind: 'http', ...describeExchange(about, exchange, true), startedAt }));
   }
@@ -129,23 +119,23 @@ export class Trace {
   }
 
   private add(entry: () => Traced): void {
-    if (this.room < 0) return;
+    if (this.entriesLeft < 0) return;
     const traced: Traced =
-      this.room-- > 0
+      this.entriesLeft-- > 0
         ? entry()
         : { kind: 'note', text: 'The trace ends here, at PROCGATE_MAX_TRACE_ENTRIES.' };
-    this.callLog.trace({ runNumber: this.run.runNumber, body: JSON.stringify(traced) });
+    this.callLog.trace({ runNumber: this.runNumber, body: JSON.stringify(traced) });
   }
 }
 
 /** A run's trace in order, from after the entry with the given ID. */
 export async function readTrace(
-  dataSource: DataSource,
-  { runNumber }: Run,
+  traceEntries: Repository<TraceEntry>,
+  runNumber: number,
   after = '0',
   take = 500,
 ): Promise<(Traced & { id: string })[]> {
   const where = { runNumber, entryId: MoreThan(after) };
-  const entries = await dataSource.manager.find(TraceEntry, { where, order: { entryId: 'ASC' }, take });
+  const entries = await traceEntries.find({ where, order: { entryId: 'ASC' }, take });
   return entries.map(({ entryId, body }) => ({ id: entryId, ...(JSON.parse(body) as Traced) }));
 }

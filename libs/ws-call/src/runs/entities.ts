@@ -1,8 +1,6 @@
 import { Column, Entity, PrimaryColumn, PrimaryGeneratedColumn } from 'typeorm';
+import type { RequestState, RunStatus } from './states.js';
 
-export const RUN_STATUSES = ['queued', 'running', 'succeeded', 'failed', 'cancelled'] as const;
-export type RunStatus = (typeof RUN_STATUSES)[number];
-export const UNFINISHED: RunStatus[] = ['queued', 'running'];
 export const ORIGINS = ['http', 'cli', 'schedule', 'sql'] as const;
 
 const optional = (type: typeof String | typeof Number | typeof Date) => Column({ type, nullable: true });
@@ -10,7 +8,7 @@ const optional = (type: typeof String | typeof Number | typeof Date) => Column({
 @Entity()
 export class Run {
   @PrimaryGeneratedColumn() runNumber!: number;
-  /** The UUID that everyone outside knows it by. */
+  /** The run's public ID, a UUID. */
   @Column() id!: string;
   /** Unique: a hash of the starter's idempotency key, or else the ID. */
   @Column() startKey!: string;
@@ -19,17 +17,17 @@ export class Run {
   @Column() parameters!: string;
   @Column({ type: String }) origin!: (typeof ORIGINS)[number];
   @optional(String) startedBy!: string | null;
-  /** Who may read it without being an operator, such as `user 12`. */
+  /** Who may read the run without being an operator, such as `user 12`. */
   @optional(String) starterKey!: string | null;
   @optional(Number) userId!: number | null;
   @Column() debug!: boolean;
-  /** The W3C headers of the span that started it. SQL leaves the first in its session, as this column's default. */
+  /** The W3C headers of the span that started the run. SQL leaves the first in its session, as this column's default. */
   @optional(String) traceParent!: string | null;
   @optional(String) traceState!: string | null;
 
   @Column({ type: String }) status!: RunStatus;
   @Column() cancelRequested!: boolean;
-  /** Goes up whenever the run changes hands. A worker can write only while it holds the current number. */
+  /** The fencing token. It goes up whenever the run changes hands, and a worker can write only with the current one. */
   @Column() lease!: number;
   /** While running, when the lease runs out. While queued, when to make sure that the queue has it. */
   @Column() dueAt!: Date;
@@ -60,8 +58,6 @@ export class Run {
   @optional(Date) finishedAt!: Date | null;
 }
 
-export const hasEnded = ({ status }: Pick<Run, 'status'>): boolean => !UNFINISHED.includes(status);
-
 /** What a procedure tells the starter of its run. A key is left out where it says nothing. */
 export interface Forwarding {
   message?: string;
@@ -80,19 +76,6 @@ export interface Forwarded extends Forwarding {
 
 export const forwardedBy = ({ forwarding }: Run): Forwarded => JSON.parse(forwarding ?? '{}') as Forwarded;
 
-export const sparedOf = ({ spared }: Run): number[] => JSON.parse(spared ?? '[]') as number[];
-
-export const isDropped = (run: Run, { state, ordinal }: Pick<RunRequest, 'state' | 'ordinal'>): boolean =>
-  state === 'waiting' && ordinal <= run.clearedThrough && !sparedOf(run).includes(ordinal);
-
-/**
- * `sent` marks a request that must not be sent twice, from just before it goes out; others stay `waiting`
- * until they are `stored`. `unanswered` is on its way to `StoreError`, and `failed` is where a run resumes.
- * `dropped` is written only when a run is resumed; until then `clearedThrough` says it.
- */
-export const REQUEST_STATES = ['waiting', 'sent', 'stored', 'unanswered', 'failed', 'dropped'] as const;
-export type RequestState = (typeof REQUEST_STATES)[number];
-
 @Entity()
 export class RunRequest {
   @PrimaryColumn() runNumber!: number;
@@ -109,16 +92,6 @@ export class RunRequest {
   @Column({ type: String }) state!: RequestState;
   @optional(String) error!: string | null;
   @optional(Number) statusCode!: number | null;
-}
-
-/** A procedure call or an HTTP exchange of a run that was started with `debug`. */
-@Entity()
-export class TraceEntry {
-  @PrimaryColumn() runNumber!: number;
-  /** A bigint. */
-  @PrimaryColumn() entryId!: string;
-  /** A `Traced` as JSON. */
-  @Column() body!: string;
 }
 
 /** When a scheduled job is next due. The worker that moves `nextAt` on starts the run. */

@@ -6,16 +6,12 @@ const LONGEST_MS = 600_000;
 /** A run whose row is locked cannot be renewed just now, and must not hold up another's reply. */
 const RENEWAL_WAIT_MS = 1000;
 
-interface Renewable {
-  renew(): Promise<void>;
-}
-
 /**
  * Lengthens all the leases of a process while it handles a large reply. Whatever part of that work holds the event loop
  * holds up their heartbeats too, and another worker would take the runs of one that is only busy.
  */
 export class LeaseExtension {
-  readonly leases = new Set<Renewable>();
+  readonly leases = new Set<{ renew(): Promise<void> }>();
   private readonly needsMs: number[] = [];
 
   /** What each renewal adds to PROCGATE_RUN_LEASE. */

@@ -1,19 +1,23 @@
 import { Injectable } from '@nestjs/common';
-import { DataSource, type EntityManager, In, IsNull } from 'typeorm';
-import { deleteInBatches, hinted, isUniqueViolation, SKIP_LOCKED } from '#database';
+import { type EntityManager, FindOptionsWhere, In, IsNull, Repository } from 'typeorm';
+import { deleteInBatches, hinted, InjectRepository, SKIP_LOCKED } from '#database';
 import { Definitions } from '#definitions';
 import { type Job, jobsKind } from '../definitions/jobs.js';
-import { hasEnded, JobTurn, Run, RunJoin, UNFINISHED } from './entities.js';
+import { JobTurn, Run, RunJoin } from './entities.js';
 import { type NewRun, rerunOf } from './new-run.js';
-import { findRunNumbers, loadRuns } from './store/queries.js';
+import { hasEnded, UNFINISHED } from './states.js';
+import { findRunNumbers, firstUnfinishedRun, ignoreDuplicate, loadRuns } from './store/queries.js';
+import { RunStore } from './store/run-store.js';
 
-const TO_THE_END = new AbortController().signal;
+const NEVER_ABORTED = new AbortController().signal;
 
 /** Keeps the runs of a job with `overlap: queue` or `skip` from overlapping, and merges its starts. */
 @Injectable()
 export class Overlap {
   constructor(
-    private readonly dataSource: DataSource,
+    private readonly store: RunStore,
+    @InjectRepository(JobTurn) private readonly turns: Repository<JobTurn>,
+    @InjectRepository(RunJoin) private readonly joins: Repository<RunJoin>,
     private readonly definitions: Definitions,
   ) {}
 
@@ -24,7 +28,7 @@ export class Overlap {
   /** Runs a start's transaction. Starts queue on the job's row, so that each sees the run of the one before. */
   async oneAtATime<Result>(job: string, work: (manager: EntityManager) => Promise<Result>): Promise<Result> {
     await this.turnOf(job);
-    return this.dataSource.transaction(async (manager) => {
+    return this.store.transaction(async (manager) => {
       await manager.increment(JobTurn, { job }, 'revision', 0);
       return work(manager);
     });
@@ -33,50 +37,44 @@ export class Overlap {
   /** Whether the run may work now. It keeps the turn until it ends, also while it waits for a delay. */
   async takeTurn({ job, runNumber }: Run): Promise<boolean> {
     if (this.ruleOf(job) === 'allow') return true;
-    const { manager } = this.dataSource;
     const turn = await this.turnOf(job);
     if (turn.runNumber !== runNumber) {
-      const [holder] = await loadRuns(manager, [turn.runNumber]);
+      const [holder] = await loadRuns(this.store.manager, [turn.runNumber]);
       if ((holder && !hasEnded(holder)) || (await this.firstInLine(job))?.runNumber !== runNumber)
         return false;
     }
     const { revision } = turn;
     return Boolean(
-      (await manager.update(JobTurn, { job, revision }, { runNumber, revision: revision + 1 })).affected,
+      (await this.turns.update({ job, revision }, { runNumber, revision: revision + 1 })).affected,
     );
   }
 
-  async firstInLine(job: string): Promise<Run | undefined> {
-    const { manager } = this.dataSource;
-    return (
-      await loadRuns(manager, await findRunNumbers(manager, { job, status: In(UNFINISHED) }, 1, 'ASC'))
-    )[0];
+  firstInLine(job: string): Promise<Run | undefined> {
+    return firstUnfinishedRun(this.store.manager, job);
   }
 
   /** Just before a run begins: it will see all that the starts which have joined it so far have committed. */
   async settleJoins({ job, runNumber }: Run): Promise<void> {
-    if (this.ruleOf(job) === 'queue')
-      await deleteInBatches(this.dataSource, RunJoin, { runNumber }, TO_THE_END);
+    if (this.ruleOf(job) === 'queue') await this.deleteJoins({ runNumber });
   }
 
   /** Starts a run anew for those who joined one, and committed only after it had begun. */
   async makeUpForLateJoins(): Promise<void> {
     if (![...this.definitions.all(jobsKind).values()].some(({ overlap }) => overlap === 'queue')) return;
-    const late = this.dataSource
-      .createQueryBuilder(RunJoin, 'joined')
+    const late = this.joins
+      .createQueryBuilder('joined')
       .innerJoin(Run, 'run', 'run.runNumber = joined.runNumber AND run.startedAt IS NOT NULL')
       .limit(500);
     const joins = await hinted(SKIP_LOCKED, late).getMany();
-    for (const run of await loadRuns(this.dataSource.manager, [
-      ...new Set(joins.map(({ runNumber }) => runNumber)),
-    ])) {
+    const runNumbers = new Set(joins.map(({ runNumber }) => runNumber));
+    for (const run of await loadRuns(this.store.manager, [...runNumbers])) {
       const { runNumber } = run;
       const rerun = rerunOf(run);
       await this.oneAtATime(run.job, async (manager) => {
-        if (!(await this.standingFor(manager, 'queue', rerun))) await manager.insert(Run, rerun);
+        if (!(await this.runToJoin(manager, 'queue', rerun))) await this.store.insert(manager, rerun);
       });
       const joinId = In(joins.filter((join) => join.runNumber === runNumber).map((join) => join.joinId));
-      await deleteInBatches(this.dataSource, RunJoin, { runNumber, joinId }, TO_THE_END);
+      await this.deleteJoins({ runNumber, joinId });
     }
   }
 
@@ -84,17 +82,16 @@ export class Overlap {
    * The unfinished run that a start is given instead of a new one. No `RunJoin` is needed: whatever the starter has
    * committed came before this look, and so before the beginning of a run that it finds waiting.
    */
-  async standingFor(
+  async runToJoin(
     manager: EntityManager,
     rule: Job['overlap'],
     { job, parameters, starterKey, debug }: NewRun,
   ): Promise<Run | undefined> {
     if (rule === 'allow') return undefined;
-    const unfinished = { job, status: In(UNFINISHED) };
-    if (rule === 'skip')
-      return (await loadRuns(manager, await findRunNumbers(manager, unfinished, 1, 'ASC')))[0];
+    if (rule === 'skip') return firstUnfinishedRun(manager, job);
     const alike = {
-      ...unfinished,
+      job,
+      status: In(UNFINISHED),
       startedAt: IsNull(),
       cancelRequested: false,
       starterKey: starterKey ?? IsNull(),
@@ -107,13 +104,14 @@ export class Overlap {
     );
   }
 
+  private deleteJoins(where: FindOptionsWhere<RunJoin>): Promise<void> {
+    return deleteInBatches(this.joins.manager.dataSource, RunJoin, where, NEVER_ABORTED);
+  }
+
   private async turnOf(job: string): Promise<JobTurn> {
-    const { manager } = this.dataSource;
-    const known = await manager.findOneBy(JobTurn, { job });
+    const known = await this.turns.findOneBy({ job });
     if (known) return known;
-    await manager.insert(JobTurn, { job, runNumber: 0, revision: 0 }).catch((error: unknown) => {
-      if (!isUniqueViolation(error)) throw error;
-    });
-    return manager.findOneByOrFail(JobTurn, { job });
+    await this.turns.insert({ job, runNumber: 0, revision: 0 }).catch(ignoreDuplicate);
+    return this.turns.findOneByOrFail({ job });
   }
 }

@@ -1,28 +1,26 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Inject, Injectable } from '@nestjs/common';
-import { DataSource, type EntityManager, In, Raw } from 'typeorm';
+import { Injectable } from '@nestjs/common';
+import type { EntityManager } from 'typeorm';
 import { z } from 'zod';
-import { CONFIG, type Config, UserError } from '#config';
-import { Database, isDatabaseOutage, isUniqueViolation } from '#database';
+import { UserError } from '#config';
+import { isDatabaseOutage } from '#database';
 import { Catalog } from '#procedures';
 import { Definitions, didYouMean } from '#definitions';
+import { UnreadableDefinition } from '../definitions/find-definition.js';
 import { type Job, jobsKind } from '../definitions/jobs.js';
-import { RunConflict, UnreadableDefinition } from '../formats/errors.js';
-import { hasEnded, Run, UNFINISHED } from './entities.js';
+import { Run } from './entities.js';
+import { RunConflict } from './errors.js';
 import { type NewRun, newRun, type Start } from './new-run.js';
 import { Overlap } from './overlap.js';
 import { completeParameters, toInputs } from './parameters.js';
 import { RunQueue } from './queue/run-queue.js';
-import { findRun } from './store/queries.js';
-import { objectionToResuming, reopen } from './store/resume.js';
+import { hasEnded } from './states.js';
+import { findRun, ignoreDuplicate } from './store/queries.js';
+import { objectionToResuming } from './store/resume.js';
+import { RunStore } from './store/run-store.js';
 import { forgetKey, rememberKey, runOfKey } from './store/start-keys.js';
 
 const LONGEST_POLL_MS = 250;
-
-function unlessDuplicate(error: unknown): undefined {
-  if (!isUniqueViolation(error)) throw error;
-  return undefined;
-}
 
 function unlessOutage(error: unknown): null {
   if (!isDatabaseOutage(error)) throw error;
@@ -33,13 +31,11 @@ function unlessOutage(error: unknown): null {
 @Injectable()
 export class Runs {
   constructor(
-    private readonly dataSource: DataSource,
-    private readonly database: Database,
+    private readonly store: RunStore,
     private readonly definitions: Definitions,
     private readonly catalog: Catalog,
     private readonly queue: RunQueue,
     private readonly overlap: Overlap,
-    @Inject(CONFIG) private readonly config: Config,
   ) {}
 
   async start(start: Start): Promise<Run> {
@@ -48,8 +44,8 @@ export class Runs {
     toInputs(job, await this.catalog.describe(job.procedure), parameters);
 
     const row = newRun({ ...start, parameters });
-    const { manager } = this.dataSource;
-    const given = await this.addUnlessGiven(job, row, start.mayBeGiven).catch(unlessDuplicate);
+    const { manager } = this.store;
+    const given = await this.insertOrJoin(job, row, start.mayBeGiven).catch(ignoreDuplicate);
     if (given) return given;
 
     const run = (await findRun(manager, { id: row.id })) ?? (await runOfKey(manager, row));
@@ -68,7 +64,7 @@ export class Runs {
   }
 
   async find(id: string): Promise<Run | null> {
-    return z.guid().safeParse(id).success ? findRun(this.dataSource.manager, { id: id.toLowerCase() }) : null;
+    return z.guid().safeParse(id).success ? findRun(this.store.manager, { id: id.toLowerCase() }) : null;
   }
 
   /** The run when it has ended, or as it stands when the time is up or `giveUp` says so. */
@@ -84,20 +80,8 @@ export class Runs {
 
   /** A run that a worker holds is ended by that worker, which first stores any reply that it cannot ask for again. */
   async cancel(run: Run): Promise<Run> {
-    const { manager } = this.dataSource;
-    const { runNumber } = run;
-    const { now } = this.database.dialect;
-    await manager.update(Run, { runNumber, status: In(UNFINISHED) }, { cancelRequested: true });
-    const cancelled = { status: 'cancelled' as const, finishedAt: () => now, lease: () => 'lease + 1' };
-    await manager.update(Run, { runNumber, status: 'queued', cancelRequested: true }, cancelled);
-    const abandoned = Raw((dueAt) => `${dueAt} < ${now}`);
-    await manager.update(
-      Run,
-      { runNumber, status: 'running', cancelRequested: true, dueAt: abandoned },
-      cancelled,
-    );
-
-    const current = await manager.findOneByOrFail(Run, { runNumber });
+    await this.store.cancel(run);
+    const current = await this.store.reload(run);
     if (hasEnded(current) && current.status !== 'cancelled')
       throw new RunConflict(`The run has already ${current.status}.`);
     return current;
@@ -108,22 +92,20 @@ export class Runs {
    * Those that it never came to follow them, unless it is to send `onlyFailed`.
    */
   async resume(run: Run, { onlyFailed = false } = {}): Promise<Run> {
-    const { dialect } = this.database;
-    const { keepRunsMs } = this.config.calling;
-    await this.dataSource.transaction((manager) => reopen(manager, run, { dialect, keepRunsMs, onlyFailed }));
+    await this.store.resume(run, onlyFailed);
     await this.queue.wake(run);
-    return this.dataSource.manager.findOneByOrFail(Run, { runNumber: run.runNumber });
+    return this.store.reload(run);
   }
 
   objectionToResuming(run: Run): Promise<string | undefined> {
-    return objectionToResuming(this.dataSource.manager, run);
+    return objectionToResuming(this.store.manager, run);
   }
 
   /**
    * Adds the run, unless the start's key or the job's `overlap` gives it an existing one. Its key is used up only
    * together with that outcome, and so never by a start that is refused.
    */
-  private addUnlessGiven(
+  private insertOrJoin(
     job: Job,
     row: NewRun,
     mayBeGiven: Start['mayBeGiven'] = () => true,
@@ -132,14 +114,12 @@ export class Runs {
       const earlier = await runOfKey(manager, row);
       if (earlier && mayBeGiven(earlier)) return earlier;
       if (earlier) await forgetKey(manager, row);
-      const existing = await this.overlap.standingFor(manager, job.overlap, row);
-      if (!existing) await manager.insert(Run, row);
+      const existing = await this.overlap.runToJoin(manager, job.overlap, row);
+      if (!existing) await this.store.insert(manager, row);
       else if (mayBeGiven(existing)) await rememberKey(manager, row, existing);
       else throw new RunConflict('The job is being run for someone else, and says overlap: skip.');
       return existing;
     };
-    return job.overlap === 'allow'
-      ? decide(this.dataSource.manager)
-      : this.overlap.oneAtATime(row.job, decide);
+    return job.overlap === 'allow' ? decide(this.store.manager) : this.overlap.oneAtATime(row.job, decide);
   }
 }

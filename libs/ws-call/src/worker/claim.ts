@@ -1,59 +1,76 @@
-import { Raw } from 'typeorm';
+import { Inject, Injectable } from '@nestjs/common';
+import { CONFIG, type Config, UserError } from '#config';
 import { isDatabaseOutage } from '#database';
+import { Definitions } from '#definitions';
 import { pause } from '../client/cancellation.js';
-import { hasEnded, Run } from '../runs/entities.js';
-import type { LeaseTools } from '../runs/lease.js';
+import { ServiceClients } from '../client/service-clients.js';
+import { UnreadableDefinition } from '../definitions/find-definition.js';
+import { Run } from '../runs/entities.js';
+import { Overlap } from '../runs/overlap.js';
+import { Runs } from '../runs/runs.js';
+import { hasEnded } from '../runs/states.js';
 import { findRun } from '../runs/store/queries.js';
+import { RunStore } from '../runs/store/run-store.js';
 
 const POLL_MS = 500;
 
 export type Claim = { taken: true; run: Run; isTakeover: boolean } | { taken: false; run: Run | null };
 
-/** Takes the run, waiting for as long as another worker holds it. Gives up if it ends, if `mayWork` says no, or at the signal. */
-export async function claim(
-  id: string,
-  tools: LeaseTools,
-  mayWork: (run: Run) => Promise<boolean>,
-  stopping: AbortSignal,
-): Promise<Claim> {
-  let run: Run | null = null;
-  for (;;) {
-    try {
-      run = await findRun(tools.dataSource.manager, { id });
-      if (!run || hasEnded(run) || stopping.aborted) return { taken: false, run };
-      if (!(await mayWork(run))) return { taken: false, run };
-      const taken = await take(run, tools, stopping);
-      if (taken) return { taken: true, run: taken, isTakeover: run.status === 'running' };
-    } catch (error) {
-      if (stopping.aborted && run) return { taken: false, run };
-      if (stopping.aborted || !isDatabaseOutage(error)) throw error;
-    }
-    await pause(POLL_MS, stopping).catch(() => undefined);
-  }
-}
+@Injectable()
+export class RunClaimer {
+  constructor(
+    private readonly store: RunStore,
+    private readonly runs: Runs,
+    private readonly overlap: Overlap,
+    private readonly definitions: Definitions,
+    private readonly services: ServiceClients,
+    @Inject(CONFIG) private readonly config: Config,
+  ) {}
 
-async function take(run: Run, { dataSource, database, config }: LeaseTools, stopping: AbortSignal) {
-  const { manager } = dataSource;
-  const { dialect } = database;
-  const { runNumber, status, lease } = run;
-  const isTakeover = status === 'running';
-  const expired = isTakeover ? { dueAt: Raw((dueAt) => `${dueAt} < ${dialect.now}`) } : {};
-  if (isTakeover) {
-    if (!(await manager.existsBy(Run, { runNumber, ...expired }))) return null;
-    // An outage of the database runs every lease out. A holder that is alive gets time to renew.
-    await pause(config.calling.leaseMs / 5, stopping);
+  /** Takes the run, waiting while another worker holds it. Gives up if it ends or may not work now, or at the signal. */
+  async claim(id: string, stopping: AbortSignal, note?: (line: string) => void): Promise<Claim> {
+    let run: Run | null = null;
+    for (;;) {
+      try {
+        run = await findRun(this.store.manager, { id });
+        if (!run || hasEnded(run) || stopping.aborted || !(await this.mayWork(run, note)))
+          return { taken: false, run };
+        const isTakeover = run.status === 'running';
+        const taken =
+          (!isTakeover || (await this.isAbandoned(run, stopping))) && (await this.store.claim(run));
+        if (taken) return { taken: true, run: taken, isTakeover };
+      } catch (error) {
+        if (stopping.aborted && run) return { taken: false, run };
+        if (stopping.aborted || !isDatabaseOutage(error)) throw error;
+      }
+      await pause(POLL_MS, stopping).catch(() => undefined);
+    }
   }
-  const { affected } = await manager.update(
-    Run,
-    { runNumber, status, lease, ...expired },
-    {
-      status: 'running',
-      lease: lease + 1,
-      dueAt: () => dialect.fromNow(config.calling.leaseMs),
-      delayedUntil: null,
-      takeovers: run.takeovers + Number(isTakeover),
-      ...(run.startedAt ? {} : { startedAt: () => dialect.now }),
-    },
-  );
-  return affected ? manager.findOneBy(Run, { runNumber, lease: lease + 1 }) : null;
+
+  private async isAbandoned(run: Run, stopping: AbortSignal): Promise<boolean> {
+    if (!(await this.store.hasLeaseRunOut(run))) return false;
+    // An outage of the database runs every lease out. A holder that is alive gets time to renew.
+    await pause(this.config.calling.leaseMs / 5, stopping);
+    return true;
+  }
+
+  /** Whether this instance can read the run's job and service, and it is the run's turn. */
+  private async mayWork(run: Run, note?: (line: string) => void): Promise<boolean> {
+    // Before the turn is taken, since a job that has just been applied may say `overlap`.
+    await this.definitions.refresh();
+    if (run.cancelRequested) return true;
+    try {
+      this.services.get(this.runs.job(run.job).service);
+    } catch (error) {
+      if (error instanceof UnreadableDefinition) {
+        note?.(`Left for another worker: ${error.message}`);
+        return false;
+      }
+      // A job or a service that is gone fails the run, once that has been taken.
+      if (!(error instanceof UserError)) throw error;
+    }
+    if (!(await this.overlap.takeTurn(run))) return false;
+    if (!run.startedAt) await this.overlap.settleJoins(run);
+    return true;
+  }
 }

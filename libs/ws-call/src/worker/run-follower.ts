@@ -1,15 +1,17 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Injectable } from '@nestjs/common';
-import { DataSource } from 'typeorm';
+import { Repository } from 'typeorm';
 import { UserError } from '#config';
 import { log } from '#runtime';
-import { isDatabaseOutage } from '#database';
-import { RunConflict } from '../formats/errors.js';
+import { InjectRepository, isDatabaseOutage } from '#database';
+import { TraceEntry } from '../log/entities.js';
 import { readTrace, type Traced } from '../log/trace.js';
-import { hasEnded, type Run } from '../runs/entities.js';
+import type { Run } from '../runs/entities.js';
+import { RunConflict } from '../runs/errors.js';
 import { RunQueue } from '../runs/queue/run-queue.js';
 import { type Progress, progressOf } from '../runs/run-view.js';
 import { Runs } from '../runs/runs.js';
+import { hasEnded } from '../runs/states.js';
 import { Pruner } from './pruner.js';
 import { RunWorker } from './run-worker.js';
 
@@ -27,7 +29,7 @@ export interface Follower {
 @Injectable()
 export class RunFollower {
   constructor(
-    private readonly dataSource: DataSource,
+    @InjectRepository(TraceEntry) private readonly traceEntries: Repository<TraceEntry>,
     private readonly runs: Runs,
     private readonly queue: RunQueue,
     private readonly worker: RunWorker,
@@ -54,7 +56,7 @@ export class RunFollower {
       if (!current) throw new UserError('The run has been removed.');
       // Read after the run, so that the trace of one that has ended is whole.
       for (let more = run.debug; more;) {
-        const entries = await readTrace(this.dataSource, run, lastTraced);
+        const entries = await readTrace(this.traceEntries, run.runNumber, lastTraced);
         for (const entry of entries) follower.traced(entry);
         lastTraced = entries.at(-1)?.id ?? lastTraced;
         more = entries.length > 0;
@@ -74,9 +76,11 @@ export class RunFollower {
       done.abort();
       await working;
     }
-    // Where runs are only ever started like this, there is no worker to do it.
+    // Where runs are only ever started like this, there is no worker to prune.
     if (standIn.hasWorked && !follower.cancel.aborted)
-      await this.pruner.prune().catch((error: unknown) => log.warn({ err: error }, 'Pruning failed'));
+      await this.pruner
+        .prune(follower.cancel)
+        .catch((error: unknown) => log.warn({ err: error }, 'Pruning failed'));
     return run;
   }
 }

@@ -1,16 +1,20 @@
 import { setMaxListeners } from 'node:events';
-import { Inject, Injectable } from '@nestjs/common';
-import type { Job, Worker } from 'bullmq';
+import { OnWorkerEvent, Processor, WorkerHost } from '@nestjs/bullmq';
+import { Provider } from '@nestjs/common';
+import { DelayedError, type Job, UnrecoverableError } from 'bullmq';
 import { type Config, CONFIG } from '#config';
-import { library, log, withTimeout } from '#runtime';
+import { log, withTimeout } from '#runtime';
+import { Database } from '#database';
 import { toJson } from '#procedures';
-import { hasEnded, type Run } from '../runs/entities.js';
+import { Cancellation } from '../client/cancellation.js';
+import type { Run } from '../runs/entities.js';
 import { Overlap } from '../runs/overlap.js';
+import { limitCloseTime, QUEUE_NAME, QUEUE_TIMEOUT_MS } from '../runs/queue/connection.js';
 import { RunQueue } from '../runs/queue/run-queue.js';
 import { type Progress, viewOf } from '../runs/run-view.js';
+import { hasEnded } from '../runs/states.js';
 import { RunWorker, type Watcher } from './run-worker.js';
 
-const BOARD_WAIT_MS = 2000;
 /** How long a run that waits for its turn, or for another worker, is left unless something wakes it. */
 const TURN_WAIT_MS = 5000;
 const MAX_UNSENT_UPDATES = 20;
@@ -33,7 +37,7 @@ class BoardWatcher implements Watcher {
   }
 
   async settled(): Promise<void> {
-    await withTimeout(BOARD_WAIT_MS, this.sent).catch(() => undefined);
+    await withTimeout(QUEUE_TIMEOUT_MS, this.sent).catch(() => undefined);
   }
 
   private send(update: () => Promise<unknown>): void {
@@ -47,9 +51,7 @@ class BoardWatcher implements Watcher {
 }
 
 /** Takes runs from the queue, and leaves each job as its run ended. */
-@Injectable()
-export class QueueWorker {
-  private worker: Worker | undefined;
+export class RunProcessor extends WorkerHost {
   private readonly stopping = new AbortController();
   private stopped: Promise<void> | undefined;
   /** By run. */
@@ -59,16 +61,20 @@ export class QueueWorker {
     private readonly queue: RunQueue,
     private readonly runWorker: RunWorker,
     private readonly overlap: Overlap,
-    @Inject(CONFIG) private readonly config: Config,
   ) {
+    super();
     setMaxListeners(0, this.stopping.signal);
   }
 
+  /** The worker starts only now, when all that a run needs is ready. */
   async onApplicationBootstrap(): Promise<void> {
-    if (this.queue.isForThisMachineOnly)
-      log.info('The queue is in the embedded PostgreSQL, for this machine only. Set REDIS_URL to share it.');
-    this.worker = this.queue.newWorker((job, token) => this.process(job, token), this.config.calling);
-    await withTimeout(BOARD_WAIT_MS, this.worker.waitUntilReady()).catch(() => undefined);
+    this.worker.run().catch(this.queue.warn);
+    await withTimeout(QUEUE_TIMEOUT_MS, this.worker.waitUntilReady()).catch(() => undefined);
+  }
+
+  @OnWorkerEvent('error')
+  onError(error: Error): void {
+    this.queue.warn(error);
   }
 
   onModuleDestroy(): Promise<void> {
@@ -80,16 +86,16 @@ export class QueueWorker {
     return (this.stopped ??= this.handBack());
   }
 
-  /** To the database first, which needs nothing of a queue that may be down. */
+  /** Runs go back to the database first, which needs nothing of a queue that may be down. */
   private async handBack(): Promise<void> {
-    const closed = this.worker?.close();
-    this.stopping.abort();
+    void this.worker.close();
+    this.stopping.abort(new Cancellation('the worker', 'processStopping'));
     await Promise.allSettled(this.working.values());
-    await withTimeout(BOARD_WAIT_MS, Promise.resolve(closed)).catch(() => undefined);
+    limitCloseTime(this.worker);
+    await this.worker.close();
   }
 
-  private async process(job: Job, token?: string): Promise<unknown> {
-    const { DelayedError, UnrecoverableError } = library('bullmq');
+  async process(job: Job, token?: string): Promise<unknown> {
     const watcher = new BoardWatcher(job);
     const id = job.id ?? '';
     // After an outage the queue may hand out a job again, and this worker must not take the run from itself.
@@ -122,12 +128,36 @@ export class QueueWorker {
   }
 }
 
+/** `@Processor` takes its options as it decorates, and ours come from the configuration. */
+export const runProcessorProvider: Provider = {
+  provide: RunProcessor,
+  inject: [CONFIG, Database, RunQueue, RunWorker, Overlap],
+  async useFactory(
+    { calling, redisUrl }: Config,
+    database: Database,
+    ...services: ConstructorParameters<typeof RunProcessor>
+  ) {
+    if (!redisUrl && (await database.postgresForQueue()).thisMachineOnly)
+      log.info('The queue is in the embedded PostgreSQL, for this machine only. Set REDIS_URL to share it.');
+    @Processor(QUEUE_NAME, {
+      autorun: false,
+      concurrency: calling.runsPerWorker,
+      // A dead worker's job is back in the queue by the time that its lease runs out.
+      lockDuration: Math.round(calling.leaseMs * 0.6),
+      stalledInterval: Math.round(calling.leaseMs * 0.2),
+      maxStalledCount: 1_000_000,
+      runRetryDelay: 1000,
+    })
+    class ConfiguredRunProcessor extends RunProcessor {}
+    return new ConfiguredRunProcessor(...services);
+  },
+};
+
 function outcomeOf(run: Run): unknown {
   if (run.status === 'succeeded') {
     const { batchId, message, result } = viewOf(run);
     return JSON.parse(toJson({ batchId, message, result }));
   }
-  const { UnrecoverableError } = library('bullmq');
   const failure = new UnrecoverableError(run.error ?? 'The run was cancelled.');
   // The board shows the stack, and ours would say nothing about the run.
   failure.stack = failure.message;

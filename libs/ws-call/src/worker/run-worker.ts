@@ -1,36 +1,30 @@
 import { hostname } from 'node:os';
 import { Inject, Injectable } from '@nestjs/common';
-import { DataSource } from 'typeorm';
+import { ModuleRef } from '@nestjs/core';
 import { type Config, CONFIG, formatDuration, messageOf, UserError } from '#config';
-import { log, repeat, type SpanStart, traced } from '#runtime';
-import { Database, storable } from '#database';
-import {
-  CancelledError,
-  Catalog,
-  type JsonObject,
-  parseJson,
-  ProcedureError,
-  ProcedureRunner,
-  SqlError,
-} from '#procedures';
-import { Definitions, Vault } from '#definitions';
+import { log, repeat, type Span, type SpanStart, traced } from '#runtime';
+import { storable } from '#database';
+import { ProcedureError, SqlError } from '#procedures';
+import { Cancellation } from '../client/cancellation.js';
 import { ServiceClients } from '../client/service-clients.js';
-import { Interrupted, Postponed, RunFailure, UnreadableDefinition } from '../formats/errors.js';
+import { UnreadableDefinition } from '../definitions/find-definition.js';
+import { RequestError } from '../formats/errors.js';
 import { CallLog } from '../log/call-log.js';
 import { countRun } from '../log/metrics.js';
-import { Trace } from '../log/trace.js';
-import { Batch } from '../modes/action/action-run.js';
-import { Backlog } from '../modes/engine/backlog.js';
-import { Delays } from '../modes/engine/delays.js';
-import { JobProcedure } from '../modes/engine/job-procedure.js';
-import { hasEnded, type Run } from '../runs/entities.js';
+import { RunLog } from '../log/run-log.js';
+import { Backlog, Postponement } from '../modes/engine/backlog.js';
+import type { ActiveRun, Mode } from '../modes/mode.js';
+import { MODES } from '../modes/registry.js';
+import type { Run } from '../runs/entities.js';
+import { RunFailure } from '../runs/errors.js';
 import { LeaseExtension } from '../runs/lease-extension.js';
-import { type Ending, Lease, type LeaseTools } from '../runs/lease.js';
-import { Overlap } from '../runs/overlap.js';
-import { completeParameters, toInputs } from '../runs/parameters.js';
+import { Lease } from '../runs/lease.js';
+import { isCancellation } from '../runs/run-cancellation.js';
 import { type Progress, progressOf } from '../runs/run-view.js';
 import { Runs } from '../runs/runs.js';
-import { claim } from './claim.js';
+import { hasEnded } from '../runs/states.js';
+import { RunStore } from '../runs/store/run-store.js';
+import { RunClaimer } from './claim.js';
 
 const HEARTBEAT_MS = 400;
 const STOPPING_GRACE_MS = 5000;
@@ -43,205 +37,158 @@ export interface Watcher {
   progress(progress: Progress): void;
 }
 
-/** Takes a run, keeps hold of it while its `Batch` works, and records how that ended. */
+/** The run as its worker holds it, before its job has been looked up. */
+type HeldRun = Omit<ActiveRun, 'job'>;
+
+/** Takes a run, keeps its lease while the job's mode works, and releases a run that the mode did not end. */
 @Injectable()
 export class RunWorker {
-  private readonly tools: LeaseTools;
+  private readonly extension = new LeaseExtension();
 
   constructor(
-    dataSource: DataSource,
-    database: Database,
-    @Inject(CONFIG) private readonly config: Config,
-    private readonly definitions: Definitions,
-    private readonly catalog: Catalog,
-    private readonly runner: ProcedureRunner,
-    private readonly vault: Vault,
+    private readonly claimer: RunClaimer,
+    private readonly store: RunStore,
     private readonly runs: Runs,
-    private readonly overlap: Overlap,
     private readonly services: ServiceClients,
     private readonly callLog: CallLog,
-  ) {
-    this.tools = { dataSource, database, config, extension: new LeaseExtension() };
-  }
+    private readonly providers: ModuleRef,
+    @Inject(CONFIG) private readonly config: Config,
+  ) {}
 
   /** Works until the run has ended or `stopping` says to hand it back, and gives the run as it then stands. */
   async workOn(id: string, stopping: AbortSignal, watcher?: Watcher): Promise<Run | null> {
-    const claimed = await claim(id, this.tools, (run) => this.mayWork(run, watcher), stopping);
+    const claimed = await this.claimer.claim(id, stopping, (line) => watcher?.note(line));
     if (!claimed.taken) {
       if (claimed.run) watcher?.progress(progressOf(claimed.run));
       return claimed.run;
     }
     const { run, isTakeover } = claimed;
-    const lease = new Lease(run, this.tools, (line) => {
-      watcher?.note(line);
-      log.debug({ run: id, job: run.job }, line);
-    });
+    const runLog = new RunLog(run, this.callLog, watcher);
+    const lease = new Lease(run, this.store, this.extension, runLog);
+    const held = { lease, backlog: new Backlog(lease), log: runLog };
     if (isTakeover) log.warn({ run: id, job: run.job }, 'Taking over a run whose worker is gone');
-    lease.note(`${isTakeover ? 'Taken over' : 'Taken'} by process ${process.pid} on ${hostname()}`);
+    runLog.note(`${isTakeover ? 'Taken over' : 'Taken'} by process ${process.pid} on ${hostname()}`);
 
-    const backlog = new Backlog(lease, new Delays(lease));
-    const heartbeat = repeat('Renewing the lease on a run', HEARTBEAT_MS, () =>
-      this.beat(lease, backlog, watcher),
-    );
+    const heartbeat = repeat('Renewing the lease on a run', HEARTBEAT_MS, () => renew(held, watcher));
     const stop = () =>
-      lease.interrupt('stopping', Math.min(STOPPING_GRACE_MS, this.config.shutdownTimeoutMs / 2));
+      lease.cancellation.cancel(
+        'workerStopping',
+        Math.min(STOPPING_GRACE_MS, this.config.shutdownTimeoutMs / 2),
+      );
     stopping.addEventListener('abort', stop);
     if (stopping.aborted) stop();
-    this.tools.extension.leases.add(lease);
+    this.extension.leases.add(lease);
     try {
       await traced(
         () => spanOf(run),
-        (span) =>
-          this.work(lease, backlog).catch((error: unknown) => {
-            if (!isHandBack(error)) span?.fail((error as Error).constructor.name);
-            return this.end(lease, backlog, error);
-          }),
+        (span) => this.workAndRelease(held, span),
       );
     } finally {
       stopping.removeEventListener('abort', stop);
-      this.tools.extension.leases.delete(lease);
+      this.extension.leases.delete(lease);
       await heartbeat.stop();
     }
 
     const after = await this.runs.find(id).catch(() => run);
-    if (after && hasEnded(after) && after.lease === run.lease + 1) this.announce(after, watcher);
+    if (after && hasEnded(after) && after.lease === run.lease + 1) announceEnd(after, watcher);
     return after;
   }
 
-  /** Whether this instance can read the run's job and service, and it is the run's turn. */
-  private async mayWork(run: Run, watcher?: Watcher): Promise<boolean> {
-    // Before the turn is taken, since a job that has just been applied may say `overlap`.
-    await this.definitions.refresh();
-    if (run.cancelRequested) return true;
-    try {
-      this.services.get(this.runs.job(run.job).service);
-    } catch (error) {
-      if (error instanceof UnreadableDefinition) {
-        watcher?.note(`Left for another worker: ${error.message}`);
-        return false;
-      }
-      // What is gone fails the run, once it has been taken.
-      if (!(error instanceof UserError)) throw error;
-    }
-    if (!(await this.overlap.takeTurn(run))) return false;
-    if (!run.startedAt) await this.overlap.settleJoins(run);
-    return true;
+  private async workAndRelease(held: HeldRun, span: Span | undefined): Promise<void> {
+    await this.work(held).then(
+      (postponement) => postponement && release(held, postponement),
+      (error: unknown) => {
+        if (!isHandBack(error))
+          span?.fail(error instanceof RequestError ? RunFailure.name : (error as Error).constructor.name);
+        return release(held, error);
+      },
+    );
   }
 
-  private async work(lease: Lease, backlog: Backlog): Promise<void> {
-    const { run } = lease;
-    const { maxTakeovers } = this.config.calling;
-    if (run.cancelRequested) lease.interrupt('cancelled');
-    if (lease.interruption) throw new Interrupted();
-    if (run.takeovers > maxTakeovers) {
+  private async work(held: HeldRun): Promise<Postponement | undefined> {
+    const { run, cancellation } = held.lease;
+    const { maxTakeovers, maxTraceEntries } = this.config.calling;
+    if (run.cancelRequested) cancellation.cancel('cancelRequested');
+    cancellation.throwIfGivenUp();
+    if (run.takeovers > maxTakeovers)
       throw new RunFailure(
         `${run.takeovers} workers in a row vanished while on this run, which is past PROCGATE_MAX_TAKEOVERS.`,
       );
-    }
     const job = this.runs.job(run.job);
-    const signature = await lease.retryOnOutage(() => this.catalog.describe(job.procedure));
-    // A run from SQL has had its parameters checked by nobody yet.
-    const inputs = toInputs(job, signature, completeParameters(job, parseJson(run.parameters) as JsonObject));
-
-    const trace = run.debug
-      ? await lease.retryOnOutage(() =>
-          Trace.open(run, this.callLog, this.services.get(job.service).newMasker(), this.tools),
-        )
-      : undefined;
-    lease.onWarning = (line) => trace?.note(line);
-    const procedure = new JobProcedure(
-      job,
-      inputs,
-      lease,
-      this.runner,
-      trace,
-      this.config.calling.maxRunRequests,
-    );
-    const { config, vault, services, callLog } = this;
-    const { extension } = this.tools;
-    await new Batch({
-      job,
-      lease,
-      extension,
-      backlog,
-      procedure,
-      signature,
-      trace,
-      config,
-      vault,
-      services,
-      callLog,
-    }).run();
-  }
-
-  /** Renews the lease, shows progress, and learns of a cancel or a takeover. */
-  private async beat(lease: Lease, backlog: Backlog, watcher?: Watcher): Promise<void> {
-    const progress = backlog.progress();
-    const changes = standingOf(backlog);
-    await lease.renew(changes).catch(unlessInterrupted);
-    if (changes.progress !== lease.run.progress) watcher?.progress(progress);
-    lease.run.progress = changes.progress;
-  }
-
-  /** Records why the work stopped short of `Finished`. */
-  private async end(lease: Lease, backlog: Backlog, error: unknown): Promise<void> {
-    if (lease.interruption === 'lost') {
-      lease.note('Another worker has the run now');
-      return;
-    }
-    await this.callLog.flush();
-    const release = (ending: Ending<'queued' | 'failed' | 'cancelled'>) =>
-      lease.once(() => lease.release(lease.manager, { ...ending, ...standingOf(backlog) }));
-    const isCancelled = () => lease.interruption === 'cancelled';
-    try {
-      if (!isHandBack(error)) await release({ status: 'failed', error: storable(explain(error)) });
-      else {
-        if (!isCancelled()) await release(this.handingBack(lease, error));
-        // A hand-back that meets a cancel changes nothing, and learns of it.
-        if (isCancelled()) await release({ status: 'cancelled' });
-      }
-    } catch (failure) {
-      unlessInterrupted(failure);
-    }
-  }
-
-  private handingBack(lease: Lease, error: unknown): Ending<'queued'> {
-    const { dialect } = this.tools.database;
-    if (error instanceof UnreadableDefinition) {
-      lease.warn(`Handed back for another worker: ${error.message}`);
-      return { status: 'queued', dueAt: () => dialect.fromNow(UNREADABLE_WAIT_MS) };
-    }
-    if (error instanceof Postponed && !lease.interruption) {
-      const until = () => dialect.fromNow(error.waitMs);
-      lease.note(
-        `Handed back for ${formatDuration(Math.ceil(error.waitMs / 1000) * 1000)}, until a delayed request is due`,
+    if (run.debug)
+      await held.lease.retryOnOutage(() =>
+        held.log.startTrace(this.services.get(job.service).newMasker(), maxTraceEntries),
       );
-      return { status: 'queued', delayedUntil: until, dueAt: until };
-    }
-    lease.note('Handed back, because this worker is stopping');
-    return { status: 'queued' };
-  }
-
-  private announce(run: Run, watcher?: Watcher): void {
-    const { id, job, status, error } = run;
-    countRun(run);
-    watcher?.progress(progressOf(run));
-    watcher?.note(`The run ${status === 'cancelled' ? 'was cancelled' : status}${error ? `: ${error}` : ''}`);
-    if (watcher)
-      log[error ? 'warn' : 'info']({ run: id, job, status, error: error ?? undefined }, 'A run ended');
+    return this.providers.get<Mode>(MODES[job.mode]).run({ ...held, job });
   }
 }
 
+/** Renews the lease, shows progress, and learns of a cancel or a takeover. */
+async function renew({ lease, backlog }: HeldRun, watcher?: Watcher): Promise<void> {
+  const [progress, report] = [backlog.progress(), backlog.report()];
+  await lease.renew(report).catch(ignoreCancellation);
+  if (report.progress !== lease.run.progress) watcher?.progress(progress);
+  lease.run.progress = report.progress;
+}
+
+/** Records why the work stopped short of the run's end. */
+async function release(held: HeldRun, cause: unknown): Promise<void> {
+  const { lease, backlog } = held;
+  const { row, cancellation } = lease;
+  if (cancellation.reason === 'leaseLost') {
+    held.log.note('Another worker has the run now');
+    return;
+  }
+  await held.log.calls.flush();
+  const isCancelled = () => cancellation.reason === 'cancelRequested';
+  try {
+    if (!isHandBack(cause)) {
+      const error = storable(explain(cause));
+      await lease.writeOnce(() => row.fail({ ...backlog.report(), error }));
+      return;
+    }
+    if (!isCancelled()) {
+      const wait = noteHandBack(held, cause);
+      await lease.writeOnce(() => row.handBack(backlog.report(), wait));
+    }
+    // A hand-back that meets a cancel changes nothing, and learns of it.
+    if (isCancelled()) await lease.writeOnce(() => row.cancel(backlog.report()));
+  } catch (error) {
+    ignoreCancellation(error);
+  }
+}
+
+/** Says why a run is handed back, and gives how long it is to wait. */
+function noteHandBack(held: HeldRun, cause: unknown) {
+  if (cause instanceof UnreadableDefinition) {
+    held.log.warn(`Handed back for another worker: ${cause.message}`);
+    return { waitMs: UNREADABLE_WAIT_MS };
+  }
+  if (cause instanceof Postponement && !held.lease.cancellation.reason) {
+    const { waitMs } = cause;
+    held.log.note(
+      `Handed back for ${formatDuration(Math.ceil(waitMs / 1000) * 1000)}, until a delayed request is due`,
+    );
+    return { waitMs, isPostponed: true };
+  }
+  held.log.note('Handed back, because this worker is stopping');
+  return {};
+}
+
+function announceEnd(run: Run, watcher?: Watcher): void {
+  const { id, job, status, error } = run;
+  countRun(job, status);
+  if (!watcher) return;
+  watcher.progress(progressOf(run));
+  watcher.note(`The run ${status === 'cancelled' ? 'was cancelled' : status}${error ? `: ${error}` : ''}`);
+  log[error ? 'warn' : 'info']({ run: id, job, status, error: error ?? undefined }, 'A run ended');
+}
+
 /** The work stopped through no fault of the run's. */
-const isHandBack = (error: unknown) =>
-  error instanceof Interrupted || error instanceof CancelledError || error instanceof UnreadableDefinition;
+const isHandBack = (cause: unknown) =>
+  isCancellation(cause) || cause instanceof Postponement || cause instanceof UnreadableDefinition;
 
-const standingOf = (backlog: Backlog) => ({
-  progress: JSON.stringify(backlog.progress()),
-  ...(backlog.hasAdvanced ? { takeovers: 0 } : {}),
-});
-
-/** One for each time that a worker holds the run. */
+/** A run has a span for each time that a worker holds it. */
 const spanOf = ({ id, job, traceParent, traceState }: Run): SpanStart => ({
   name: `process ${job}`,
   kind: 'consumer',
@@ -255,8 +202,8 @@ const spanOf = ({ id, job, traceParent, traceState }: Run): SpanStart => ({
   },
 });
 
-function unlessInterrupted(error: unknown): void {
-  if (!(error instanceof Interrupted)) throw error;
+function ignoreCancellation(error: unknown): void {
+  if (!(error instanceof Cancellation)) throw error;
 }
 
 function explain(error: unknown): string {

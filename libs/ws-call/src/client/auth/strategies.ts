@@ -1,10 +1,10 @@
 import type { Auth } from '../../definitions/services.js';
-import type { Outgoing } from '../exchange.js';
+import type { OutgoingRequest } from '../exchange.js';
 import { apiKey } from './api-key.js';
 import { basic } from './basic.js';
 import { bearer } from './bearer.js';
 import { oauth } from './oauth.js';
-import type { AuthOf, AuthStrategy, Principal, Proof } from './strategy.js';
+import type { AuthOf, AuthStrategy, Principal, LoginContext } from './strategy.js';
 import { wsSecurity } from './ws-security.js';
 
 const STRATEGIES: { [Type in Auth['type']]: AuthStrategy<AuthOf<Type>> } = {
@@ -17,12 +17,12 @@ const STRATEGIES: { [Type in Auth['type']]: AuthStrategy<AuthOf<Type>> } = {
 
 export const strategyOf = ({ type }: Auth): AuthStrategy<Auth> => STRATEGIES[type];
 
-export function authenticated(request: Outgoing, proof: Proof): Outgoing {
+export function authenticated(request: OutgoingRequest, proof: LoginContext): OutgoingRequest {
   const { auth } = proof.principal;
   return auth ? strategyOf(auth).apply(request, auth, proof) : request;
 }
 
-export async function soapHeaderOf(principal: Principal): Promise<string> {
+export function soapHeaderOf(principal: Principal): string {
   const { auth } = principal;
-  return (auth && (await strategyOf(auth).soapHeader?.(auth, principal))) ?? '';
+  return (auth && strategyOf(auth).soapHeader?.(auth, principal)) ?? '';
 }

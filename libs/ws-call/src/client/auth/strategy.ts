@@ -1,11 +1,11 @@
 import type { Masker } from '#definitions';
 import type { CredentialsOf, SigningKey } from '../../definitions/credentials.js';
 import type { Auth } from '../../definitions/services.js';
-import { RunFailure } from '../../formats/errors.js';
-import type { Outgoing } from '../exchange.js';
+import { RequestError } from '../../formats/errors.js';
+import type { OutgoingRequest } from '../exchange.js';
 
 /** The credentials that hold the first refresh token, and that token. */
-export interface FirstToken {
+export interface InitialRefreshToken {
   credentials: string;
   token: string;
 }
@@ -19,10 +19,10 @@ export interface Principal {
   /** An OAuth client with no secret. */
   isPublic?: boolean;
   signingKey?: SigningKey;
-  refreshToken?: FirstToken;
+  refreshToken?: InitialRefreshToken;
 }
 
-export interface Proof {
+export interface LoginContext {
   principal: Principal;
   masker: Masker;
   accessToken?: string;
@@ -33,9 +33,9 @@ export interface AuthStrategy<Options extends Auth> {
   /** The type of stored credentials that it takes. */
   credentials: 'account' | 'token';
   /** The request with the login in a header or the query. */
-  apply(request: Outgoing, auth: Options, proof: Proof): Outgoing;
+  apply(request: OutgoingRequest, auth: Options, proof: LoginContext): OutgoingRequest;
   /** The login as a SOAP header. A request with one is never redirected to another origin. */
-  soapHeader?(auth: Options, principal: Principal): Promise<string>;
+  soapHeader?(auth: Options, principal: Principal): string;
   /** An address at another origin, less the login that the service may have copied into it. */
   withoutLogin?(url: URL, auth: Options): URL;
   /** A header or query key that logs must mask. */
@@ -45,13 +45,13 @@ export interface AuthStrategy<Options extends Auth> {
 export type AuthOf<Type extends Auth['type']> = Extract<Auth, { type: Type }>;
 
 export function withSecretHeader(
-  request: Outgoing,
+  request: OutgoingRequest,
   masker: Masker,
   name: string,
   scheme: string,
   token: string,
-): Outgoing {
-  if (!/^[ -~]*$/.test(token)) throw new RunFailure('A token or key must be one line of ASCII.');
+): OutgoingRequest {
+  if (!/^[ -~]*$/.test(token)) throw new RequestError('A token or key must be one line of ASCII.');
   masker.addSecret(token);
   return { ...request, headers: { ...request.headers, [name.toLowerCase()]: scheme + token } };
 }

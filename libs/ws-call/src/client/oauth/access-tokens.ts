@@ -1,6 +1,6 @@
 import { LRUCache } from 'lru-cache';
 import type { RefreshTokens } from './refresh-tokens.js';
-import { type Asking, requestToken } from './token-request.js';
+import { type TokenRequest, requestToken } from './token-request.js';
 
 interface Entry {
   token: Promise<string>;
@@ -16,10 +16,10 @@ export class AccessTokens {
   constructor(private readonly refreshTokens: RefreshTokens) {}
 
   /** A token that has not expired, and is not the one that the service has just `refused`. */
-  get(asking: Asking, refused?: string): Promise<string> {
-    const { username, secret, signingKey, refreshToken, certificate } = asking.client;
+  get(request: TokenRequest, refused?: string): Promise<string> {
+    const { username, secret, signingKey, refreshToken, certificate } = request.client;
     const key = JSON.stringify([
-      asking.url,
+      request.url,
       username,
       secret,
       signingKey?.privateKey.written,
@@ -31,8 +31,8 @@ export class AccessTokens {
       return known.token;
 
     const granting = refreshToken
-      ? this.refreshTokens.use(refreshToken, asking, refused)
-      : requestToken(asking);
+      ? this.refreshTokens.use(refreshToken, request, refused)
+      : requestToken(request);
     const entry: Entry = {
       renewAt: Infinity,
       token: granting.then(

@@ -1,7 +1,7 @@
 import { createHash, createPrivateKey, type KeyObject, randomUUID, X509Certificate } from 'node:crypto';
 import { type JWTPayload, SignJWT } from 'jose';
 import type { SigningKey } from '../../definitions/credentials.js';
-import { RunFailure } from '../../formats/errors.js';
+import { RequestError } from '../../formats/errors.js';
 
 const LIFE_SECONDS = 300;
 const ALGORITHMS = new Map([
@@ -20,7 +20,7 @@ function keyOf({ privateKey, passphrase }: SigningKey): KeyObject {
       passphrase: passphrase?.reveal(),
     });
   } catch {
-    throw new RunFailure(
+    throw new RequestError(
       'The private key cannot be read. It must be PEM, with its passphrase if it has one.',
     );
   }
@@ -39,7 +39,7 @@ export async function assertion(signer: SigningKey, claims: JWTPayload): Promise
   const key = keyOf(signer);
   const alg = ALGORITHMS.get(key.asymmetricKeyDetails?.namedCurve ?? key.asymmetricKeyType ?? '');
   if (!alg)
-    throw new RunFailure('The private key must be RSA, Ed25519, or on the curve P-256, P-384 or P-521.');
+    throw new RequestError('The private key must be RSA, Ed25519, or on the curve P-256, P-384 or P-521.');
   return new SignJWT(claims)
     .setProtectedHeader({ alg, typ: 'JWT', ...namesOf(signer) })
     .setJti(randomUUID())

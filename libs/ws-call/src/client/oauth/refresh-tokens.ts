@@ -1,15 +1,15 @@
 import { hash, randomUUID } from 'node:crypto';
 import { setMaxListeners } from 'node:events';
 import { Inject, Injectable } from '@nestjs/common';
-import { Column, DataSource, Entity, PrimaryColumn, Raw } from 'typeorm';
+import { Column, Entity, PrimaryColumn, Raw, Repository } from 'typeorm';
 import { CONFIG, type Config } from '#config';
 import { log, withTimeout } from '#runtime';
-import { Database, isDatabaseOutage, isUniqueViolation } from '#database';
+import { Database, InjectRepository, isDatabaseOutage, isUniqueViolation } from '#database';
 import { Definitions, Vault } from '#definitions';
-import type { FirstToken } from '../auth/strategy.js';
-import { pause } from '../cancellation.js';
+import type { InitialRefreshToken } from '../auth/strategy.js';
+import { Cancellation, pause } from '../cancellation.js';
 import { Lookups } from '../lookups.js';
-import { type Asking, type Granted, requestToken, TokenFailure } from './token-request.js';
+import { type TokenRequest, type TokenGrant, requestToken, TokenFailure } from './token-request.js';
 
 const POLL_MS = 200;
 /** Beyond the time-out of the token request, for storing its answer. */
@@ -23,32 +23,36 @@ export class RefreshToken {
   @PrimaryColumn() credentials!: string;
   /** Goes up with each write. */
   @Column() revision!: number;
-  /** A `Kept` as JSON, encrypted. */
+  /** A `TokenState` as JSON, encrypted. */
   @Column() sealed!: string;
   /** An instance is at the token server, and is waited for until then. */
   @Column({ type: Date, nullable: true }) busyUntil!: Date | null;
 }
 
-interface Kept {
+interface TokenState {
   /** A hash of the token in the definition. When that changes, all that came of the old one is dropped. */
   origin: string;
   refreshToken: string;
   /** With a hash of what it was asked for, since two services may share the refresh token. */
-  access?: Granted & { purpose: string };
-  /** It was sent, and the answer was never stored. */
+  access?: TokenGrant & { purpose: string };
+  /** The refresh token was sent, and the answer was never stored. */
   mayBeSpent?: boolean;
   /** Lets a fetch know its own claim, if the database's answer to that was lost. */
   claim?: { id: string; wasSpent: boolean };
 }
 
-interface Reading {
+interface StoredState {
   row: RefreshToken;
-  kept: Kept;
+  state: TokenState;
 }
 
-const startingFrom = (token: string): Kept => ({ origin: hash('sha256', token), refreshToken: token });
+const initialState = (token: string): TokenState => ({ origin: hash('sha256', token), refreshToken: token });
 
-function explained(failure: TokenFailure, { credentials }: FirstToken, { mayBeSpent }: Kept): TokenFailure {
+function withAdvice(
+  failure: TokenFailure,
+  { credentials }: InitialRefreshToken,
+  { mayBeSpent }: TokenState,
+): TokenFailure {
   if (failure.code !== 'invalid_grant') return failure;
   const cause = mayBeSpent
     ? 'An earlier refresh was cut short after it was sent, so the token that replaced this one was lost.'
@@ -59,7 +63,7 @@ function explained(failure: TokenFailure, { credentials }: FirstToken, { mayBeSp
 
 /**
  * Uses a token that the server may replace at each use: one instance at a time, and storing the next before all else.
- * A refresh belongs to the process, not to the run that began it. It outwaits outages, and the process waits for it.
+ * A refresh belongs to the process, not to the request that began it. It waits outages out, and the process waits for it.
  */
 @Injectable()
 export class RefreshTokens {
@@ -70,37 +74,42 @@ export class RefreshTokens {
   private readonly stopped = new AbortController();
 
   constructor(
-    private readonly dataSource: DataSource,
+    @InjectRepository(RefreshToken) private readonly tokens: Repository<RefreshToken>,
     private readonly database: Database,
     private readonly definitions: Definitions,
+    private readonly lookups: Lookups,
     private readonly vault: Vault,
     @Inject(CONFIG) private readonly config: Config,
   ) {
     setMaxListeners(0, this.stopping.signal, this.stopped.signal);
   }
 
-  use(first: FirstToken, asking: Asking, refused: string | undefined): Promise<Granted> {
-    const granting = this.obtain(first, asking, refused).finally(() => this.underWay.delete(granting));
+  use(first: InitialRefreshToken, request: TokenRequest, refused: string | undefined): Promise<TokenGrant> {
+    const granting = this.obtain(first, request, refused).finally(() => this.underWay.delete(granting));
     this.underWay.add(granting);
     return granting;
   }
 
-  /** Before the database closes, but after the runs have been handed back. */
+  /** This hook comes before the database closes, but after the workers have stopped. */
   async beforeApplicationShutdown(): Promise<void> {
-    this.stopping.abort();
+    this.stopping.abort(new Cancellation('the token refresher', 'processStopping'));
     await withTimeout(this.config.shutdownTimeoutMs, Promise.allSettled(this.underWay)).catch(() =>
       log.error('Stopping in the middle of a refresh. The OAuth refresh token may be lost.'),
     );
-    this.stopped.abort();
+    this.stopped.abort(this.stopping.signal.reason);
   }
 
-  private async obtain(first: FirstToken, asking: Asking, refused: string | undefined): Promise<Granted> {
-    const { url, auth, client } = asking;
+  private async obtain(
+    first: InitialRefreshToken,
+    request: TokenRequest,
+    refused: string | undefined,
+  ): Promise<TokenGrant> {
+    const { url, auth, client } = request;
     const { signal } = this.stopping;
     const purpose = hash('sha256', JSON.stringify([url, client.username, auth.scopes, auth.parameters]));
     const id = randomUUID();
     for (;;) {
-      const { row, kept: found } = await this.retryOnOutage(() => this.read(first), signal);
+      const { row, state: found } = await this.retryOnOutage(() => this.read(first), signal);
       const { access, claim } = found;
       if (
         access?.purpose === purpose &&
@@ -110,58 +119,57 @@ export class RefreshTokens {
         return access;
 
       const isOwn = claim?.id === id;
-      const kept = { ...found, claim: undefined, mayBeSpent: isOwn ? claim.wasSpent : found.mayBeSpent };
+      const state = { ...found, claim: undefined, mayBeSpent: isOwn ? claim.wasSpent : found.mayBeSpent };
       const isClaimed = await this.retryOnOutage(
-        async () => (isOwn || (await this.isFree(row))) && this.claim({ row, kept }, id, asking.timeoutMs),
+        async () => (isOwn || (await this.isFree(row))) && this.claim({ row, state }, id, request.timeoutMs),
         signal,
       );
-      if (isClaimed) return this.refresh(first, kept, id, asking, purpose);
+      if (isClaimed) return this.refresh(first, state, id, request, purpose);
       await pause(POLL_MS, signal);
     }
   }
 
   private async refresh(
-    first: FirstToken,
-    kept: Kept,
+    first: InitialRefreshToken,
+    state: TokenState,
     id: string,
-    asking: Asking,
+    request: TokenRequest,
     purpose: string,
-  ): Promise<Granted> {
-    const { refreshToken = kept.refreshToken, ...granted } = await requestToken(
-      asking,
-      kept.refreshToken,
+  ): Promise<TokenGrant> {
+    const { refreshToken = state.refreshToken, ...granted } = await requestToken(
+      request,
+      state.refreshToken,
     ).catch(async (error: unknown) => {
       const isRefusal = error instanceof TokenFailure;
-      const mayBeSpent = kept.mayBeSpent === true || (isRefusal && error.mayHaveActed);
-      await this.store(first, { ...kept, mayBeSpent }, (stored) => stored.claim?.id === id);
-      throw isRefusal ? explained(error, first, kept) : error;
+      const mayBeSpent = state.mayBeSpent === true || (isRefusal && error.mayHaveActed);
+      await this.store(first, { ...state, mayBeSpent }, (stored) => stored.claim?.id === id);
+      throw isRefusal ? withAdvice(error, first, state) : error;
     });
-    asking.masker.addSecret(refreshToken);
+    request.masker.addSecret(refreshToken);
     // A new token is stored even by one who took too long, since nobody else has it. But never over a later one.
     await this.store(
       first,
-      { origin: kept.origin, refreshToken, access: { ...granted, purpose } },
+      { origin: state.origin, refreshToken, access: { ...granted, purpose } },
       (stored) =>
-        refreshToken === kept.refreshToken
+        refreshToken === state.refreshToken
           ? stored.claim?.id === id
-          : stored.refreshToken === kept.refreshToken,
+          : stored.refreshToken === state.refreshToken,
     );
     return granted;
   }
 
   /** Ends the claim and stores `next`, as long as what is stored `mayBeReplaced`. */
   private store(
-    { credentials }: FirstToken,
-    next: Kept,
-    mayBeReplaced: (stored: Kept) => boolean,
+    { credentials }: InitialRefreshToken,
+    next: TokenState,
+    mayBeReplaced: (stored: TokenState) => boolean,
   ): Promise<void> {
-    const { manager } = this.dataSource;
     return this.retryOnOutage(async () => {
       for (;;) {
-        const { revision, sealed } = await manager.findOneByOrFail(RefreshToken, { credentials });
+        const { revision, sealed } = await this.tokens.findOneByOrFail({ credentials });
         if (!mayBeReplaced(this.unseal(sealed))) return;
         const changes = { sealed: this.seal(next), revision: revision + 1, busyUntil: null };
-        if ((await manager.update(RefreshToken, { credentials, revision }, changes)).affected) return;
+        if ((await this.tokens.update({ credentials, revision }, changes)).affected) return;
       }
     }, this.stopped.signal);
   }
@@ -170,45 +178,40 @@ export class RefreshTokens {
   private async isFree({ credentials, revision, busyUntil }: RefreshToken): Promise<boolean> {
     if (busyUntil === null) return true;
     const over = Raw((until) => `${until} < ${this.database.dialect.now}`);
-    if (!(await this.dataSource.manager.existsBy(RefreshToken, { credentials, revision, busyUntil: over })))
-      return false;
+    if (!(await this.tokens.existsBy({ credentials, revision, busyUntil: over }))) return false;
     await pause(GRACE_MS, this.stopping.signal);
     return true;
   }
 
   /** Notes that the token is about to be sent, unless the row has changed since it was read. */
-  private async claim({ row, kept }: Reading, id: string, timeoutMs: number): Promise<boolean> {
+  private async claim({ row, state }: StoredState, id: string, timeoutMs: number): Promise<boolean> {
     const { credentials, revision } = row;
-    const { affected } = await this.dataSource.manager.update(
-      RefreshToken,
+    const { affected } = await this.tokens.update(
       { credentials, revision },
       {
         revision: revision + 1,
-        sealed: this.seal({ ...kept, mayBeSpent: true, claim: { id, wasSpent: kept.mayBeSpent === true } }),
+        sealed: this.seal({ ...state, mayBeSpent: true, claim: { id, wasSpent: state.mayBeSpent === true } }),
         busyUntil: () => this.database.dialect.fromNow(timeoutMs + MARGIN_MS),
       },
     );
     return Boolean(affected);
   }
 
-  private async read({ credentials, token }: FirstToken): Promise<Reading> {
-    const { manager } = this.dataSource;
-    if (!(await manager.existsBy(RefreshToken, { credentials }))) {
-      await manager
-        .insert(RefreshToken, { credentials, revision: 0, sealed: this.seal(startingFrom(token)) })
+  private async read({ credentials, token }: InitialRefreshToken): Promise<StoredState> {
+    if (!(await this.tokens.existsBy({ credentials }))) {
+      await this.tokens
+        .insert({ credentials, revision: 0, sealed: this.seal(initialState(token)) })
         .catch((error: unknown) => {
           if (!isUniqueViolation(error)) throw error;
         });
     }
-    const row = await manager.findOneByOrFail(RefreshToken, { credentials });
-    const kept = this.unseal(row.sealed);
-    if (kept.origin === startingFrom(token).origin) return { row, kept };
+    const row = await this.tokens.findOneByOrFail({ credentials });
+    const state = this.unseal(row.sealed);
+    if (state.origin === initialState(token).origin) return { row, state };
     // Either the row or the request is behind the definition. A request that began before a new token was given must not undo it.
     await this.definitions.refresh();
-    const fresh = startingFrom(
-      new Lookups(this.definitions).credentialsOf('token', credentials).token.reveal(),
-    );
-    return { row, kept: kept.origin === fresh.origin ? kept : fresh };
+    const fresh = initialState(this.lookups.credentialsOf('token', credentials).token.reveal());
+    return { row, state: state.origin === fresh.origin ? state : fresh };
   }
 
   private async retryOnOutage<Result>(work: () => Promise<Result>, giveUp: AbortSignal): Promise<Result> {
@@ -222,11 +225,11 @@ export class RefreshTokens {
     }
   }
 
-  private seal(kept: Kept): string {
-    return this.vault.seal(JSON.stringify(kept));
+  private seal(state: TokenState): string {
+    return this.vault.seal(JSON.stringify(state));
   }
 
-  private unseal(sealed: string): Kept {
-    return JSON.parse(this.vault.unseal(sealed)) as Kept;
+  private unseal(sealed: string): TokenState {
+    return JSON.parse(this.vault.unseal(sealed)) as TokenState;
   }
 }

@@ -5,7 +5,7 @@ import { CallFailure } from '../../formats/errors.js';
 import type { Reply } from '../../formats/reply.js';
 import { basicToken } from '../auth/basic.js';
 import type { Principal } from '../auth/strategy.js';
-import type { Outgoing } from '../exchange.js';
+import type { OutgoingRequest } from '../exchange.js';
 import { assertion } from './assertion.js';
 
 const RENEW_AHEAD_MS = 30_000;
@@ -16,17 +16,17 @@ const answer = z.object({
 });
 const refusal = z.object({ error: z.string(), error_description: z.string().optional() });
 
-/** How to fetch a token. Requests of several runs may wait for one fetch, so nothing here is a run's signal or lease. */
-export interface Asking {
+/** How to fetch a token. Several requests may wait for one fetch, so it heeds the signal of none. */
+export interface TokenRequest {
   auth: OAuth;
   url: URL;
   client: Principal;
   masker: Masker;
-  send(request: Outgoing): Promise<Reply>;
+  send(request: OutgoingRequest): Promise<Reply>;
   timeoutMs: number;
 }
 
-export interface Granted {
+export interface TokenGrant {
   accessToken: string;
   /** By `Date.now()`; null for a token that is kept until it is refused. */
   renewAt: number | null;
@@ -49,16 +49,19 @@ export class TokenFailure extends CallFailure {
 
 type Fields = Record<string, string>;
 
-const GRANTS: Record<OAuth['grant'], (asking: Asking, refreshToken: string) => Fields | Promise<Fields>> = {
+const GRANTS: Record<
+  OAuth['grant'],
+  (request: TokenRequest, refreshToken: string) => Fields | Promise<Fields>
+> = {
   clientCredentials: () => ({ grant_type: 'client_credentials' }),
   refreshToken: (_, refreshToken) => ({ grant_type: 'refresh_token', refresh_token: refreshToken }),
-  jwtBearer: async (asking) => ({
+  jwtBearer: async (request) => ({
     grant_type: 'urn:ietf:params:oauth:grant-type:jwt-bearer',
-    assertion: await signedBy(asking, asking.auth.claims),
+    assertion: await signedBy(request, request.auth.claims),
   }),
 };
 
-async function signedBy({ client, url, masker }: Asking, claims: OAuth['claims']): Promise<string> {
+async function signedBy({ client, url, masker }: TokenRequest, claims: OAuth['claims']): Promise<string> {
   if (!client.signingKey) throw new TokenFailure('there is no private key to sign with.', false);
   const token = await assertion(client.signingKey, {
     iss: client.username || undefined,
@@ -69,13 +72,13 @@ async function signedBy({ client, url, masker }: Asking, claims: OAuth['claims']
   return token;
 }
 
-async function clientFields(asking: Asking): Promise<Fields | undefined> {
-  const { auth, client } = asking;
+async function clientFields(request: TokenRequest): Promise<Fields | undefined> {
+  const { auth, client } = request;
   if (auth.clientAuthentication === 'privateKeyJwt') {
     return {
       client_id: client.username,
       client_assertion_type: 'urn:ietf:params:oauth:client-assertion-type:jwt-bearer',
-      client_assertion: await signedBy(asking, {
+      client_assertion: await signedBy(request, {
         sub: client.username,
         ...(auth.grant === 'jwtBearer' ? {} : auth.claims),
       }),
@@ -97,12 +100,12 @@ function readJson(reply: Reply): unknown {
   }
 }
 
-export async function requestToken(asking: Asking, refreshToken = ''): Promise<Granted> {
-  const { auth, url, client, masker } = asking;
+export async function requestToken(request: TokenRequest, refreshToken = ''): Promise<TokenGrant> {
+  const { auth, url, client, masker } = request;
   masker.addSecret(refreshToken);
-  const inBody = await clientFields(asking);
+  const inBody = await clientFields(request);
   const form = new URLSearchParams({
-    ...(await GRANTS[auth.grant](asking, refreshToken)),
+    ...(await GRANTS[auth.grant](request, refreshToken)),
     ...(auth.scopes && { scope: auth.scopes.join(' ') }),
     ...auth.parameters,
     ...inBody,
@@ -117,11 +120,11 @@ export async function requestToken(asking: Asking, refreshToken = ''): Promise<G
   };
 
   const askedAt = Date.now();
-  const reply = await asking
+  const reply = await request
     .send({ verb: 'POST', url, headers, body: Buffer.from(form.toString()) })
     .catch((error: unknown) => {
       if (!(error instanceof CallFailure)) throw error;
-      throw new TokenFailure(error.message, error.fate !== 'final', undefined, error.fate !== 'unsent');
+      throw new TokenFailure(error.message, error.kind !== 'final', undefined, error.kind !== 'unsent');
     });
   const body = readJson(reply);
   const granted = answer.safeParse(body).data;
@@ -133,7 +136,7 @@ export async function requestToken(asking: Asking, refreshToken = ''): Promise<G
   const { error = 'no access_token', error_description: description } = refusal.safeParse(body).data ?? {};
   const why = `${url.origin} answered ${reply.status} with ${error}${description ? ` (${description})` : ''}.`;
   throw new TokenFailure(
-    // The other runs that share the fetch do not know its secrets.
+    // The other requests that share the fetch do not know its secrets.
     masker.text(why).slice(0, 1000),
     reply.status >= 500 || reply.status === 429,
     error,

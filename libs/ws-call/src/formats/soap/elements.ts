@@ -1,8 +1,8 @@
 import { didYouMean } from '#definitions';
 import { isJsonObject, type JsonObject, looseKey, toJson } from '#procedures';
-import { RunFailure } from '../errors.js';
+import { RequestError } from '../errors.js';
 import { escapeXml } from '../xml.js';
-import { ANYTHING, type Content, type Declared, type Schema } from './schema.js';
+import { ANYTHING, type Content, type DeclaredElement, type Schema } from './schema.js';
 import { ENCODING, type Name, XSD } from './wsdl.js';
 
 const INSTANCE = 'http://www.w3.org/2001/XMLSchema-instance';
@@ -11,7 +11,8 @@ const NOT_IN_XML = /[^\t\n\r -\uD7FF\uE000-\uFFFD\u{10000}-\u{10FFFF}]/u;
 
 function textOf(value: unknown): string {
   const text = typeof value === 'string' ? value : toJson(value);
-  if (NOT_IN_XML.test(text)) throw new RunFailure('A SOAP argument holds a character that XML cannot carry.');
+  if (NOT_IN_XML.test(text))
+    throw new RequestError('A SOAP argument holds a character that XML cannot carry.');
   return escapeXml(text);
 }
 
@@ -50,7 +51,7 @@ export class Elements {
     return `${this.prefixes.get(namespace) ?? ''}:${name}`;
   }
 
-  element(declared: Declared, value: unknown): string {
+  element(declared: DeclaredElement, value: unknown): string {
     const tag = this.qualified(declared);
     if (value === null) return declared.isOptional && !declared.isNillable ? '' : `<${tag} xsi:nil="true"/>`;
     const { '@xsi:type': chosen, ...object }: JsonObject = isJsonObject(value) ? value : { '#text': value };
@@ -70,7 +71,7 @@ export class Elements {
 
   /** The text, then the children in the schema's order. */
   inside(parent: string, content: Content, object: JsonObject): string {
-    const given = new Map<Declared, unknown>();
+    const given = new Map<DeclaredElement, unknown>();
     for (const [key, value] of Object.entries(object).filter(([name]) => !/^(@|#text$)/.test(name))) {
       const declared = match(key, content.children) ?? {
         ...this.unlisted(parent, key, content, content.children),
@@ -78,7 +79,7 @@ export class Elements {
         isNillable: true,
         content: () => ANYTHING,
       };
-      if (given.has(declared)) throw new RunFailure(`${parent} is given ${declared.name} twice.`);
+      if (given.has(declared)) throw new RequestError(`${parent} is given ${declared.name} twice.`);
       given.set(declared, value);
     }
     const inOrder = [...new Set([...content.children, ...given.keys()])].filter((declared) =>
@@ -103,7 +104,7 @@ export class Elements {
   }
 
   /** The rest of the opening tag, and the items. They may come as a list, or as the one list in an object. */
-  private array(item: Declared, value: unknown): string {
+  private array(item: DeclaredElement, value: unknown): string {
     const items = [isJsonObject(value) ? Object.values(value).flat() : value].flat();
     const type = this.qualified(item.typeName ?? { namespace: XSD, name: 'anyType' });
     return ` ${this.qualified({ namespace: ENCODING, name: 'arrayType' })}="${type}[${items.length}]">${items.map((one) => this.element(item, one)).join('')}`;
@@ -111,9 +112,9 @@ export class Elements {
 
   private unlisted(parent: string, key: string, { isOpen }: Content, known: Name[]): Name {
     if (!XML_NAME.test(key))
-      throw new RunFailure(`${key.slice(0, 100)} cannot be the name of a SOAP argument.`);
+      throw new RequestError(`${key.slice(0, 100)} cannot be the name of a SOAP argument.`);
     if (isOpen) return { name: key, namespace: '' };
-    throw new RunFailure(
+    throw new RequestError(
       `The WSDL gives ${parent} no ${key.slice(0, 100)}.${didYouMean(
         key,
         known.map(({ name }) => name),

@@ -1,4 +1,4 @@
-import { RunFailure } from '../errors.js';
+import { RequestError } from '../errors.js';
 import { elementsIn } from '../xml.js';
 import { attributeOf, childrenOf, type Name, WSDL, type Wsdl } from './wsdl.js';
 
@@ -8,7 +8,7 @@ const BINDINGS = new Map([
 ]);
 
 /** An operation of a SOAP binding, not yet looked into. */
-export interface Bound {
+export interface BoundOperation {
   name: string;
   version: string;
   address: string | undefined;
@@ -31,7 +31,7 @@ const named = (elements: Element[], name: string | undefined) =>
   elements.filter((element) => attributeOf(element, 'name') === name);
 
 /** In the order of the ports, then those of bindings that no port has. A WSDL may offer them over plain HTTP too. */
-export function operationsIn(wsdl: Wsdl): Bound[] {
+export function operationsIn(wsdl: Wsdl): BoundOperation[] {
   const ports = wsdl.all('service').flatMap((service) => childrenOf(service, 'port'));
   const positionOf = (binding: Element) =>
     ports.findIndex((port) => wsdl.nameIn(port, 'binding').name === attributeOf(binding, 'name'));
@@ -53,7 +53,7 @@ export function operationsIn(wsdl: Wsdl): Bound[] {
     });
 }
 
-export function describeOperation(wsdl: Wsdl, { name, element }: Bound): Operation {
+export function describeOperation(wsdl: Wsdl, { name, element }: BoundOperation): Operation {
   const binding = element.parentNode as Element;
   const [input] = childrenOf(element, 'input');
   const declared = named(childrenOf(wsdl.follow('portType', binding, 'type'), 'operation'), name).flatMap(
@@ -61,14 +61,14 @@ export function describeOperation(wsdl: Wsdl, { name, element }: Bound): Operati
   );
   // Overloads are told apart by the names of their inputs.
   const [abstract = declared[0]] = named(declared, attributeOf(input, 'name'));
-  if (!abstract) throw new RunFailure(`The WSDL's port type has no input for ${name}.`);
+  if (!abstract) throw new RequestError(`The WSDL's port type has no input for ${name}.`);
   const message = wsdl.follow('message', abstract, 'message');
 
   const holders = input
     ? [input, ...elementsIn(input).flatMap((related) => childrenOf(related, 'part'))]
     : [];
   if (holders.some((holder) => childrenOf(holder, 'content').length > 0))
-    throw new RunFailure(`${name} takes a MIME attachment, which Procgate cannot send.`);
+    throw new RequestError(`${name} takes a MIME attachment, which Procgate cannot send.`);
   const [body] = holders.flatMap((holder) => soapIn(holder, 'body'));
   const headerParts = holders
     .flatMap((holder) => soapIn(holder, 'header'))
@@ -78,7 +78,7 @@ export function describeOperation(wsdl: Wsdl, { name, element }: Bound): Operati
         attributeOf(header, 'part'),
       );
       if (!part)
-        throw new RunFailure(
+        throw new RequestError(
           `The WSDL lacks the header part ${attributeOf(header, 'part') ?? ''} of ${name}.`,
         );
       return part;

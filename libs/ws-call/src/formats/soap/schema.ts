@@ -1,4 +1,4 @@
-import { RunFailure } from '../errors.js';
+import { RequestError } from '../errors.js';
 import { elementsIn } from '../xml.js';
 import { attributeOf, childrenOf, ENCODING, isStandard, type Name, WSDL, type Wsdl, XSD } from './wsdl.js';
 
@@ -7,7 +7,7 @@ const BUILT_IN =
   /^(string|token|ID|boolean|int|integer|long|short|decimal|float|double|date|time|dateTime|anyURI|base64Binary)$/;
 
 /** An element that may stand somewhere. */
-export interface Declared extends Name {
+export interface DeclaredElement extends Name {
   isOptional: boolean;
   isNillable: boolean;
   typeName?: Name;
@@ -17,12 +17,12 @@ export interface Declared extends Name {
 
 /** What an element may hold. */
 export interface Content {
-  children: Declared[];
+  children: DeclaredElement[];
   attributes: Name[];
   /** It takes elements and attributes that the schema does not list. */
   isOpen: boolean;
   /** Of an array in SOAP encoding. */
-  item?: Declared;
+  item?: DeclaredElement;
 }
 
 export const ANYTHING: Content = { children: [], attributes: [], isOpen: true };
@@ -32,7 +32,7 @@ export class Schema {
   constructor(private readonly wsdl: Wsdl) {}
 
   /** A message's part, which names an element or a type. */
-  part(part: Element): Declared {
+  part(part: Element): DeclaredElement {
     if (part.hasAttribute('element')) return this.element(this.wsdl.follow('element', part, 'element'), true);
     return {
       ...this.typed(part),
@@ -44,7 +44,7 @@ export class Schema {
   }
 
   /** For `xsi:type`, by its name without a prefix. */
-  typeNamed(name: string): Pick<Declared, 'typeName' | 'content'> | undefined {
+  typeNamed(name: string): Pick<DeclaredElement, 'typeName' | 'content'> | undefined {
     const type = this.wsdl.all('type').find((one) => attributeOf(one, 'name') === name);
     return (
       type && {
@@ -54,7 +54,7 @@ export class Schema {
     );
   }
 
-  private element(element: Element, isOptional: boolean): Declared {
+  private element(element: Element, isOptional: boolean): DeclaredElement {
     const isNillable = /^(true|1)$/.test(attributeOf(element, 'nillable') ?? '');
     return { ...this.nameOf(element, 'elementFormDefault'), ...this.typed(element), isOptional, isNillable };
   }
@@ -71,7 +71,7 @@ export class Schema {
     element: Element,
     attribute = 'type',
     written = attributeOf(element, attribute),
-  ): Pick<Declared, 'typeName' | 'content'> {
+  ): Pick<DeclaredElement, 'typeName' | 'content'> {
     const [inline] = childrenOf(element, 'complexType', 'simpleType');
     if (written === undefined) return { content: () => (inline ? this.contentOf(inline) : ANYTHING) };
     const typeName = this.wsdl.nameIn(element, attribute, written);
@@ -96,7 +96,7 @@ export class Schema {
   }
 
   private gather(holder: Element, content: Content, isOptional: boolean, depth: number): void {
-    if (depth > DEEPEST_BASE) throw new RunFailure("The WSDL's types are based on each other in a circle.");
+    if (depth > DEEPEST_BASE) throw new RequestError("The WSDL's types are based on each other in a circle.");
     for (const child of elementsIn(holder)) {
       const kind = child.localName;
       const mayLack = isOptional || attributeOf(child, 'minOccurs') === '0' || holder.localName === 'choice';
@@ -125,7 +125,7 @@ export class Schema {
   }
 
   /** A reference stands for the element that it names, and for those that may be put in its place. */
-  private standingFor(element: Element, isOptional: boolean): Declared[] {
+  private standingFor(element: Element, isOptional: boolean): DeclaredElement[] {
     if (!element.hasAttribute('ref')) return [this.element(element, isOptional)];
     const head = this.wsdl.follow('element', element, 'ref');
     const substitutes = this.wsdl

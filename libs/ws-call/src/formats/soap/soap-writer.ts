@@ -2,11 +2,11 @@ import { messageOf } from '#config';
 import { didYouMean } from '#definitions';
 import { isJsonObject, type JsonObject, looseKey } from '#procedures';
 import { toHttpUrl } from '../../definitions/services.js';
-import { CallFailure, RunFailure } from '../errors.js';
+import { CallFailure, RequestError } from '../errors.js';
 import { Elements, match } from './elements.js';
 import { givenFile } from './given-file.js';
-import { type Bound, describeOperation, type Operation, operationsIn } from './operations.js';
-import { type Content, type Declared, Schema } from './schema.js';
+import { type BoundOperation, describeOperation, type Operation, operationsIn } from './operations.js';
+import { type Content, type DeclaredElement, Schema } from './schema.js';
 import { attributeOf, ENCODING, type ReadImport, Wsdl } from './wsdl.js';
 
 export interface Envelope {
@@ -35,12 +35,12 @@ interface Source {
   version: string;
 }
 
-const holding = (children: Declared[]): Content => ({ children, attributes: [], isOpen: false });
+const holding = (children: DeclaredElement[]): Content => ({ children, attributes: [], isOpen: false });
 
 /** Writes a service's envelopes by its WSDL. */
 export class SoapWriter {
   private readonly schema: Schema;
-  private readonly operations: Bound[];
+  private readonly operations: BoundOperation[];
 
   private constructor(
     private readonly wsdl: Wsdl,
@@ -73,7 +73,7 @@ export class SoapWriter {
       const message = `The WSDL cannot be read: ${messageOf(error).replace(/\s+/g, ' ').slice(0, 500)}`;
       throw new CallFailure(
         message,
-        error instanceof CallFailure && error.fate !== 'final' ? 'unsent' : 'final',
+        error instanceof CallFailure && error.kind !== 'final' ? 'unsent' : 'final',
       );
     }
   }
@@ -82,7 +82,7 @@ export class SoapWriter {
   write(name: string, content: { data: unknown } | { xml: string }, security = ''): Envelope {
     const bound = this.operations.find((one) => one.name === name);
     if (!bound)
-      throw new RunFailure(
+      throw new RequestError(
         `The WSDL has no operation ${name}.${didYouMean(
           name,
           this.operations.map((one) => one.name),
@@ -112,7 +112,7 @@ export class SoapWriter {
     data: unknown,
     elements: Elements,
   ): [header: string, body: string] {
-    if (!isJsonObject(data)) throw new RunFailure("A SOAP operation's arguments must be a JSON object.");
+    if (!isJsonObject(data)) throw new RequestError("A SOAP operation's arguments must be a JSON object.");
     const { wrapper, bodyParts, headerParts, isEncoded } = operation;
     const parts = bodyParts.map((part) => this.schema.part(part));
     const only = !wrapper && parts.length === 1 ? parts[0] : undefined;

@@ -1,5 +1,5 @@
 import { messageOf } from '#config';
-import { RunFailure } from '../errors.js';
+import { RequestError } from '../errors.js';
 import { elementsIn, escapeXml, readXml } from '../xml.js';
 
 export const WSDL = 'http://schemas.xmlsoap.org/wsdl/';
@@ -62,7 +62,7 @@ export class Wsdl {
       ? [this.find(kind, name)]
       : this.all(kind).filter((part) => attributeOf(part, 'name') === name.name);
     if (only && !other) return only;
-    throw new RunFailure(
+    throw new RequestError(
       `The WSDL lacks the ${kind} ${name.name}${name.namespace && ` of ${name.namespace}`}.`,
     );
   }

@@ -1,18 +1,11 @@
 import { storable } from '#database';
 import { HTTP_HEADER_TABLE, type OfferedTable, type Procedure, type Scalar } from '#procedures';
-import type { ServiceMethod } from '../../client/service-method.js';
 import { misfitsOf, takesTable } from '../../definitions/table-fit.js';
 import { tablesOf } from '../../formats/reply-tables.js';
 import type { Reply } from '../../formats/reply.js';
+import type { RunLog } from '../../log/run-log.js';
+import type { ServiceCall } from '../engine/service-call.js';
 import { CONTENT_TABLE } from './result-sets.js';
-
-export interface ReplyReading {
-  method: ServiceMethod;
-  isSoap: boolean;
-  /** Of the job's procedure. */
-  signature: Procedure;
-  warn: (line: string) => void;
-}
 
 /** `content` gives the text and the bytes, and is called only if the procedure can read them. */
 const contractTables = (reply: Reply, content: () => Scalar[]): OfferedTable[] => [
@@ -34,7 +27,9 @@ function lossesOf({ table, rows }: OfferedTable, signature: Procedure): string[]
  */
 export async function replyInputs(
   reply: Reply,
-  { method, isSoap, signature, warn }: ReplyReading,
+  { method, service, masker }: ServiceCall,
+  signature: Procedure,
+  log: RunLog,
 ): Promise<OfferedTable[]> {
   if (method.response === 'binary') return contractTables(reply, () => [null, reply.body]);
   if (!method.tables) {
@@ -42,11 +37,13 @@ export async function replyInputs(
     reply.encodedText();
     return contractTables(reply, () => [reply.text(), null]);
   }
+  const isSoap = Boolean(service.definition.soap);
   const { tables, warnings, content } = await tablesOf(method.tables, {
     reply,
     format: method.format,
     isSoap,
   });
-  for (const line of [...warnings, ...tables.flatMap((table) => lossesOf(table, signature))]) warn(line);
+  for (const line of [...warnings, ...tables.flatMap((table) => lossesOf(table, signature))])
+    log.warn(masker.text(`${method.name}: ${line}`));
   return [...contractTables(reply, () => [storable(content.text()), null]), ...tables];
 }

@@ -3,6 +3,7 @@ import type { Vault } from '#definitions';
 import type { ServiceClient } from '../../client/service-client.js';
 import { ownedByCalling } from '../../definitions/contract-names.js';
 import type { RunRequest } from '../../runs/entities.js';
+import type { ShownProgress } from '../engine/backlog.js';
 
 /** The optional columns of a request. */
 export interface RequestDetails {
@@ -10,7 +11,7 @@ export interface RequestDetails {
   credentials?: string;
   username?: string;
   sealedPassword?: string;
-  progress?: { title?: string; text?: string; stepsCompleted?: number; stepsTotal?: number };
+  progress?: ShownProgress;
   extras?: Record<string, string | boolean | null>;
 }
 

@@ -1,11 +1,11 @@
 import type { Call } from '#procedures';
-import type { TableMappings } from '../../definitions/methods.js';
+import type { Method } from '../../definitions/methods.js';
 
 type Tables = NonNullable<Call['tables']>;
 
 /** Each table with the columns that other methods give a table of its name, as NULL. Undefined if there are none. */
-export function widened(tables: Tables, ofAllMethods: TableMappings[]): Tables | undefined {
-  const mappings = ofAllMethods.flatMap((mapped) => Object.entries(mapped));
+export function widenTables(tables: Tables, methods: Record<string, Method>): Tables | undefined {
+  const mappings = Object.values(methods).flatMap((method) => Object.entries(method.tables ?? {}));
   const wider = tables.map((input) => {
     const { name, columns } = input.table;
     const seen = new Set(columns.map((column) => column.name.toLowerCase()));

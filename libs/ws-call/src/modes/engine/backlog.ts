@@ -1,12 +1,13 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Between, type FindOperator, In, LessThanOrEqual, MoreThan } from 'typeorm';
+import { Between, type FindOperator, type FindOptionsWhere, In, MoreThan } from 'typeorm';
 import { MAX_CONCURRENCY } from '../../definitions/jobs.js';
-import { Postponed } from '../../formats/errors.js';
-import { isDropped, RunRequest, sparedOf } from '../../runs/entities.js';
+import { RunRequest } from '../../runs/entities.js';
 import type { Lease } from '../../runs/lease.js';
 import { type Progress, progressOf } from '../../runs/run-view.js';
-import type { RequestDetails } from '../action/request-details.js';
-import type { Delays } from './delays.js';
+import { isDropped, sparedOf } from '../../runs/states.js';
+import type { ProgressReport } from '../../runs/store/leased-run.js';
+import { clearedOrdinals } from '../../runs/store/queries.js';
+import { Delays } from './delays.js';
 import { Spacing } from './spacing.js';
 
 const PAGE = 200;
@@ -16,23 +17,35 @@ const UNKNOWN_OUTCOME =
   'The outcome of this request is unknown: its worker stopped after it may have been sent, and before a reply ' +
   'was stored. It was not sent again, because its method is not idempotent.';
 
-/** A run's waiting requests, read in order a page at a time, and the count of how far it has got. */
+/** Only delayed requests are left, and too far off to hold a worker for. */
+export class Postponement {
+  constructor(readonly waitMs: number) {}
+}
+
+/** What a mode shows in place of the count of requests. */
+export type ShownProgress = Partial<{
+  title: string;
+  text: string;
+  stepsCompleted: number;
+  stepsTotal: number;
+}>;
+
+/** A run's waiting requests, read in order a page at a time, and the count of how far the run has got. */
 export class Backlog {
-  /** This worker has stored a reply. */
-  hasAdvanced = false;
   /** The requests that this worker has begun and not stored. */
   readonly unstored = new Set<number>();
+  private readonly delays: Delays;
+  /** This worker has stored a reply. */
+  private hasAdvanced = false;
   private page: RunRequest[] = [];
   /** The last request that has been read. */
   private cursor = 0;
   private stored: number;
   private dropped: number;
-  private shown: RequestDetails['progress'];
+  private shown: ShownProgress | undefined;
 
-  constructor(
-    private readonly lease: Lease,
-    private readonly delays: Delays,
-  ) {
+  constructor(private readonly lease: Lease) {
+    this.delays = new Delays(lease);
     const { requestsCompleted, requestsDropped } = progressOf(lease.run);
     this.stored = requestsCompleted;
     this.dropped = requestsDropped;
@@ -41,48 +54,44 @@ export class Backlog {
   /** Finds where an earlier worker stopped. False if it left a failure. */
   async recover(): Promise<boolean> {
     const { lease } = this;
-    const { manager } = lease;
-    const { runNumber } = lease.run;
-    const find = (where: object, take?: number) =>
-      lease.retryOnOutage(() =>
-        manager.find(RunRequest, { where: { runNumber, ...where }, order: { ordinal: 'ASC' }, take }),
-      );
-    const count = (where: object) =>
-      lease.retryOnOutage(() => manager.countBy(RunRequest, { runNumber, ...where }));
+    const count = (where: FindOptionsWhere<RunRequest>) =>
+      lease.retryOnOutage(() => lease.requests.count(where));
 
-    // A store that the earlier worker is committing holds its request's row. Touching the rows waits for it.
-    const foremost = await find(
+    const foremost = await this.find(
       { state: 'waiting', ordinal: MoreThan(lease.run.clearedThrough) },
       MAX_CONCURRENCY,
     );
-    const suspects = [...sparedOf(lease.run), ...foremost.map(({ ordinal }) => ordinal)];
-    if (suspects.length > 0)
-      await lease.retryOnOutage(() =>
-        manager.update(RunRequest, { runNumber, ordinal: In(suspects) }, { runNumber }),
-      );
-    for (const request of await find({ state: 'sent' }))
-      await lease.mark(Object.assign(request, { error: UNKNOWN_OUTCOME }), 'unanswered');
-    await lease.confirm();
+    const mayBeUnderWay = [...sparedOf(lease.run), ...foremost.map(({ ordinal }) => ordinal)];
+    await lease.retryOnOutage(() => lease.requests.waitForCommits(mayBeUnderWay));
+    for (const request of await this.find({ state: 'sent' }))
+      await lease.moveRequest(Object.assign(request, { error: UNKNOWN_OUTCOME }), 'markUnanswered');
+    await lease.refresh();
 
     const { clearedThrough, requestCount } = lease.run;
     this.cursor = Math.max(clearedThrough, (foremost[0]?.ordinal ?? requestCount + 1) - 1);
-    this.page = await this.waiting(sparedOf(lease.run));
-    const spared = await count({ state: 'waiting', ordinal: In(sparedOf(lease.run)) });
+    this.page = await this.findDue(In(sparedOf(lease.run)));
     this.stored = await count({ state: 'stored' });
     this.dropped =
-      (await count({ state: 'waiting', ordinal: LessThanOrEqual(clearedThrough) })) -
-      spared +
+      (await count({ state: 'waiting', ordinal: clearedOrdinals(lease.run) })) +
       (await count({ state: 'dropped' }));
     return (await count({ state: In(['unanswered', 'failed']) })) === 0;
   }
 
-  /** Hands out requests, up to `concurrency` at a time, until none is left or the run halts. */
-  async drain(concurrency: number, handle: (request: RunRequest) => Promise<void>): Promise<void> {
+  find(where: FindOptionsWhere<RunRequest>, take?: number): Promise<RunRequest[]> {
+    return this.lease.retryOnOutage(() => this.lease.requests.find(where, take));
+  }
+
+  /** Hands out requests, up to `concurrency` at a time, until none is left or new work is cancelled. */
+  async drain(
+    concurrency: number,
+    handle: (request: RunRequest) => Promise<void>,
+  ): Promise<Postponement | undefined> {
     const { lease } = this;
+    const { newWork } = lease.cancellation;
     const errors: unknown[] = [];
     const fail = (error: unknown) => {
       errors.push(error);
-      lease.windDown();
+      lease.cancellation.cancel('requestFailed');
     };
     const spacing = new Spacing(concurrency);
     let underWay = 0;
@@ -96,7 +105,7 @@ export class Backlog {
       });
     };
 
-    /** Until a request ends, the run halts, or the time is up. */
+    /** Until a request ends, new work is cancelled, or the time is up. */
     const rest = (milliseconds: number) =>
       new Promise<void>((resolve) => {
         const timer = setTimeout(resolve, Math.min(milliseconds, LONGEST_HELD_MS));
@@ -105,17 +114,17 @@ export class Backlog {
           resolve();
         };
       });
-    lease.halt.addEventListener('abort', () => wake());
+    newWork.addEventListener('abort', () => wake());
 
     for (;;) {
-      if (lease.halt.aborted || underWay >= concurrency) {
+      if (newWork.aborted || underWay >= concurrency) {
         if (underWay === 0) break;
         await new Promise<void>((resolve) => (wake = resolve));
       } else if (!this.hasMore()) {
         this.dropped += this.delays.forgetDropped();
         const waitMs = this.delays.waitMs();
         if (underWay === 0 && waitMs === Infinity) break;
-        if (underWay === 0 && waitMs > LONGEST_HELD_MS) throw new Postponed(waitMs);
+        if (underWay === 0 && waitMs > LONGEST_HELD_MS) return new Postponement(waitMs);
         await rest(waitMs);
       } else if (spacing.waitMs() > 0) await sleep(spacing.waitMs());
       else {
@@ -126,16 +135,17 @@ export class Backlog {
       }
     }
     if (errors.length > 0) throw errors[0];
+    return undefined;
   }
 
-  show(progress: RequestDetails['progress']): void {
+  show(progress: ShownProgress | undefined): void {
     this.shown = progress ?? this.shown;
   }
 
   /** For a request whose reply has been stored, or whose error has. */
-  countEnded({ ordinal }: RunRequest, isStored: boolean): void {
+  countEnded({ ordinal, error }: RunRequest): void {
     this.unstored.delete(ordinal);
-    if (isStored) this.stored++;
+    if (error === null) this.stored++;
     this.hasAdvanced = true;
   }
 
@@ -153,38 +163,34 @@ export class Backlog {
     };
   }
 
+  report(): ProgressReport {
+    return { progress: JSON.stringify(this.progress()), ...(this.hasAdvanced ? { takeovers: 0 } : {}) };
+  }
+
   private hasMore(): boolean {
     return this.page.length > 0 || this.cursor < this.lease.run.requestCount || this.delays.waitMs() <= 0;
   }
 
-  /** Those whose delay is over come first. */
+  /** Requests whose delay is over come first. */
   private async readPage(): Promise<void> {
     const { run } = this.lease;
     const due = this.delays.takeDue(PAGE);
-    if (due.length > 0) this.page = await this.waiting(due);
+    if (due.length > 0) this.page = await this.findDue(In(due));
     else if (this.cursor < run.clearedThrough) {
       this.dropped += run.clearedThrough - this.cursor;
       this.cursor = run.clearedThrough;
     } else {
       const last = Math.min(this.cursor + PAGE, run.requestCount);
-      this.page = await this.waiting(Between(this.cursor + 1, last));
+      this.page = await this.findDue(Between(this.cursor + 1, last));
       this.cursor = last;
     }
   }
 
   /** Of these requests, those that are waiting and due. */
-  private async waiting(ordinals: number[] | FindOperator<number>): Promise<RunRequest[]> {
-    const { manager, run } = this.lease;
-    const where = {
-      runNumber: run.runNumber,
-      ordinal: Array.isArray(ordinals) ? In(ordinals) : ordinals,
-      state: 'waiting' as const,
-    };
+  private async findDue(ordinal: FindOperator<number>): Promise<RunRequest[]> {
     const due: RunRequest[] = [];
-    for (const request of await this.lease.retryOnOutage(() =>
-      manager.find(RunRequest, { where, order: { ordinal: 'ASC' } }),
-    ))
-      if (request.notBeforeMs === null || !(await this.delays.holds(request))) due.push(request);
+    for (const request of await this.find({ ordinal, state: 'waiting' }))
+      if (request.notBeforeMs === null || !(await this.delays.holdUnlessDue(request))) due.push(request);
     return due;
   }
 }

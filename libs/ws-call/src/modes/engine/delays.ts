@@ -1,5 +1,6 @@
-import { isDropped, type RunRequest } from '../../runs/entities.js';
+import type { RunRequest } from '../../runs/entities.js';
 import type { Lease } from '../../runs/lease.js';
+import { isDropped } from '../../runs/states.js';
 
 type Delayed = Pick<RunRequest, 'ordinal' | 'state'> & { notBeforeMs: number };
 
@@ -13,8 +14,8 @@ export class Delays {
 
   constructor(private readonly lease: Lease) {}
 
-  /** Holds the request back unless it is due. */
-  async holds({ ordinal, state, notBeforeMs }: RunRequest): Promise<boolean> {
+  /** True if the request was held back. */
+  async holdUnlessDue({ ordinal, state, notBeforeMs }: RunRequest): Promise<boolean> {
     if (notBeforeMs === null) return false;
     this.clockOffset ??= (await this.lease.retryOnOutage(() => this.lease.now())) - performance.now();
     if (notBeforeMs <= this.now()) return false;

@@ -1,7 +1,13 @@
+import { Inject, Injectable } from '@nestjs/common';
+import { CONFIG, type Config } from '#config';
 import {
   type Call,
   type CallResult,
+  Catalog,
   type Input,
+  type JsonObject,
+  parseJson,
+  type Procedure,
   type ProcedureRunner,
   ResultTooLargeError,
   SqlError,
@@ -10,135 +16,161 @@ import {
   UnavailableError,
 } from '#procedures';
 import type { Masker } from '#definitions';
-import type { Job } from '../../definitions/jobs.js';
-import { RunFailure } from '../../formats/errors.js';
-import type { Trace } from '../../log/trace.js';
 import type { Run } from '../../runs/entities.js';
-import type { Lease } from '../../runs/lease.js';
+import { RunFailure } from '../../runs/errors.js';
+import { completeParameters, toInputs } from '../../runs/parameters.js';
+import type { ActiveRun } from '../mode.js';
 
-export interface Step extends Pick<Call, 'values' | 'tables' | 'signal'> {
-  action:
-    | 'GetRequests'
-    | 'GetUrlData'
-    | 'GetRawData'
-    | 'GetData'
-    | 'StoreRawResponse'
-    | 'StoreResponse'
-    | 'StoreError'
-    | 'Finished';
+export interface JobCall extends Pick<Call, 'values' | 'tables' | 'signal'> {
+  action: string;
   /** The tables with the columns that they have for the service's other methods too, if there are any. */
   widerTables?(): Call['tables'];
-  /** Knows the secrets of the request that the step is about. */
+  /** Knows the secrets of the request that the call is about. */
   masker?: Masker;
-  /** It stores a reply that cannot be asked for again, and so outwaits a cancel or a stop. */
+  /** The call stores a reply that cannot be asked for again, and so goes on through a cancel or a stop. */
   isIrreplaceable?: boolean;
 }
 
-/** Procgate's record that a step has happened. Both parts throw if it has already, or the run is lost. */
-export interface Bookkeeping {
-  /** Outside any transaction. It changes nothing, and waits for a commit that is under way. */
-  expectUndone(): Promise<void>;
+/** Procgate's record that a call has taken effect. Both parts throw if it has already, or the run has changed hands. */
+export interface Checkpoint {
+  /** Called outside any transaction. It changes nothing, and waits for a commit that is under way. */
+  assertNotRecorded(): Promise<void>;
   /** Follows the call, so that no row of ours is locked while the procedure works. Gives what it changed in the run. */
   record(transaction: Transaction, result: CallResult): Promise<Partial<Run>>;
 }
 
+@Injectable()
+export class JobProcedures {
+  constructor(
+    private readonly catalog: Catalog,
+    private readonly runner: ProcedureRunner,
+    @Inject(CONFIG) private readonly config: Config,
+  ) {}
+
+  async open(active: ActiveRun): Promise<JobProcedure> {
+    const signature = await active.lease.retryOnOutage(() => this.catalog.describe(active.job.procedure));
+    return new JobProcedure(active, signature, this.runner, this.config.calling.maxRunRequests);
+  }
+}
+
 /** Calls a job's procedure for one run. */
 export class JobProcedure {
+  private readonly inputs: Record<string, Input>;
   /** The names of methods. */
   private readonly needWiderTables = new Set<unknown>();
 
   constructor(
-    private readonly job: Job,
-    private readonly inputs: Record<string, Input>,
-    private readonly lease: Lease,
+    private readonly active: ActiveRun,
+    /** As it was when the worker took the run. */
+    readonly signature: Procedure,
     private readonly runner: ProcedureRunner,
-    private readonly trace: Trace | undefined,
     private readonly maxRequests: number,
-  ) {}
+  ) {
+    const { job, lease } = active;
+    // A run from SQL has had its parameters checked by nobody yet.
+    this.inputs = toInputs(
+      job,
+      signature,
+      completeParameters(job, parseJson(lease.run.parameters) as JsonObject),
+    );
+  }
 
-  /** For a step that only answers a question. */
-  ask(step: Step): Promise<CallResult> {
-    const { lease } = this;
-    return lease.retryOnOutage(() => this.blamingSilence(this.call(this.runner, step, lease.abandon)));
+  /** For a call that only answers a question. */
+  ask(call: JobCall): Promise<CallResult> {
+    const { lease } = this.active;
+    return lease.retryOnOutage(() =>
+      this.treatTimeoutAsOutage(this.call(this.runner, call, lease.cancellation.repeatableWork)),
+    );
   }
 
   /**
-   * For a step that changes things: it and its bookkeeping commit together, unless the job is not atomic.
+   * For a call that changes things: it and its checkpoint commit together, unless the job is not atomic.
    * SQL Server binds every branch of a procedure, run or not, so a table may need the columns of other methods.
    * They are added only then, since they would change what `SELECT *` gives.
    */
-  async commit(step: Step, books: Bookkeeping): Promise<void> {
-    const method = step.values?.MethodName;
+  async commit(call: JobCall, checkpoint: Checkpoint): Promise<void> {
+    const method = call.values?.MethodName;
     if (!this.needWiderTables.has(method)) {
       try {
-        await this.commitOnce(step, books);
+        await this.commitOnce(call, checkpoint);
         return;
       } catch (error) {
-        if (!(error instanceof SqlError && error.failure.lacksColumn && step.widerTables?.())) throw error;
+        if (!(error instanceof SqlError && error.failure.lacksColumn && call.widerTables?.())) throw error;
         this.needWiderTables.add(method);
       }
     }
-    await this.commitOnce({ ...step, tables: step.widerTables?.() ?? step.tables }, books);
+    await this.commitOnce({ ...call, tables: call.widerTables?.() ?? call.tables }, checkpoint);
   }
 
-  private async commitOnce(step: Step, books: Bookkeeping): Promise<void> {
-    const { lease, runner } = this;
-    const giveUp = step.isIrreplaceable ? lease.lost : lease.abandon;
-    const called = this.job.atomic ? undefined : await this.callApart(step, giveUp);
+  private async commitOnce(call: JobCall, checkpoint: Checkpoint): Promise<void> {
+    const { job, lease } = this.active;
+    const signal = lease.cancellation[call.isIrreplaceable ? 'allWork' : 'repeatableWork'];
+    const called = job.atomic ? undefined : await this.callOutsideTransaction(call, signal);
     const attempt = () =>
-      runner.transaction(async (transaction) => {
-        return books.record(transaction, called ?? (await this.blamingSilence(this.call(transaction, step))));
-      });
+      this.runner.transaction(async (transaction) =>
+        checkpoint.record(
+          transaction,
+          called ?? (await this.treatTimeoutAsOutage(this.call(transaction, call))),
+        ),
+      );
 
     let attempts = 0;
-    const changes = await lease.once(async () => {
+    const changes = await lease.writeOnce(async () => {
       if (attempts++ === 0) return attempt();
       // An attempt whose answer was lost may have committed, or may yet, and trip this one with its own rows.
-      await books.expectUndone();
+      await checkpoint.assertNotRecorded();
       return attempt().catch(async (error: unknown) => {
-        await books.expectUndone();
+        await checkpoint.assertNotRecorded();
         throw error;
       });
-    }, giveUp);
-    lease.learn(changes ?? {});
+    }, signal);
+    lease.merge(changes ?? {});
   }
 
   /** A server that vanishes without closing its connections makes a call time out through no fault of its own. */
-  private blamingSilence(running: Promise<CallResult>): Promise<CallResult> {
+  private treatTimeoutAsOutage(running: Promise<CallResult>): Promise<CallResult> {
     const began = performance.now();
     return running.catch((error: unknown) => {
-      const wasSilence = error instanceof TimeoutError && this.lease.wasSilentSince(began);
+      const wasSilence = error instanceof TimeoutError && this.active.lease.wasSilentSince(began);
       throw wasSilence ? new UnavailableError(error) : error;
     });
   }
 
-  private async callApart(step: Step, giveUp: AbortSignal): Promise<CallResult> {
-    await this.lease.confirm(giveUp);
-    return this.lease.retryOnOutage(() => this.call(this.runner, step), { repeatsDeadlocks: false, giveUp });
+  private async callOutsideTransaction(call: JobCall, signal: AbortSignal): Promise<CallResult> {
+    await this.active.lease.refresh(signal);
+    return this.active.lease.retryOnOutage(() => this.call(this.runner, call), {
+      repeatsDeadlocks: false,
+      signal,
+    });
   }
 
-  private call(runner: Pick<ProcedureRunner, 'call'>, step: Step, signal = step.signal): Promise<CallResult> {
-    const { id, batchId, userId } = this.lease.run;
-    const call = {
+  private call(
+    runner: Pick<ProcedureRunner, 'call'>,
+    call: JobCall,
+    signal = call.signal,
+  ): Promise<CallResult> {
+    const { job, lease, log } = this.active;
+    const { id, batchId, userId } = lease.run;
+    const options = {
       // Several times quicker than a spread that is followed by more keys.
-      values: Object.assign({}, this.inputs, step.values, {
-        Action: step.action,
+      values: Object.assign({}, this.inputs, call.values, {
+        Action: call.action,
         BatchId: batchId ?? undefined,
         UserId: userId ?? undefined,
         RequestTraceId: id,
       }),
-      tables: step.tables,
+      tables: call.tables,
       signal,
-      timeoutMs: this.job.procedureTimeout,
+      timeoutMs: job.procedureTimeout,
       // Just past the limit, the run's own count refuses them. Far past it, they would not fit in memory.
       maxResultRows: this.maxRequests + 1000,
     };
-    const called = runner.call(this.job.procedure, call).catch((error: unknown) => {
+    const called = runner.call(job.procedure, options).catch((error: unknown) => {
       if (!(error instanceof ResultTooLargeError)) throw error;
       throw new RunFailure(
-        `${this.job.procedure} returned more rows than the limit of ${this.maxRequests} requests (PROCGATE_MAX_RUN_REQUESTS).`,
+        `${job.procedure} returned more rows than the limit of ${this.maxRequests} requests (PROCGATE_MAX_RUN_REQUESTS).`,
       );
     });
-    return this.trace ? this.trace.procedureCall(this.job.procedure, step, call, called) : called;
+    return log.trace ? log.trace.procedureCall(job.procedure, call, options, called) : called;
   }
 }

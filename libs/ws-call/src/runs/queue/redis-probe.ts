@@ -1,5 +1,5 @@
-import type { Redis } from 'ioredis';
 import { messageOf, UserError } from '#config';
+import type { RedisClient } from '#runtime';
 
 const SCRIPT = `return redis.call('SET', KEYS[1], 1, 'PX', 1000)`;
 /** In two hash slots, whatever the prefix. */
@@ -18,8 +18,9 @@ export class ClusterRefused extends UserError {
  * Does what the scripts of the queue and the cache do: names several keys, and writes. A replica or a full Redis
  * answers reads, and a proxy in front of a cluster may deny being one, so no mere question would tell.
  */
-export async function tryScript(redis: Redis): Promise<void> {
-  await redis.eval(SCRIPT, KEYS.length, ...KEYS).catch((error: unknown) => {
+export async function probeRedis(redis: RedisClient, prefix: string, timeoutMs: number): Promise<void> {
+  const keys = KEYS.map((key) => `${prefix}:${key}`);
+  await redis.run({ lua: SCRIPT, keys, timeoutMs }).catch((error: unknown) => {
     throw /\b(CROSSSLOT|CLUSTERDOWN|MOVED)\b/.test(messageOf(error)) ? new ClusterRefused() : error;
   });
 }

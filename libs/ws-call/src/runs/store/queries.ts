@@ -1,10 +1,11 @@
-import { type EntityManager, type FindOptionsWhere, In } from 'typeorm';
-import { BY_KEY, hinted, SKIP_LOCKED, UNCOMMITTED } from '#database';
-import { Run } from '../entities.js';
+import { And, type EntityManager, type FindOptionsWhere, In, LessThanOrEqual, Not } from 'typeorm';
+import { BY_KEY, hinted, isUniqueViolation, SKIP_LOCKED } from '#database';
+import { Run, RunRequest } from '../entities.js';
+import { type Clearing, sparedOf, UNFINISHED } from '../states.js';
 
 /*
- * A run that `Job_Enqueue` has added stays locked until its caller commits, which may take any time. These queries
- * never wait for one.
+ * A run that `Job_Enqueue` has added stays locked until its caller commits, which may take any time. The queries
+ * for runs never wait for one.
  */
 
 const runs = (manager: EntityManager, alias = 'run') => manager.createQueryBuilder(Run, alias);
@@ -29,7 +30,7 @@ export async function findRunNumbers(
   const same = runs(manager, 'committed').select('1').where('committed.id = run.id');
   const committed = hinted(`${SKIP_LOCKED}, INDEX (UQ_Run_Id)`, same).getQuery();
   const query = runs(manager).select('run.runNumber').where(where).andWhere(`EXISTS (${committed})`);
-  const found = await hinted(UNCOMMITTED, query.orderBy('run.runNumber', order).limit(most)).getMany();
+  const found = await query.orderBy('run.runNumber', order).limit(most).setLock('dirty_read').getMany();
   return found.map(({ runNumber }) => runNumber);
 }
 
@@ -41,4 +42,35 @@ export function loadRuns(manager: EntityManager, runNumbers: number[]): Promise<
       .where({ runNumber: In(runNumbers) })
       .orderBy('run.runNumber', 'DESC'),
   ).getMany();
+}
+
+/** The oldest run of a job that has not ended. */
+export async function firstUnfinishedRun(manager: EntityManager, job: string): Promise<Run | undefined> {
+  const numbers = await findRunNumbers(manager, { job, status: In(UNFINISHED) }, 1, 'ASC');
+  return (await loadRuns(manager, numbers))[0];
+}
+
+/** For an insert that another instance may have made first. */
+export function ignoreDuplicate(error: unknown): undefined {
+  if (!isUniqueViolation(error)) throw error;
+}
+
+/** The ordinals whose requests are dropped if they are `waiting`. */
+export const clearedOrdinals = (run: Clearing) =>
+  And(LessThanOrEqual(run.clearedThrough), Not(In(sparedOf(run))));
+
+/**
+ * How many of a run's requests are neither stored nor dropped, as the manager's transaction sees them. It counts those
+ * that are, so that a request whose row is missing is open too.
+ */
+export async function countOpenRequests(manager: EntityManager, runNumber: number): Promise<number> {
+  const run = await manager.findOneOrFail(Run, {
+    select: { runNumber: true, requestCount: true, clearedThrough: true, spared: true },
+    where: { runNumber },
+  });
+  const settled = await manager.countBy(RunRequest, [
+    { runNumber, state: In(['stored', 'dropped']) },
+    { runNumber, state: 'waiting', ordinal: clearedOrdinals(run) },
+  ]);
+  return run.requestCount - settled;
 }

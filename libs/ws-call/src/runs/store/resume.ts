@@ -1,10 +1,11 @@
-import { And, type EntityManager, In, LessThanOrEqual, MoreThanOrEqual, Not, Raw } from 'typeorm';
+import { type EntityManager, In, MoreThanOrEqual, Raw } from 'typeorm';
 import type { Database } from '#database';
-import { RunConflict } from '../../formats/errors.js';
-import { forwardedBy, Run, RunRequest, sparedOf } from '../entities.js';
-import { countOpenRequests } from './open-requests.js';
+import { forwardedBy, Run, RunRequest } from '../entities.js';
+import { RunConflict } from '../errors.js';
+import { RUN_TRANSITIONS } from '../states.js';
+import { clearedOrdinals, countOpenRequests } from './queries.js';
 
-interface Reopening {
+interface ResumeOptions {
   dialect: Database['dialect'];
   keepRunsMs: number;
   /** Drops the requests that are still waiting. */
@@ -12,10 +13,10 @@ interface Reopening {
 }
 
 /** Makes a failed or cancelled run `queued`, and what failed in it `waiting`. Call it in a transaction. */
-export async function reopen(
+export async function resume(
   manager: EntityManager,
   run: Run,
-  { dialect, keepRunsMs, onlyFailed }: Reopening,
+  { dialect, keepRunsMs, onlyFailed }: ResumeOptions,
 ): Promise<void> {
   const { runNumber, status, clearedThrough, lease } = run;
   const objection = await objectionToResuming(manager, run);
@@ -26,9 +27,9 @@ export async function reopen(
   const notBeingPruned = Raw((at) => `${at} > ${dialect.fromNow(-keepRunsMs)}`);
   const { affected } = await manager.update(
     Run,
-    { runNumber, lease, status: In(['failed', 'cancelled']), finishedAt: notBeingPruned },
+    { runNumber, lease, status: In(RUN_TRANSITIONS.resume.from), finishedAt: notBeingPruned },
     {
-      status: 'queued',
+      status: RUN_TRANSITIONS.resume.to,
       cancelRequested: false,
       takeovers: 0,
       clearedThrough: 0,
@@ -49,12 +50,11 @@ export async function reopen(
         : `Only a failed or cancelled run can be resumed; this one's status is ${status}.`,
     );
   }
-  // Written down, since a request that failed before the queue was cleared is about to be waiting too.
-  const cleared = { ordinal: And(LessThanOrEqual(clearedThrough), Not(In(sparedOf(run)))) };
+  // What is dropped is written down, since a request that failed before the queue was cleared is about to be waiting too.
   if (onlyFailed || clearedThrough > 0)
     await manager.update(
       RunRequest,
-      { runNumber, state: 'waiting', ...(onlyFailed ? {} : cleared) },
+      { runNumber, state: 'waiting', ...(onlyFailed ? {} : { ordinal: clearedOrdinals(run) }) },
       { state: 'dropped' },
     );
   // Nobody has been told of what a cancelled run left unanswered, so that still goes to StoreError.

@@ -1,7 +1,7 @@
 import { hash } from 'node:crypto';
 import type { EntityManager } from 'typeorm';
-import { RunConflict } from '../../formats/errors.js';
 import { type Run, RunAlias } from '../entities.js';
+import { RunConflict } from '../errors.js';
 import type { NewRun } from '../new-run.js';
 import { findRun, loadRuns } from './queries.js';
 

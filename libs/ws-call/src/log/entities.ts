@@ -26,3 +26,13 @@ export class LoggedCall {
   @Column({ type: String, nullable: true }) responseHeaders!: string | null;
   @Column({ type: String, nullable: true }) responseBody!: string | null;
 }
+
+/** A procedure call or an HTTP exchange of a run that was started with `debug`. */
+@Entity()
+export class TraceEntry {
+  @PrimaryColumn() runNumber!: number;
+  /** A bigint. */
+  @PrimaryColumn() entryId!: string;
+  /** A `Traced` as JSON. */
+  @Column() body!: string;
+}

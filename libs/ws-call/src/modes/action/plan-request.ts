@@ -1,0 +1,45 @@
+import { recognise, type Row } from '#procedures';
+import type { PlannedRequest } from '../../client/planned-request.js';
+import { readHeaders } from '../../formats/request-body.js';
+import { fillTemplate } from '../../formats/url.js';
+import type { JobProcedure } from '../engine/job-procedure.js';
+import type { ServiceCall } from '../engine/service-call.js';
+import { BODY_FORMATS } from './body-formats.js';
+import { type RequestDetails, valuesOf } from './request-details.js';
+import { urlDataContract } from './result-sets.js';
+
+const NO_VALUES = { text: () => null, broken: (rule: string) => new Error(rule) };
+
+/** Asks the procedure for whatever the request's method leaves open. */
+export async function planRequest(
+  call: ServiceCall,
+  details: RequestDetails,
+  procedure: JobProcedure,
+): Promise<Omit<PlannedRequest, 'login'>> {
+  const { request, service, method, masker } = call;
+  const ask = (action: string) => procedure.ask({ action, values: valuesOf(request, details), masker });
+  const headerRows: Row[] = [];
+
+  async function planUrl(): Promise<URL> {
+    if (details.url !== undefined) return service.dynamicUrl(details.url);
+    if (method.path.placeholders.length === 0) return fillTemplate(service.baseUrl(), method.path);
+    const { values, headers } = recognise(await ask('GetUrlData'), urlDataContract(method.path));
+    headerRows.push(...headers);
+    return fillTemplate(service.baseUrl(), method.path, values ?? NO_VALUES);
+  }
+
+  const url = await planUrl();
+  const content = await BODY_FORMATS[method.request]({
+    isSoap: Boolean(service.definition.soap),
+    ask,
+    addHeaders: (rows) => headerRows.push(...rows),
+    contentType: () =>
+      readHeaders(headerRows)['content-type'] ??
+      (method.headers as Record<string, string | undefined>)['content-type'] ??
+      '',
+  });
+  return Object.assign(content, {
+    url,
+    headers: { 'idempotency-key': call.idempotencyKey(), ...readHeaders(headerRows) },
+  });
+}

@@ -1,0 +1,53 @@
+import { hash } from 'node:crypto';
+import type { Masker } from '#definitions';
+import { Delivery } from '../../client/delivery.js';
+import type { PlannedRequest } from '../../client/planned-request.js';
+import type { ServiceClient } from '../../client/service-client.js';
+import type { ServiceMethod } from '../../client/service-method.js';
+import type { Reply } from '../../formats/reply.js';
+import type { RunRequest } from '../../runs/entities.js';
+import type { ActiveRun } from '../mode.js';
+
+/** One request of a run on its way to its service. It ties the HTTP client to the run's lease and log. */
+export class ServiceCall {
+  readonly method: ServiceMethod;
+  readonly masker: Masker;
+
+  constructor(
+    private readonly active: ActiveRun,
+    readonly request: RunRequest,
+    readonly service: ServiceClient,
+  ) {
+    this.method = service.method(request.methodName);
+    this.masker = this.method.newMasker();
+  }
+
+  /** The same for every attempt at the request, on any worker. Some services take only a UUID. */
+  idempotencyKey(): string {
+    const digits = hash('sha256', `${this.active.lease.run.id} ${this.request.ordinal}`);
+    const part = (from: number, to: number) => digits.slice(from, to);
+    return `${part(0, 8)}-${part(8, 12)}-4${part(12, 15)}-8${part(15, 18)}-${part(18, 30)}`;
+  }
+
+  async send(planned: PlannedRequest): Promise<Reply> {
+    const { request, service, method, masker } = this;
+    const { job, lease, log } = this.active;
+    const about = { service: service.name, method, requestId: request.requestId, masker };
+    return new Delivery(service, method, planned, {
+      timeoutMs: method.timeout ?? job.timeout,
+      masker,
+      waitSignal: lease.cancellation.newWork,
+      // A request that must not be repeated is never dropped halfway: its reply is the only one there will be.
+      exchangeSignal: method.idempotent ? lease.cancellation.repeatableWork : undefined,
+      retryOnOutage: (work) => lease.retryOnOutage(work),
+      beforeSend: async () => {
+        if (!method.idempotent && request.state !== 'sent') await lease.moveRequest(request, 'markSent');
+      },
+      beforeRetry: async () => {
+        if (request.state === 'sent') await lease.moveRequest(request, 'markUnsent');
+      },
+      note: (line) => log.note(line),
+      onExchange: (exchange) => log.exchange(about, exchange),
+    }).send();
+  }
+}

@@ -1,0 +1,125 @@
+import type { EntityManager, FindOptionsWhere, QueryDeepPartialEntity } from 'typeorm';
+import type { Database } from '#database';
+import type { Transaction } from '#procedures';
+import { type Forwarded, Run } from '../entities.js';
+import { RunFailure } from '../errors.js';
+import { type Clearing, RUN_TRANSITIONS } from '../states.js';
+import { countOpenRequests } from './queries.js';
+
+/** A write found the run changed: by another worker, or by a commit whose answer was lost. */
+export class StaleWrite extends Error {}
+
+type Changes = QueryDeepPartialEntity<Run>;
+/** How far a worker has got. It sets `takeovers` to 0 once it has stored a reply. */
+export type ProgressReport = { progress: string; takeovers?: 0 };
+export type RunOutcome = Partial<Pick<Run, 'message' | 'error' | 'result' | 'forwarding'>> & ProgressReport;
+
+/**
+ * What a worker may write to the row of the run that it holds. Each statement checks the fencing token, and throws a
+ * `StaleWrite` if it changes nothing. Those that record something give the changes, for `Lease.merge`.
+ */
+export class LeasedRun {
+  readonly token: Pick<Run, 'runNumber' | 'lease'>;
+
+  constructor(
+    { runNumber, lease }: Run,
+    private readonly manager: EntityManager,
+    private readonly dialect: Database['dialect'],
+    private readonly leaseMs: () => number,
+  ) {
+    this.token = { runNumber, lease };
+  }
+
+  /** Null if the run has changed hands. */
+  read(): Promise<Run | null> {
+    return this.manager.findOneBy(Run, this.token);
+  }
+
+  /** Fails on a cancel that the worker does not know of yet, which is how it hears of one. */
+  renew(report: ProgressReport | undefined, isCancelKnown: boolean): Promise<void> {
+    return this.update(this.manager, { ...report }, isCancelKnown ? {} : { cancelRequested: false });
+  }
+
+  /** Outside a transaction, this only waits for a commit that is under way, and checks the token. */
+  lock(manager = this.manager): Promise<void> {
+    return this.update(manager, {});
+  }
+
+  /** Throws as `recordStart` would, but changes nothing. */
+  assertNotStarted(): Promise<void> {
+    return this.update(this.manager, {}, { hasRequests: false });
+  }
+
+  /** Call in the transaction that adds the first requests. */
+  recordStart(manager: EntityManager, batchId: string | null) {
+    return this.record(manager, { hasRequests: true, batchId }, { hasRequests: false });
+  }
+
+  recordForwarding(manager: EntityManager, forwarded: Forwarded) {
+    return this.record(manager, { forwarding: JSON.stringify(forwarded) });
+  }
+
+  recordRequestCount(manager: EntityManager, requestCount: number, clearing?: Clearing) {
+    return this.record(manager, { requestCount, ...clearing });
+  }
+
+  /** The run is offered again after `waitMs`. It may lie for days, so a cancel that the heartbeat has yet to see stops this. */
+  handBack(report: ProgressReport, { waitMs = 0, isPostponed = false }): Promise<void> {
+    const dueAt = () => (waitMs > 0 ? this.dialect.fromNow(waitMs) : this.dialect.now);
+    const changes = { ...report, dueAt, finishedAt: null, ...(isPostponed ? { delayedUntil: dueAt } : {}) };
+    return this.release(this.manager, 'handBack', changes, { cancelRequested: false });
+  }
+
+  cancel(report: ProgressReport): Promise<void> {
+    return this.release(this.manager, 'cancel', report);
+  }
+
+  fail(outcome: RunOutcome, manager = this.manager): Promise<void> {
+    return this.release(manager, 'fail', outcome);
+  }
+
+  /** The only way in which a run succeeds. Throws, and so undoes the transaction, if it finds a request open. */
+  async succeed(outcome: RunOutcome, { manager }: Transaction): Promise<void> {
+    await this.release(manager, 'succeed', outcome);
+    const open = await countOpenRequests(manager, this.token.runNumber);
+    if (open > 0)
+      throw new RunFailure(
+        `The run came to its end with ${open} of its requests neither stored nor dropped. Resume it to send them.`,
+      );
+  }
+
+  /** The last write under this lease. */
+  private release(
+    manager: EntityManager,
+    transition: keyof typeof RUN_TRANSITIONS,
+    changes: Changes,
+    where?: FindOptionsWhere<Run>,
+  ) {
+    const now = () => this.dialect.now;
+    const status = RUN_TRANSITIONS[transition].to;
+    return this.write(
+      manager,
+      { dueAt: now, finishedAt: now, ...changes, status, lease: this.token.lease + 1 },
+      where,
+    );
+  }
+
+  private async record(manager: EntityManager, changes: Partial<Run>, where?: FindOptionsWhere<Run>) {
+    await this.update(manager, changes, where);
+    return changes;
+  }
+
+  /** Renews the lease too. */
+  private update(manager: EntityManager, changes: Changes, where?: FindOptionsWhere<Run>): Promise<void> {
+    return this.write(manager, { dueAt: () => this.dialect.fromNow(this.leaseMs()), ...changes }, where);
+  }
+
+  private async write(
+    manager: EntityManager,
+    changes: Changes,
+    where?: FindOptionsWhere<Run>,
+  ): Promise<void> {
+    const { affected } = await manager.update(Run, { ...where, ...this.token }, changes);
+    if (!affected) throw new StaleWrite();
+  }
+}

@@ -1,0 +1,139 @@
+import { Inject, Injectable } from '@nestjs/common';
+import { type EntityManager, In, Raw, type Repository } from 'typeorm';
+import { CONFIG, type Config } from '#config';
+import { Database, deleteInBatches, hinted, InjectRepository, retryOnDeadlock, SKIP_LOCKED } from '#database';
+import { TraceEntry } from '../../log/entities.js';
+import { Run, RunAlias, RunJoin, RunRequest } from '../entities.js';
+import type { NewRun } from '../new-run.js';
+import { RUN_TRANSITIONS } from '../states.js';
+import { LeasedRequests } from './leased-requests.js';
+import { LeasedRun } from './leased-run.js';
+import { resume } from './resume.js';
+
+/** The statements on runs that need no lease. Those of the worker that holds a run are in `LeasedRun`. */
+@Injectable()
+export class RunStore {
+  constructor(
+    @InjectRepository(Run) private readonly runs: Repository<Run>,
+    private readonly database: Database,
+    @Inject(CONFIG) private readonly config: Config,
+  ) {}
+
+  /** For the functions of this folder, where no transaction is open. */
+  get manager(): EntityManager {
+    return this.runs.manager;
+  }
+
+  /** `work` runs again if the server picks it to end a deadlock. */
+  transaction<Result>(work: (manager: EntityManager) => Promise<Result>): Promise<Result> {
+    return retryOnDeadlock(() => this.manager.transaction(work));
+  }
+
+  /** The database's clock. */
+  async now(manager = this.manager): Promise<Date> {
+    const [{ now }] = await manager.query<[{ now: Date }]>(`SELECT ${this.database.dialect.now} AS now`);
+    return now;
+  }
+
+  async insert(manager: EntityManager, run: NewRun): Promise<void> {
+    await manager.insert(Run, run);
+  }
+
+  reload({ runNumber }: Run): Promise<Run> {
+    return this.runs.findOneByOrFail({ runNumber });
+  }
+
+  hasLeaseRunOut({ runNumber }: Run): Promise<boolean> {
+    return this.runs.existsBy({ runNumber, ...this.leaseRunOut() });
+  }
+
+  /** Takes a queued run, or takes over one whose lease has run out. Null if the run has changed since it was read. */
+  async claim({ runNumber, status, lease, takeovers, startedAt }: Run): Promise<Run | null> {
+    const { dialect } = this.database;
+    const isTakeover = status === 'running';
+    const { affected } = await this.runs.update(
+      { runNumber, status, lease, ...(isTakeover ? this.leaseRunOut() : {}) },
+      {
+        status: RUN_TRANSITIONS.claim.to,
+        lease: lease + 1,
+        dueAt: () => dialect.fromNow(this.config.calling.leaseMs),
+        delayedUntil: null,
+        takeovers: takeovers + Number(isTakeover),
+        ...(startedAt ? {} : { startedAt: () => dialect.now }),
+      },
+    );
+    return affected ? this.runs.findOneBy({ runNumber, lease: lease + 1 }) : null;
+  }
+
+  /** The statements for a run that has been claimed. Each renewal lasts `extraMs` beyond PROCGATE_RUN_LEASE. */
+  leased(run: Run, extraMs: () => number): { row: LeasedRun; requests: LeasedRequests } {
+    const { manager, database, config } = this;
+    const row = new LeasedRun(run, manager, database.dialect, () => config.calling.leaseMs + extraMs());
+    return {
+      row,
+      requests: new LeasedRequests(
+        row,
+        manager,
+        database.statement('move-request'),
+        config.calling.maxRunRequests,
+      ),
+    };
+  }
+
+  /** Ends a run that no live worker holds. Any other is only marked, for its worker to end. */
+  async cancel({ runNumber }: Run): Promise<void> {
+    const { from, to } = RUN_TRANSITIONS.cancel;
+    await this.runs.update({ runNumber, status: In(from) }, { cancelRequested: true });
+    const marked = { runNumber, cancelRequested: true };
+    const cancelled = { status: to, finishedAt: () => this.database.dialect.now, lease: () => 'lease + 1' };
+    await this.runs.update({ ...marked, status: 'queued' }, cancelled);
+    await this.runs.update({ ...marked, status: 'running', ...this.leaseRunOut() }, cancelled);
+  }
+
+  resume(run: Run, onlyFailed: boolean): Promise<void> {
+    const options = {
+      dialect: this.database.dialect,
+      keepRunsMs: this.config.calling.keepRunsMs,
+      onlyFailed,
+    };
+    return this.transaction((manager) => resume(manager, run, options));
+  }
+
+  /** The unfinished runs that the queue is to be offered. */
+  listDue(): Promise<Pick<Run, 'runNumber' | 'id' | 'job'>[]> {
+    return this.runs.query(this.database.statement('list-due-runs'));
+  }
+
+  /** Takes one run, by its key: a list of them might be met by a scan, which waits for any locked run. */
+  async deferNextOffer(runNumber: number): Promise<void> {
+    const { dialect } = this.database;
+    await this.runs.update(
+      { runNumber, status: 'queued', dueAt: Raw((dueAt) => `${dueAt} <= ${dialect.now}`) },
+      { dueAt: () => dialect.fromNow(this.config.calling.leaseMs) },
+    );
+  }
+
+  /** The first few of the runs that ended more than `ageMs` ago. */
+  listExpired(ageMs: number): Promise<Pick<Run, 'runNumber' | 'id'>[]> {
+    const expired = this.runs
+      .createQueryBuilder('run')
+      .select(['run.runNumber', 'run.id'])
+      .where({ finishedAt: Raw((finishedAt) => `${finishedAt} < ${this.database.dialect.fromNow(-ageMs)}`) })
+      .orderBy('run.finishedAt')
+      .limit(100);
+    return hinted(SKIP_LOCKED, expired).getMany();
+  }
+
+  /** Deletes a run with all its rows. False if the signal came first. */
+  async delete(runNumber: number, stopping: AbortSignal): Promise<boolean> {
+    for (const entity of [RunRequest, TraceEntry, RunJoin, RunAlias])
+      await deleteInBatches<{ runNumber: number }>(this.manager.dataSource, entity, { runNumber }, stopping);
+    if (stopping.aborted) return false;
+    await this.runs.delete({ runNumber });
+    return true;
+  }
+
+  private leaseRunOut() {
+    return { dueAt: Raw((dueAt) => `${dueAt} < ${this.database.dialect.now}`) };
+  }
+}
