@@ -26,6 +26,16 @@ onEachQueue('durability', (engine, queue) => {
   const startWorker = (env = {}) =>
     site.serve({ args: ['--role', 'worker'], env: { DATABASE_URL: relay.url, ...env } });
   const arrived = (t, count) => expect.poll(() => t.received.length, SLOWLY).toBeGreaterThanOrEqual(count);
+  /** How long the run's lease has left, and when it runs out. */
+  async function leaseOf({ id }) {
+    const [{ due, now }] = await site.db.query(
+      engine.pick({
+        postgres: `SELECT due_at AS due, clock_timestamp() AS now FROM procgate_private.run WHERE id = '${id}'`,
+        mssql: `SELECT DueAt AS due, SYSUTCDATETIME() AS now FROM Procgate.Run WHERE Id = '${id}'`,
+      }),
+    );
+    return { leftMs: new Date(due) - new Date(now), endsAt: new Date(due).getTime() };
+  }
   beforeAll(async () => (relay = await startRelay(site.db.url)));
   afterAll(async () => {
     await Promise.all([worker?.stop('SIGKILL'), other?.stop('SIGKILL')]);
@@ -105,7 +115,8 @@ onEachQueue('durability', (engine, queue) => {
       await arrived(t, 2);
       relay.cut();
       duringOutage.open();
-      await sleep(5000);
+      await relay.refusesRetries();
+      await expect.poll(async () => (await leaseOf(run)).leftMs, SLOWLY).toBeLessThan(-500);
       relay.mend();
       expect(await t.ended(run)).toMatchObject({ status: 'succeeded' });
       expect([await t.stored(), t.received.length]).toEqual([numbers(3), 3]);
@@ -126,7 +137,7 @@ onEachQueue('durability', (engine, queue) => {
       expect((await api('POST', `/api/runs/${run.id}/cancel`)).status).toBe(202);
       relay.cut();
       afterCancel.open();
-      await sleep(1000);
+      await relay.refusesRetries();
       relay.mend();
       expect([(await t.ended(run)).status, await t.stored()]).toEqual(['cancelled', ['1']]);
     },
@@ -286,7 +297,9 @@ onEachQueue('durability', (engine, queue) => {
       await arrived(t, 1);
       const exited = worker.stop();
       await worker.waitFor(/Stopping/);
-      await sleep(1000);
+      // The worker goes on renewing its lease while it waits for the reply.
+      const { endsAt } = await leaseOf(run);
+      await expect.poll(async () => (await leaseOf(run)).endsAt, SLOWLY).toBeGreaterThan(endsAt + 500);
       stopping.open();
       expect((await exited).code).toBe(0);
       expect([(await get(`/api/runs/${run.id}`)).status, await t.stored()]).toEqual(['queued', ['1']]);

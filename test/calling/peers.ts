@@ -3,6 +3,7 @@ import { readFileSync } from 'node:fs';
 import { createServer, request as httpRequest } from 'node:http';
 import { connect, createServer as createTcpServer } from 'node:net';
 import { join } from 'node:path';
+import { expect } from 'vitest';
 import { findProgram } from '../support/programs.js';
 import { scratchFolder } from '../support/scratch.js';
 import { listen } from './scenarios.js';
@@ -50,10 +51,13 @@ export async function startProxy() {
 export async function startRelay(databaseUrl) {
   const { hostname, port } = new URL(databaseUrl);
   const sockets = new Set();
-  let isCut = false;
+  let [isCut, refusals] = [false, 0];
   const relay = await listen(
     createTcpServer((socket) => {
-      if (isCut) return void socket.resetAndDestroy();
+      if (isCut) {
+        refusals++;
+        return void socket.resetAndDestroy();
+      }
       sockets.add(socket.on('close', () => sockets.delete(socket)));
       splice(socket, connect(Number(port), hostname));
     }),
@@ -63,6 +67,11 @@ export async function startRelay(databaseUrl) {
     cut() {
       isCut = true;
       for (const socket of sockets) socket.destroy();
+    },
+    /** Resolves when the process has tried the database again and again, and so has been working in the outage. */
+    async refusesRetries() {
+      const before = refusals;
+      await expect.poll(() => refusals, { timeout: 100_000 }).toBeGreaterThan(before + 10);
     },
     mend: () => (isCut = false),
     close: relay.close,

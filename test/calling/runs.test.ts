@@ -1,4 +1,3 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { expect } from 'vitest';
 import { CHROMIUM, launchBrowser } from '../support/browser.js';
 import { AS_ADMIN } from '../support/procgate.js';
@@ -314,8 +313,9 @@ onEachQueue('runs', (engine, queue) => {
       const runs = async () => (await get(`/api/runs?job=${t.name}`)).items;
       await scheduled({ cron: '* * * * * *', timeZone: 'Asia/Kathmandu', parameters: { City: 'Lund' } });
       await expect.poll(() => t.received.length).toBe(1);
-      await expect.poll(() => calling.server.output()).toContain('Skipped a scheduled run');
-      await sleep(1500);
+      await expect
+        .poll(() => calling.server.output())
+        .toMatch(/Skipped a scheduled run.*Skipped a scheduled run/s);
       expect(await runs()).toMatchObject([
         { status: 'running', origin: 'schedule', parameters: { City: 'Lund' } },
       ]);

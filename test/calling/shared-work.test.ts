@@ -90,7 +90,7 @@ onEachEngine('work that runs share', (engine) => {
       await api('POST', `/api/runs/${a.id}/cancel`);
       relay.cut();
       server.held.open();
-      await sleep(1000);
+      await relay.refusesRetries();
       relay.mend();
       expect(await t.ended(b)).toMatchObject({ status: 'succeeded', progress: { requestsCompleted: 1 } });
       expect([(await t.ended(a)).status, t.paths()]).toEqual(['cancelled', ['/token', '/1']]);
@@ -105,8 +105,7 @@ onEachEngine('work that runs share', (engine) => {
       await api('POST', `/api/runs/${run.id}/cancel`);
       expect((await t.ended(run)).status).toBe('cancelled');
       const exited = worker.stop();
-      await worker.waitFor(/Stopping/);
-      await sleep(500);
+      await worker.waitFor(/Waiting for an OAuth refresh/);
       server.held.open();
       expect((await exited).code).toBe(0);
       await startWorker();
@@ -119,6 +118,7 @@ onEachEngine('work that runs share', (engine) => {
     async (t, server) => {
       const run = await t.start();
       await expect.poll(() => server.spent, SLOWLY).toHaveLength(1);
+      // Several times the method's time-out.
       await sleep(500);
       server.held.open();
       await t.ended(run);

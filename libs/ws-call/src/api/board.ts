@@ -6,7 +6,7 @@ import { Callers, pageGuard } from '#domain';
 import { RunQueue } from '../runs/queue/run-queue.js';
 import { Runs } from '../runs/runs.js';
 
-/** The board has a `<base>` and inline styles. Its web font is left out: nothing comes from a CDN. */
+/** The board has a `<base>` and inline styles. Nothing comes from a CDN. */
 const POLICY =
   "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data:; base-uri 'self'; " +
   "object-src 'none'; frame-ancestors 'none'";

@@ -3,7 +3,7 @@ import { isJsonObject, type JsonObject, looseKey, parseJson, toJson } from '#pro
 import type { Job } from '../definitions/jobs.js';
 import type { Run } from '../runs/entities.js';
 
-/** These differ between one bearer's tokens. */
+/** These claims differ between one bearer's tokens. */
 const OF_ONE_TOKEN = /^claim\.(jti|uti|iat|nbf|exp)$/;
 
 /** What of a bound value says whose it is. All the claims together change with every token, so only the tenant's count. */

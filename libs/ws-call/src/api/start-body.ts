@@ -12,7 +12,7 @@ export interface StartBody {
   debug: boolean;
 }
 
-/** As text, since JSON.parse would round long numbers. No body at all will do. */
+/** The body is read as text, since JSON.parse would round long numbers. No body at all will do. */
 export const startBodyParser = ({ calling }: Config): RequestHandler => {
   const parse = express.text({ type: () => true, limit: calling.maxParametersBytes });
   return (request, response, next) => {

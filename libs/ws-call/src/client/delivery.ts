@@ -196,7 +196,7 @@ export class Delivery {
 
   private exchange(request: OutgoingRequest, isTrusted: boolean, limits: Omit<ExchangeLimits, 'maxBytes'>) {
     const { connections, config } = this.service;
-    const bounds = { ...limits, maxBytes: config.calling.maxReplyBytes };
+    const allLimits = { ...limits, maxBytes: config.calling.maxReplyBytes };
     const dispatcher = connections.for(isTrusted ? this.principal.certificate : undefined);
     return traced(
       () => this.spanOf(request),
@@ -206,7 +206,7 @@ export class Delivery {
           span && !request.headers.traceparent
             ? { ...request, headers: { ...span.headers, ...request.headers } }
             : request;
-        const reply = await exchange(dispatcher, sent, bounds);
+        const reply = await exchange(dispatcher, sent, allLimits);
         span?.set({ 'http.response.status_code': reply.status });
         if (reply.status >= 400) span?.fail(String(reply.status));
         return reply;

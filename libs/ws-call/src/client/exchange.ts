@@ -13,7 +13,7 @@ export interface OutgoingRequest {
   body?: Buffer;
   /** The body before it was encoded, if it is text. */
   text?: string;
-  /** Its body must not follow a redirect to another origin. */
+  /** The body must not follow a redirect to another origin. */
   holdsCredentials?: boolean;
 }
 
@@ -63,10 +63,10 @@ function reasonOf(error: unknown): string {
 export function exchange(
   dispatcher: Dispatcher,
   request: OutgoingRequest,
-  bounds: ExchangeLimits,
+  limits: ExchangeLimits,
 ): Promise<Reply> {
   const { url, verb, headers, body } = request;
-  const { timeoutMs, maxBytes, signal } = bounds;
+  const { timeoutMs, maxBytes, signal } = limits;
   return new Promise((resolve, reject) => {
     signal?.throwIfAborted();
     let connected: Dispatcher.DispatchController | undefined;
@@ -86,7 +86,7 @@ export function exchange(
             status,
           ),
         ),
-      bounds.since + timeoutMs - performance.now(),
+      limits.since + timeoutMs - performance.now(),
     );
     signal?.addEventListener('abort', onAbort);
     function stopWatching() {

@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { type Definitions, settingsKind } from '#definitions';
+import { Definitions, settingsKind } from '#definitions';
 import { type Credentials, credentialsKind, type CredentialsOf } from '../definitions/credentials.js';
 import { findDefinition } from '../definitions/find-definition.js';
 import { jobsKind } from '../definitions/jobs.js';

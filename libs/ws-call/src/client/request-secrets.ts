@@ -10,7 +10,7 @@ import type { ServiceMethod } from './service-method.js';
 export interface Secrets {
   principal: Principal;
   signingKey?: string;
-  /** The credentials that its raw body and headers may name. */
+  /** The credentials that the request's raw body and headers may name. */
   substitutable: string[];
 }
 

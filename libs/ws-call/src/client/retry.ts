@@ -4,7 +4,7 @@ import type { Reply } from '../formats/reply.js';
 
 /** With these a service says that it has not acted. After the others it may have. */
 const DECLINED = [429, 503];
-const PASSING = [...DECLINED, 408, 500, 502, 504];
+const TRANSIENT = [...DECLINED, 408, 500, 502, 504];
 
 function retryAfterMs(reply: Reply): number | undefined {
   const value = reply.header('retry-after')?.trim() ?? '';
@@ -28,6 +28,6 @@ export function retryDelay(
     const isSafe = outcome.kind === 'unsent' || (outcome.kind === 'unknown' && idempotent);
     return isSafe ? Math.min(backOff, retry.maxDelay) : undefined;
   }
-  if (!(retry.statuses ?? (idempotent ? PASSING : DECLINED)).includes(outcome.status)) return undefined;
+  if (!(retry.statuses ?? (idempotent ? TRANSIENT : DECLINED)).includes(outcome.status)) return undefined;
   return Math.min(retryAfterMs(outcome) ?? backOff, retry.maxDelay);
 }

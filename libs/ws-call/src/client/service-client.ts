@@ -49,7 +49,7 @@ export class ServiceClient {
     );
   }
 
-  /** For what concerns no one method. */
+  /** A masker for what concerns no one method. */
   newMasker(): Masker {
     return new Masker(secretNamesOf(this.definition, Object.values(this.definition.methods)));
   }
@@ -82,7 +82,7 @@ export class ServiceClient {
     return soap?.wsdlUrl !== undefined && this.lookups.url(soap.wsdlUrl).origin === url.origin;
   }
 
-  /** For the fetch of a token or a WSDL. The request that begins it must not cut it short for others that wait for it. */
+  /** The time-out for the fetch of a token or a WSDL. The request that begins it must not cut it short for others that wait for it. */
   sharedTimeoutMs(ownMs: number): number {
     const ofMethods = [...this.methods.values()].flatMap(({ timeout }) => timeout ?? []);
     const longest = Math.max(...ofMethods, ...this.lookups.jobTimeouts(this.name));
@@ -90,7 +90,7 @@ export class ServiceClient {
   }
 
   /**
-   * Read once; again only after a failure, or when the setting with its address changes. Only requests with the same
+   * The WSDL is read once; again only after a failure, or when the setting with its address changes. Only requests with the same
    * `login` share a load, so that one with a wrong password fails alone.
    */
   async soapWriter(login: string, fetchText: (url: URL) => Promise<string>): Promise<SoapWriter> {

@@ -1,7 +1,7 @@
 import type { Finding, Path } from '#definitions';
 import type { Method } from './methods.js';
 
-/** Of a service. */
+/** The parts of a service in which a placeholder may stand. */
 interface ServiceTexts {
   baseUrl?: unknown;
   headers?: Record<string, string>;

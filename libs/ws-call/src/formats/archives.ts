@@ -17,7 +17,7 @@ interface PackedFile {
   body: Buffer;
 }
 
-/** By its first bytes, since such a file comes with any content type. No text begins with these. */
+/** An archive is told by its first bytes, since such a file comes with any content type. No text begins with these. */
 export function archiveKindOf(body: Buffer): keyof typeof UNPACKERS | undefined {
   const start = body.toString('hex', 0, 4);
   if (start.startsWith('1f8b08')) return 'gzip';
@@ -71,7 +71,7 @@ async function gunzip(reply: Reply): Promise<PackedFile> {
 
 const UNPACKERS = { gzip: gunzip, zip: unzip };
 
-/** JSON and XML are told by how they begin, whatever this says. */
+/** The packed file's type. JSON and XML are told by how they begin, whatever this says. */
 function contentTypeOf(file: PackedFile, outer = ''): string {
   if (/^text\/|json|xml|csv/i.test(outer)) return outer;
   return /\.(ndjson|jsonl)\b/i.test(file.name) ? 'application/x-ndjson' : 'text/csv';

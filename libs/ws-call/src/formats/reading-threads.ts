@@ -19,7 +19,7 @@ const YOUNG_HEAP_MB = 8;
 const inTurn = pLimit(THREADS);
 const idle = new Map<Worker, NodeJS.Timeout>();
 
-function take(): Worker {
+function takeThread(): Worker {
   for (const [worker, timer] of idle) {
     idle.delete(worker);
     clearTimeout(timer);
@@ -31,7 +31,7 @@ function take(): Worker {
 }
 
 /** An idle thread must not keep the process alive. */
-function keep(worker: Worker): void {
+function keepIdle(worker: Worker): void {
   const end = () => {
     idle.delete(worker);
     void worker.terminate();
@@ -40,19 +40,19 @@ function keep(worker: Worker): void {
   idle.set(worker, setTimeout(end, IDLE_MS).unref());
 }
 
-async function ask(reply: ReplyToRead): Promise<Answer> {
-  const worker = take();
+async function readInAnyThread(reply: ReplyToRead): Promise<Answer> {
+  const worker = takeThread();
   const isReused = reply.body.length <= LARGEST_BEFORE_REUSE;
   worker.postMessage(reply, transferable([reply.body]));
   const [answer] = (await once(worker, 'message')) as [Answer];
-  if (isReused) keep(worker);
+  if (isReused) keepIdle(worker);
   else await worker.terminate();
   return answer;
 }
 
 /** As `readTables`, off the main thread. The reply's body is moved there, and comes back only as the result's `content`. */
 export async function readInThread(reply: ReplyToRead): Promise<ReadReply> {
-  const answer = await inTurn(ask, reply).catch((error: unknown) => ({
+  const answer = await inTurn(readInAnyThread, reply).catch((error: unknown) => ({
     refusal: `The reply (status ${reply.status}) could not be read: ${messageOf(error)}.`,
   }));
   if ('refusal' in answer) throw new UnreadableReply(answer.refusal);

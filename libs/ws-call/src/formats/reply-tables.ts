@@ -12,7 +12,7 @@ import type { Reply } from './reply.js';
 const LARGEST_READ_HERE = 2 ** 16;
 
 export interface TableSource extends Pick<ReplyToRead, 'format' | 'isSoap'> {
-  /** Its body must not be used afterwards, since a large one is moved to another thread. */
+  /** The reply's body must not be used afterwards, since a large one is moved to another thread. */
   reply: Reply;
 }
 

@@ -40,7 +40,7 @@ export async function readLimited(
 
 /** A whole reply, decompressed. */
 export class Reply {
-  private known: EncodedText | undefined;
+  private encoded: EncodedText | undefined;
   private decoded: string | undefined;
 
   private constructor(
@@ -48,7 +48,7 @@ export class Reply {
     /** By lower-case name, with repeated ones joined. */
     readonly headers: Record<string, string>,
     readonly body: Buffer,
-    /** It holds for a file that is packed in the body too. */
+    /** The limit on a reply's size, which holds for a file that is packed in the body too. */
     readonly maxBytes: number,
   ) {}
 
@@ -88,13 +88,13 @@ export class Reply {
   /** Decodes nothing yet. Throws a `CallFailure` if the charset is not known. */
   encodedText(): EncodedText {
     try {
-      return (this.known ??= new EncodedText(this.body, this.header('content-type') ?? ''));
+      return (this.encoded ??= new EncodedText(this.body, this.header('content-type') ?? ''));
     } catch (error) {
       throw new CallFailure(messageOf(error), 'final', this.status);
     }
   }
 
-  /** Without its byte order mark. It is decoded in one go, so ask only if the whole is needed. */
+  /** The text, without its byte order mark. It is decoded in one go, so ask only if the whole is needed. */
   text(): string {
     return (this.decoded ??= this.encodedText().whole());
   }

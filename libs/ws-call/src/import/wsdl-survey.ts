@@ -5,7 +5,7 @@ import { type DeclaredElement, Schema } from '../formats/soap/schema.js';
 import { Wsdl } from '../formats/soap/wsdl.js';
 
 export interface SurveyedOperation extends Omit<BoundOperation, 'element'> {
-  /** Why no request for it can be written. */
+  /** Why no request for the operation can be written. */
   obstacle?: string;
 }
 

@@ -15,7 +15,7 @@ type TracedValue = string | number | boolean | null;
 export interface TracedTable {
   name?: string;
   columns: string[];
-  /** The first few. */
+  /** The first few rows. */
   rows: TracedValue[][];
   rowCount: number;
 }

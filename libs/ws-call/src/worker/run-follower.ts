@@ -21,7 +21,7 @@ const POLLS_PER_LOOK_FOR_WORKERS = 10;
 export interface Follower {
   progress(progress: Progress): void;
   traced(entry: Traced): void;
-  /** Aborting it cancels the run. */
+  /** Aborting this signal cancels the run. */
   cancel: AbortSignal;
 }
 
@@ -39,14 +39,14 @@ export class RunFollower {
   async follow(run: Run, follower: Follower): Promise<Run> {
     const done = new AbortController();
     let working: Promise<unknown> | undefined;
-    const standIn = { hasWorked: false };
+    const local = { hasWorked: false };
     let lastTraced: string | undefined;
 
     const look = async (polls: number) => {
       if (follower.cancel.aborted && !run.cancelRequested) await this.runs.cancel(run);
       const isDue = !run.delayedUntil || run.delayedUntil <= new Date();
       if (!working && isDue && polls % POLLS_PER_LOOK_FOR_WORKERS === 0 && !(await this.queue.hasWorkers())) {
-        standIn.hasWorked = true;
+        local.hasWorked = true;
         working = this.worker
           .workOn(run.id, done.signal)
           .catch((error: unknown) => log.error({ err: error }, 'Working on the run failed'))
@@ -77,7 +77,7 @@ export class RunFollower {
       await working;
     }
     // Where runs are only ever started like this, there is no worker to prune.
-    if (standIn.hasWorked && !follower.cancel.aborted)
+    if (local.hasWorked && !follower.cancel.aborted)
       await this.pruner
         .prune(follower.cancel)
         .catch((error: unknown) => log.warn({ err: error }, 'Pruning failed'));

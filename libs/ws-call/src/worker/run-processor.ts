@@ -54,7 +54,7 @@ class BoardWatcher implements Watcher {
 export class RunProcessor extends WorkerHost {
   private readonly stopping = new AbortController();
   private stopped: Promise<void> | undefined;
-  /** By run. */
+  /** The work under way, by run. */
   private readonly working = new Map<string, Promise<unknown>>();
 
   constructor(

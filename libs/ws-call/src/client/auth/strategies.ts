@@ -17,9 +17,9 @@ const STRATEGIES: { [Type in Auth['type']]: AuthStrategy<AuthOf<Type>> } = {
 
 export const strategyOf = ({ type }: Auth): AuthStrategy<Auth> => STRATEGIES[type];
 
-export function authenticated(request: OutgoingRequest, proof: LoginContext): OutgoingRequest {
-  const { auth } = proof.principal;
-  return auth ? strategyOf(auth).apply(request, auth, proof) : request;
+export function authenticated(request: OutgoingRequest, context: LoginContext): OutgoingRequest {
+  const { auth } = context.principal;
+  return auth ? strategyOf(auth).apply(request, auth, context) : request;
 }
 
 export function soapHeaderOf(principal: Principal): string {

@@ -30,10 +30,10 @@ export interface LoginContext {
 
 /** One way of signing in to a service. */
 export interface AuthStrategy<Options extends Auth> {
-  /** The type of stored credentials that it takes. */
+  /** The type of stored credentials that the strategy takes. */
   credentials: 'account' | 'token';
   /** The request with the login in a header or the query. */
-  apply(request: OutgoingRequest, auth: Options, proof: LoginContext): OutgoingRequest;
+  apply(request: OutgoingRequest, auth: Options, context: LoginContext): OutgoingRequest;
   /** The login as a SOAP header. A request with one is never redirected to another origin. */
   soapHeader?(auth: Options, principal: Principal): string;
   /** An address at another origin, less the login that the service may have copied into it. */

@@ -4,7 +4,7 @@ import { type TokenRequest, requestToken } from './token-request.js';
 
 interface Entry {
   token: Promise<string>;
-  /** Once it has come. */
+  /** The token, once it has come. */
   value?: string;
   renewAt: number;
 }

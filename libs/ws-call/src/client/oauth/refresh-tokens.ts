@@ -93,6 +93,7 @@ export class RefreshTokens {
   /** This hook comes before the database closes, but after the workers have stopped. */
   async beforeApplicationShutdown(): Promise<void> {
     this.stopping.abort(new Cancellation('the token refresher', 'processStopping'));
+    if (this.underWay.size > 0) log.info('Waiting for an OAuth refresh to be stored');
     await withTimeout(this.config.shutdownTimeoutMs, Promise.allSettled(this.underWay)).catch(() =>
       log.error('Stopping in the middle of a refresh. The OAuth refresh token may be lost.'),
     );

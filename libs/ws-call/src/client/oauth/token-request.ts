@@ -33,17 +33,17 @@ export interface TokenGrant {
   refreshToken?: string;
 }
 
-/** Whatever happens to it, the request that wanted the token has not been sent. */
+/** Whatever happened to the token request, the request that wanted the token has not been sent. */
 export class TokenFailure extends CallFailure {
   constructor(
     why: string,
-    isPassing: boolean,
-    /** The server's own word for it, if it answered. */
+    isTransient: boolean,
+    /** The server's own word for the failure, if it answered. */
     readonly code?: string,
     /** The server may have acted on the token request. */
     readonly mayHaveActed = false,
   ) {
-    super(`No OAuth token was given: ${why}`, isPassing ? 'unsent' : 'final');
+    super(`No OAuth token was given: ${why}`, isTransient ? 'unsent' : 'final');
   }
 }
 

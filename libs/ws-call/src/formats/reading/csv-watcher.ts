@@ -8,7 +8,7 @@ const hasDigit = (cell: string | undefined) => /\d/.test(cell ?? '');
 
 /** Notices lines of CSV that are well formed, but are unlikely to be what they are read as. */
 export class CsvWatcher {
-  private readonly found = new Set<string>();
+  private readonly warningLines = new Set<string>();
   private readonly isNamed: boolean;
   private last: string[] | undefined;
   /** These three are of the rows before the last. */
@@ -26,10 +26,10 @@ export class CsvWatcher {
     this.isNamed = mapped.size > 0;
     for (const key of mapped) {
       if (keys.indexOf(key) !== keys.lastIndexOf(key))
-        this.found.add(`The CSV header has ${key} twice, and only the first is read.`);
+        this.warningLines.add(`The CSV header has ${key} twice, and only the first is read.`);
     }
     if (!this.isNamed && keys.some((key) => /^[-+]?\d[\d.,:/ -]*$/.test(key)))
-      this.found.add(
+      this.warningLines.add(
         'The first line of the CSV looks like a row, but it is taken for the header and is not stored.',
       );
   }
@@ -38,12 +38,16 @@ export class CsvWatcher {
   admits(cells: string[], line: number, spansLines: boolean): boolean {
     const { header, last } = this;
     if (this.isNamed && header.length > 1 && header.every((name, at) => name === cells[at])) {
-      this.found.add('The CSV repeats its header among the rows. Those lines are not stored.');
+      this.warningLines.add('The CSV repeats its header among the rows. Those lines are not stored.');
       return false;
     }
     // The parser keeps the opening quote of a value whose closing one is followed by more text.
-    if (spansLines && cells.some((cell) => /^"[^"]*[\r\n]/.test(cell)) && this.found.size < MOST_WARNINGS)
-      this.found.add(
+    if (
+      spansLines &&
+      cells.some((cell) => /^"[^"]*[\r\n]/.test(cell)) &&
+      this.warningLines.size < MOST_WARNINGS
+    )
+      this.warningLines.add(
         `A stray quote seems to have joined several lines of the CSV into one row, which ends on line ${line}.`,
       );
     if (last) {
@@ -58,10 +62,10 @@ export class CsvWatcher {
   warnings(): string[] {
     const total =
       'The last row of the CSV looks like a total, and is stored as any other row. If it is one, leave it out in the procedure.';
-    return [...this.found, ...(this.endsWithTotal() ? [total] : [])];
+    return [...this.warningLines, ...(this.endsWithTotal() ? [total] : [])];
   }
 
-  /** It is called one, or else it has no key where each other row has one, and lacks more that they all have. */
+  /** The last row is called a total, or else has no key where each other row has one, and lacks more that they all have. */
   private endsWithTotal(): boolean {
     const { last, count } = this;
     if (!last || count === 0) return false;

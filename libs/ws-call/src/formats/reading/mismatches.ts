@@ -31,7 +31,7 @@ export function rowsWithoutColumns(tables: TableFiller[]): string | undefined {
 }
 
 /** For JSON or XML that has nothing for any table, and shows that it is something other than an empty list. */
-export function anotherDocument(tables: TableFiller[]): string | undefined {
+export function unexpectedDocument(tables: TableFiller[]): string | undefined {
   if (tables.some(({ hasFound }) => hasFound)) return undefined;
   const table = tables.find((one) => isRequired(one) && one.missingRows?.evidence);
   return (
@@ -41,7 +41,7 @@ export function anotherDocument(tables: TableFiller[]): string | undefined {
 }
 
 /** For CSV whose one line is not its header. A line that has only some of the mapped positions is none either. */
-export function anotherText(tables: TableFiller[]): string | undefined {
+export function unexpectedCsv(tables: TableFiller[]): string | undefined {
   const fits = ({ rows, columns, hasFoundColumn }: TableFiller) =>
     rows.count > 0 ||
     (hasFoundColumn && columns.every(({ isFound, path }) => isFound || !/^\d+$/.test(path)));

@@ -3,8 +3,8 @@ import { headingKey, readCsv } from './csv.js';
 import { EncodedText } from './encoded-text.js';
 import { JsonReader } from './json-nodes.js';
 import {
-  anotherDocument,
-  anotherText,
+  unexpectedDocument,
+  unexpectedCsv,
   rowsWithoutColumns,
   unmappedFailure,
   warningsOf,
@@ -118,7 +118,7 @@ function documentInsteadOfCsv(start: string): string | undefined {
   return /^\s*(\[\s*)?\{\s*"[^"]*"\s*:/.test(start) ? 'JSON' : undefined;
 }
 
-async function filled(reply: ReplyToRead): Promise<{ tables: TableFiller[]; warnings: string[] }> {
+async function fillTables(reply: ReplyToRead): Promise<{ tables: TableFiller[]; warnings: string[] }> {
   const { status, contentType, mappings, isSoap } = reply;
   const text = new EncodedText(asBuffer(reply.body), contentType);
   const start = startOf(text);
@@ -148,8 +148,8 @@ async function filled(reply: ReplyToRead): Promise<{ tables: TableFiller[]; warn
     );
   }
   if (succeeded && !/^\s*\{\s*\}\s*$/.test(start)) {
-    const anotherKind = format === 'csv' ? anotherText : anotherDocument;
-    const refusal = rowsWithoutColumns(tables) ?? (isResult ? anotherKind(tables) : undefined);
+    const unexpectedContent = format === 'csv' ? unexpectedCsv : unexpectedDocument;
+    const refusal = rowsWithoutColumns(tables) ?? (isResult ? unexpectedContent(tables) : undefined);
     if (refusal) throw new UnreadableReply(refusal);
   }
   return { tables, warnings: isResult ? [...warnings, ...tables.flatMap(warningsOf)] : [] };
@@ -162,6 +162,6 @@ async function filled(reply: ReplyToRead): Promise<{ tables: TableFiller[]; warn
 export async function readTables(reply: ReplyToRead): Promise<ReadReply> {
   const xml = withAttachments(asBuffer(reply.body), reply.contentType, reply.status);
   const { body, contentType } = xml ? { body: xml, contentType: 'text/plain; charset=utf-8' } : reply;
-  const { tables, warnings } = await filled({ ...reply, body, contentType });
+  const { tables, warnings } = await fillTables({ ...reply, body, contentType });
   return { tables: tables.map(({ rows }) => rows.stored()), warnings, content: { body, contentType } };
 }

@@ -13,7 +13,7 @@ const isNumberType = (type: string): boolean => ['integer', 'decimal', 'float'].
 const storable = (text: string) => text.toWellFormed().replaceAll('\0', '\uFFFD');
 
 export class ColumnFiller {
-  /** Some row has it, if only as an empty list or a null. */
+  /** Some row has the column, if only as an empty list or a null. */
   isFound = false;
   /** Set for a column of numbers in CSV. */
   decimalSigns: DecimalSigns | undefined;

@@ -83,7 +83,7 @@ class XmlElement {
   }
 }
 
-type Referred = (element: XmlElement) => XmlElement;
+type ResolveHref = (element: XmlElement) => XmlElement;
 
 function elementsById(root: XmlElement): Map<string, XmlElement> {
   const byId = new Map<string, XmlElement>();
@@ -97,7 +97,7 @@ function elementsById(root: XmlElement): Map<string, XmlElement> {
 }
 
 /** SOAP encoding, as Axis writes it, leaves an element empty and gives its value elsewhere: `<item href="#id0"/>`. */
-function references({ hasHref }: XmlDocument, root: XmlElement): Referred {
+function references({ hasHref }: XmlDocument, root: XmlElement): ResolveHref {
   if (!hasHref || root.localName !== 'Envelope') return (element) => element;
   let byId: Map<string, XmlElement> | undefined;
   return (element) => {
@@ -133,15 +133,15 @@ class AttributeNode implements ReplyNode {
 class ElementNode implements ReplyNode {
   constructor(
     private readonly element: XmlElement,
-    private readonly referred: Referred,
+    private readonly resolveHref: ResolveHref,
     readonly parent: ReplyNode,
   ) {}
 
   visitChildren(name: string, visitor: Visitor): boolean {
-    const { element, referred } = this;
+    const { element, resolveHref } = this;
     if (!name.startsWith('@'))
       return element.visitElements(name, (child) =>
-        visitor(new ElementNode(referred(child), referred, this)),
+        visitor(new ElementNode(resolveHref(child), resolveHref, this)),
       );
     const wanted = name.slice(1);
     return element.attributes.some(
@@ -167,18 +167,18 @@ class ElementNode implements ReplyNode {
 /** What has the root element as its one child. */
 export class XmlDocumentNode implements ReplyNode {
   private readonly root: XmlElement;
-  private readonly referred: Referred;
+  private readonly resolveHref: ResolveHref;
 
   /** Throws a `SyntaxError` unless the bytes are XML in UTF-8. */
   constructor(private readonly bytes: Buffer) {
     const document = outlineXml(bytes);
     this.root = new XmlElement(document, 0);
-    this.referred = references(document, this.root);
+    this.resolveHref = references(document, this.root);
   }
 
   visitChildren(name: string, visitor: Visitor): boolean {
-    const { root, referred } = this;
-    return (name === '*' || name === root.localName) && visitor(new ElementNode(root, referred, this));
+    const { root, resolveHref } = this;
+    return (name === '*' || name === root.localName) && visitor(new ElementNode(root, resolveHref, this));
   }
 
   visitItems(visitor: Visitor): boolean {

@@ -19,7 +19,7 @@ export interface DeclaredElement extends Name {
 export interface Content {
   children: DeclaredElement[];
   attributes: Name[];
-  /** It takes elements and attributes that the schema does not list. */
+  /** The element takes elements and attributes that the schema does not list. */
   isOpen: boolean;
   /** Of an array in SOAP encoding. */
   item?: DeclaredElement;
@@ -104,7 +104,7 @@ export class Schema {
       if (kind === 'any' || kind === 'anyAttribute') content.isOpen = true;
       else if (kind === 'attribute') this.addAttribute(child, content);
       else if (child.hasAttribute('ref') && isOfStandard('ref')) content.isOpen = true;
-      else if (kind === 'element') content.children.push(...this.standingFor(child, mayLack));
+      else if (kind === 'element') content.children.push(...this.elementsFor(child, mayLack));
       else if (kind === 'group' || kind === 'attributeGroup')
         this.gather(this.wsdl.follow(kind, child, 'ref'), content, mayLack, depth + 1);
       else if (/^(sequence|choice|all|complexContent|simpleContent|extension|restriction)$/.test(kind)) {
@@ -125,7 +125,7 @@ export class Schema {
   }
 
   /** A reference stands for the element that it names, and for those that may be put in its place. */
-  private standingFor(element: Element, isOptional: boolean): DeclaredElement[] {
+  private elementsFor(element: Element, isOptional: boolean): DeclaredElement[] {
     if (!element.hasAttribute('ref')) return [this.element(element, isOptional)];
     const head = this.wsdl.follow('element', element, 'ref');
     const substitutes = this.wsdl

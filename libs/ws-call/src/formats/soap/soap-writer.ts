@@ -30,12 +30,12 @@ const VERSIONS = {
 interface Source {
   /** The document or its URL. */
   wsdl: string | URL;
-  /** What it imports, by name, where that is not to be fetched. */
+  /** What the WSDL imports, by name, where that is not to be fetched. */
   files?: Record<string, string>;
   version: string;
 }
 
-const holding = (children: DeclaredElement[]): Content => ({ children, attributes: [], isOpen: false });
+const contentWith = (children: DeclaredElement[]): Content => ({ children, attributes: [], isOpen: false });
 
 /** Writes a service's envelopes by its WSDL. */
 export class SoapWriter {
@@ -116,7 +116,7 @@ export class SoapWriter {
     const { wrapper, bodyParts, headerParts, isEncoded } = operation;
     const parts = bodyParts.map((part) => this.schema.part(part));
     const only = !wrapper && parts.length === 1 ? parts[0] : undefined;
-    const content = only?.content() ?? holding(parts);
+    const content = only?.content() ?? contentWith(parts);
 
     const byElement = (among: Element[], key: string) => {
       const part = among.find((one) => looseKey(attributeOf(one, 'name') ?? '') === looseKey(key));
@@ -131,7 +131,7 @@ export class SoapWriter {
         Object.assign(inHeader, value);
       else inBody[only ? key : byElement(bodyParts, key)] = value;
     }
-    const header = elements.inside(`the header of ${name}`, holding(headers), inHeader);
+    const header = elements.inside(`the header of ${name}`, contentWith(headers), inHeader);
 
     if (only && bodyParts[0]?.hasAttribute('element')) {
       // An element of a simple type takes its value under its own name.

@@ -6,7 +6,7 @@ export const WSDL = 'http://schemas.xmlsoap.org/wsdl/';
 export const XSD = 'http://www.w3.org/2001/XMLSchema';
 export const ENCODING = 'http://schemas.xmlsoap.org/soap/encoding/';
 
-/** Those of the standards, which need not be fetched. */
+/** The namespaces of the standards, which need not be fetched. */
 export const isStandard = (namespace: string): boolean =>
   [ENCODING, WSDL, 'http://www.w3.org/XML/1998/namespace'].includes(namespace) ||
   /^http:\/\/www\.w3\.org\/[\d/]+XMLSchema$/.test(namespace);
@@ -74,7 +74,7 @@ export class Wsdl {
     return { name, namespace: namespace ?? (prefix ? '' : this.homeOf(element).namespace) };
   }
 
-  /** Those of its first element, for an envelope that declares `soap` itself. */
+  /** The prefixes that the WSDL's first element declares, for an envelope that declares `soap` itself. */
   prefixDeclarations(): string {
     const [root] = this.namespaces.keys();
     const own = Array.from((root as Element).attributes).filter(({ name }) =>

@@ -8,7 +8,7 @@ import {
   type JsonObject,
   parseJson,
   type Procedure,
-  type ProcedureRunner,
+  ProcedureRunner,
   ResultTooLargeError,
   SqlError,
   TimeoutError,
@@ -56,7 +56,7 @@ export class JobProcedures {
 /** Calls a job's procedure for one run. */
 export class JobProcedure {
   private readonly inputs: Record<string, Input>;
-  /** The names of methods. */
+  /** The methods whose store calls have failed for lack of a column. */
   private readonly needWiderTables = new Set<unknown>();
 
   constructor(

@@ -1,6 +1,6 @@
 /** CallContext what a request costs Procgate and the database. A wider gap would gain nothing. */
 const WIDEST_GAP_MS = 2;
-/** Of the gap at which the quickest requests would just keep every place filled. */
+/** The share of the gap at which the quickest requests would just keep every place filled. */
 const SHARE = 0.75;
 const TIMER_STEP_MS = 1;
 

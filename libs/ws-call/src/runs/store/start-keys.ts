@@ -36,7 +36,7 @@ export async function rememberKey(manager: EntityManager, row: NewRun, { runNumb
   await manager.insert(RunAlias, { startKey: row.startKey, runNumber, parametersHash: hashOf(row) });
 }
 
-/** For a key that 0.2.0 remembered although it refused the start. */
+/** Removes a key that 0.2.0 remembered although it refused the start. */
 export async function forgetKey(manager: EntityManager, { startKey }: NewRun): Promise<void> {
   await manager.delete(RunAlias, { startKey });
 }
