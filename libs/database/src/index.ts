@@ -29,7 +29,7 @@ export { insertRows, rowsPerStatement } from './orm/insert-rows.js';
 export { retryOnDeadlock } from './orm/recovery.js';
 export { RowLimit } from './orm/row-limit.js';
 export { storable } from './orm/storable.js';
-export { BY_KEY, hinted, SKIP_LOCKED, UNCOMMITTED } from './orm/table-hints.js';
+export { BY_KEY, hinted, SKIP_LOCKED } from './orm/table-hints.js';
 export { backendKeyOf } from './postgres/internals/backend-key.js';
 export type { PostgresEngine } from './postgres/postgres-engine.js';
 export { runScripts } from './scripts/run-scripts.js';

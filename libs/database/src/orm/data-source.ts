@@ -1,7 +1,7 @@
 import { DataSource, type DataSourceOptions, DefaultNamingStrategy, Entity, type QueryRunner } from 'typeorm';
 import type { EngineBase } from '../engine/engine.js';
 import { cannotConnect } from '../engine/failures.js';
-import { retryOnDeadlock, withRecovery } from './recovery.js';
+import { withRecovery } from './recovery.js';
 
 const API_PREFIX = 'api:';
 
@@ -39,8 +39,6 @@ export class EngineDataSource extends DataSource {
       namingStrategy: new EngineNaming(engine),
       ...options,
     } as DataSourceOptions);
-    const transaction = this.transaction.bind(this) as (...given: unknown[]) => Promise<unknown>;
-    this.transaction = (...given: unknown[]) => retryOnDeadlock(() => transaction(...given));
   }
 
   override async initialize(): Promise<this> {

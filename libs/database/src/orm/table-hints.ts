@@ -2,15 +2,13 @@ import { type ObjectLiteral, SelectQueryBuilder } from 'typeorm';
 
 /** Leaves out the rows that are locked. READPAST needs locks, which snapshot isolation would not take. */
 export const SKIP_LOCKED = 'READPAST, READCOMMITTEDLOCK';
-/** Waits for nothing, and may show a change that is then rolled back. Never for a decision on access. */
-export const UNCOMMITTED = 'NOLOCK';
 /** Reads no row but those that are asked for. A small table would be scanned, and any locked row be waited for. */
 export const BY_KEY = 'FORCESEEK';
 
 /** A table with its alias. One that has hints already is a subquery's. */
 const TABLE = /\b(?:FROM|JOIN) "\w+"\."\w+" "\w+"(?! WITH \()/g;
 
-/** TypeORM's lock modes have none of these hints, so they are added to the text that it builds. */
+/** Of our hints TypeORM has only NOLOCK, as `setLock('dirty_read')`, so the rest are added to the text that it builds. */
 class HintedQuery<Entity extends ObjectLiteral> extends SelectQueryBuilder<Entity> {
   hints = '';
 

@@ -58,7 +58,7 @@ function constantIn(expression: string | null): string | undefined {
   return bare ?? quoted?.replaceAll("''", "'");
 }
 
-function parametersOf(row: RoutineRow, typeCatalog: TypeCatalog): PostgresParameter[] {
+function parametersOf(row: RoutineRow, catalog: TypeCatalog): PostgresParameter[] {
   const inputs = row.arguments.filter(isInput);
   // A function's OUT arguments are only its columns, but CALL wants a procedure's given too.
   return (row.isProcedure ? row.arguments : inputs).map((argument) => ({
@@ -67,7 +67,7 @@ function parametersOf(row: RoutineRow, typeCatalog: TypeCatalog): PostgresParame
     hasDefault: argument.default !== null,
     defaultSql: argument.default ?? 'NULL',
     defaultValue: constantIn(argument.default),
-    type: typeCatalog.parameter(argument.type),
+    type: catalog.parameter(argument.type),
     direction: argument.mode === 'o' ? 'out' : argument.mode === 'b' ? 'inout' : 'in',
     mayBeLeftOut: row.isProcedure && isOutput(argument),
     isCursor: isCursor(argument),
@@ -77,12 +77,12 @@ function parametersOf(row: RoutineRow, typeCatalog: TypeCatalog): PostgresParame
 /** What `SELECT * FROM` or `CALL` gives beside any cursors, and what the declaration makes of it. */
 function resultOf(
   row: RoutineRow,
-  typeCatalog: TypeCatalog,
+  catalog: TypeCatalog,
 ): { returns: Returns; own: Field[]; rowType?: ScalarType } {
   const outputs = row.arguments.filter(isOutput);
   const named = [...outputs.entries()]
     .filter(([, output]) => !isCursor(output))
-    .map(([at, { name, type }]) => ({ name: name || `column${at + 1}`, type: typeCatalog.scalar(type) }));
+    .map(([at, { name, type }]) => ({ name: name || `column${at + 1}`, type: catalog.scalar(type) }));
   const rows = row.returnsSet ? 'rows' : 'row';
 
   if (row.returnType === OID.VOID) return { returns: 'nothing', own: [] };
@@ -90,48 +90,48 @@ function resultOf(
   if (outputs.some(isCursor)) return { returns: 'sets', own: named };
   if (row.isProcedure || outputs.length > 1) return { returns: rows, own: named };
 
-  const type = typeCatalog.scalar(row.returnType);
+  const type = catalog.scalar(row.returnType);
   if (type.structure?.kind === 'composite')
     return { returns: rows, own: type.structure.fields, rowType: type };
   if (outputs[0]?.name) return { returns: rows, own: named };
   return { returns: row.returnsSet ? 'values' : 'value', own: [{ name: row.name, type }] };
 }
 
-function obstacleOf(row: RoutineRow, typeCatalog: TypeCatalog): string | undefined {
+function obstacleOf(row: RoutineRow, catalog: TypeCatalog): string | undefined {
   const wrap = 'Wrap it in a function that declares';
-  const vague = row.arguments.find(({ type }) => typeCatalog.isPseudo(type));
+  const vague = row.arguments.find(({ type }) => catalog.isPseudo(type));
   if (vague)
-    return `has a parameter of the pseudo-type ${typeCatalog.scalar(vague.type).name}. ${wrap} a real type`;
-  if (row.returnType === OID.VOID || row.arguments.some(isOutput) || !typeCatalog.isPseudo(row.returnType))
+    return `has a parameter of the pseudo-type ${catalog.scalar(vague.type).name}. ${wrap} a real type`;
+  if (row.returnType === OID.VOID || row.arguments.some(isOutput) || !catalog.isPseudo(row.returnType))
     return undefined;
-  return `returns ${typeCatalog.scalar(row.returnType).name}, and does not say of which columns. ${wrap} RETURNS TABLE (…)`;
+  return `returns ${catalog.scalar(row.returnType).name}, and does not say of which columns. ${wrap} RETURNS TABLE (…)`;
 }
 
-function guardFor(row: RoutineRow, typeCatalog: TypeCatalog): Guard | undefined {
+function guardFor(row: RoutineRow, catalog: TypeCatalog): Guard | undefined {
   const inputs = row.arguments.filter(isInput);
   const outputs = row.arguments.filter(isOutput).map(({ type }) => type);
-  const given = typeCatalog.compositesIn(inputs.map(({ type }) => type));
-  const returned = typeCatalog.compositesIn([row.returnType, ...outputs]);
+  const given = catalog.compositesIn(inputs.map(({ type }) => type));
+  const returned = catalog.compositesIn([row.returnType, ...outputs]);
   const hasNamesByPosition =
     inputs.length > 1 &&
     inputs.some(({ name }) => name) &&
     (row.isVariadic || inputs.some(({ name }) => !name));
-  const columns = row.isProcedure || outputs.length > 1 ? outputs : typeCatalog.columnTypesOf(row.returnType);
-  const nested = typeCatalog.compositesIn(columns);
+  const columns = row.isProcedure || outputs.length > 1 ? outputs : catalog.columnTypesOf(row.returnType);
+  const nested = catalog.compositesIn(columns);
   if (given.length + nested.length === 0 && !hasNamesByPosition) return undefined;
   return guardOf(row, given, returned, nested);
 }
 
-function toRoutine(row: RoutineRow, typeCatalog: TypeCatalog, mayPrepare: boolean): Routine {
+function toRoutine(row: RoutineRow, catalog: TypeCatalog, mayPrepare: boolean): Routine {
   const { description, version, mayCommit, ...shape } = row;
-  const parameters = parametersOf(row, typeCatalog);
-  const { returns, own, rowType } = resultOf(row, typeCatalog);
+  const parameters = parametersOf(row, catalog);
+  const { returns, own, rowType } = resultOf(row, catalog);
   const outputs = row.arguments.filter(isOutput);
   const returnsCursors = row.returnType === OID.REFCURSOR || outputs.some(isCursor);
-  const obstacle = obstacleOf(row, typeCatalog);
+  const obstacle = obstacleOf(row, catalog);
   const mayGiveNoRow = returns === 'row' && !row.isProcedure && (outputs.length > 1 || rowType !== undefined);
-  const guard = guardFor(row, typeCatalog);
-  const [composite] = rowType ? typeCatalog.compositesIn([row.returnType]) : [];
+  const guard = guardFor(row, catalog);
+  const [composite] = rowType ? catalog.compositesIn([row.returnType]) : [];
   const condition = guard?.condition ?? (composite && dependingOn(composite));
   const argumentCondition = row.isProcedure ? guard?.argumentCondition : undefined;
   const target = {
@@ -161,13 +161,13 @@ function toRoutine(row: RoutineRow, typeCatalog: TypeCatalog, mayPrepare: boolea
     onlyReads: row.onlyReads,
     atomicity: mayCommit ? 'none' : 'call',
     sharesRoundTrips: row.onlyReads && !returnsCursors && !mayPrepare,
-    isListed: !row.isOwned && !/^(event_)?trigger$/.test(typeCatalog.scalar(row.returnType).name),
+    isListed: !row.isOwned && !/^(event_)?trigger$/.test(catalog.scalar(row.returnType).name),
     obstacle,
     caveats: [],
     fingerprint: JSON.stringify([
       shape,
       own.map(({ name, type }) => [name, type.name]),
-      typeCatalog.compositesIn(typesOf(row)).map(({ hashes }) => hashes),
+      catalog.compositesIn(typesOf(row)).map(({ hashes }) => hashes),
       parameters.map(({ type }) => type.kind === 'table' && type.columns.length),
     ]),
     nameKey: looseKey,
@@ -177,14 +177,14 @@ function toRoutine(row: RoutineRow, typeCatalog: TypeCatalog, mayPrepare: boolea
     returnsJsonDocument:
       outputs.length === 0 && !row.returnsSet && [OID.JSON, OID.JSONB].includes(row.returnType),
     statements: new StatementCache((bound, isCached) => buildStatement(target, bound, isCached), isSingleRow),
-    nestedJson: new NestedJsonWriter(typeCatalog),
+    nestedJson: new NestedJsonWriter(catalog),
     guard,
   };
 }
 
 export async function describeRoutines(dataSource: DataSource, ids: number[]): Promise<Map<number, Routine>> {
   const rows = await dataSource.query<RoutineRow[]>(sqlFile('describe-routines'), [ids]);
-  const typeCatalog = await TypeCatalog.read(dataSource, rows.flatMap(typesOf));
+  const catalog = await TypeCatalog.read(dataSource, rows.flatMap(typesOf));
   const preparing = await dataSource.query<unknown[]>(sqlFile('find-preparing-routine'));
   // The catalog's functions ignore the snapshot, so a routine that was dropped meanwhile seems to have no defaults.
   const now = await dataSource.query<Pick<RoutineRow, 'id' | 'version'>[]>(sqlFile('list-routine-versions'), [
@@ -192,7 +192,7 @@ export async function describeRoutines(dataSource: DataSource, ids: number[]): P
   ]);
   const versions = new Map(now.map(({ id, version }) => [id, version]));
   const whole = rows.filter(
-    (row) => versions.get(row.id) === row.version && typesOf(row).every((type) => typeCatalog.has(type)),
+    (row) => versions.get(row.id) === row.version && typesOf(row).every((type) => catalog.has(type)),
   );
-  return new Map(whole.map((row) => [row.id, toRoutine(row, typeCatalog, preparing.length > 0)]));
+  return new Map(whole.map((row) => [row.id, toRoutine(row, catalog, preparing.length > 0)]));
 }

@@ -22,12 +22,12 @@ function toJson(text: string | null, type: ScalarType, naming: Naming): string {
 const typeIdsIn = (sets: ResultSet[]) =>
   sets.flatMap(({ columns }) => columns.flatMap(({ typeId }) => typeId ?? []));
 
-const hasAll = (typeCatalog: TypeCatalog, ids: number[]) => ids.every((id) => typeCatalog.has(id));
+const hasAll = (catalog: TypeCatalog, ids: number[]) => ids.every((id) => catalog.has(id));
 
-function nestSet(set: ResultSet, typeCatalog: TypeCatalog, naming: Naming): ResultSet {
+function nestSet(set: ResultSet, catalog: TypeCatalog, naming: Naming): ResultSet {
   const types = set.columns.map(({ typeId }) =>
-    typeId !== undefined && typeCatalog.has(typeId) && typeCatalog.scalar(typeId).structure
-      ? typeCatalog.scalar(typeId)
+    typeId !== undefined && catalog.has(typeId) && catalog.scalar(typeId).structure
+      ? catalog.scalar(typeId)
       : undefined,
   );
   if (!types.some(Boolean)) return set;
@@ -57,21 +57,21 @@ export class NestedJsonWriter {
   constructor(private readonly declared: TypeCatalog) {}
 
   /** For columns that no signature promises, as those of a cursor. Composites are looked up every time. */
-  async lookUp(sets: ResultSet[]): Promise<{ typeCatalog: TypeCatalog; composites: Composite[] }> {
+  async lookUp(sets: ResultSet[]): Promise<{ catalog: TypeCatalog; composites: Composite[] }> {
     const ids = typeIdsIn(sets);
     const known = [this.declared, this.compositeFree].find(
-      (typeCatalog) => typeCatalog && hasAll(typeCatalog, ids) && typeCatalog.compositesIn(ids).length === 0,
+      (catalog) => catalog && hasAll(catalog, ids) && catalog.compositesIn(ids).length === 0,
     );
-    const typeCatalog = known ?? (await this.declared.another(ids));
-    const composites = typeCatalog.compositesIn(ids);
-    if (!known && composites.length === 0) this.compositeFree = typeCatalog;
+    const catalog = known ?? (await this.declared.another(ids));
+    const composites = catalog.compositesIn(ids);
+    if (!known && composites.length === 0) this.compositeFree = catalog;
     this.hasCompositeCursors ||= composites.length > 0;
-    return { typeCatalog, composites };
+    return { catalog, composites };
   }
 
   /** `checked` has the types that the call's own statements held against the catalog. */
   async nest(sets: ResultSet[], naming: Naming, checked = this.declared): Promise<ResultSet[]> {
-    const typeCatalog = hasAll(checked, typeIdsIn(sets)) ? checked : (await this.lookUp(sets)).typeCatalog;
-    return sets.map((set) => nestSet(set, typeCatalog, naming));
+    const catalog = hasAll(checked, typeIdsIn(sets)) ? checked : (await this.lookUp(sets)).catalog;
+    return sets.map((set) => nestSet(set, catalog, naming));
   }
 }

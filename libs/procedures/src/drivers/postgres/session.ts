@@ -245,8 +245,8 @@ export class PostgresSession implements Session<Routine> {
     // No signature has a cursor's types. They are read before its rows and checked after, so that they fit the rows.
     if (callState.bound.plain && cursors.length > 0 && nestedJson.hasCompositeCursors !== false) {
       const empty = (await this.send(cursors.map(columnsOfCursor))).map(cursorSet);
-      const { typeCatalog, composites } = await nestedJson.lookUp([...sets, ...empty]);
-      callState.types = typeCatalog;
+      const { catalog, composites } = await nestedJson.lookUp([...sets, ...empty]);
+      callState.types = catalog;
       if (composites.length > 0) steps.push({ statement: { name: '', text: fieldCheckSql(composites) } });
     }
     return (await this.read([...steps, ...last], callState)).slice(0, cursors.length).map(cursorSet);

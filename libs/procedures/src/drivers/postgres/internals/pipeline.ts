@@ -37,7 +37,7 @@ function parse({ name, text }: Statement): Buffer[] {
 
 /**
  * Several statements in one round trip, which is what makes cleaning a connection after every call cheap.
- * The driver calls the `handle` methods, as it does for pg-cursor. Rows come from `readReplies`.
+ * pg's public queries would each take one. The driver calls the `handle` methods, as it does for pg-cursor. Rows come from `readReplies`.
  */
 export class Pipeline implements Submittable, ReplyHandler {
   writer: ObjectWriter | undefined;
