@@ -2,6 +2,7 @@ import { Module } from '@nestjs/common';
 import { DatabaseModule } from '#database';
 import { AccessTokens } from './access-tokens/access-tokens.js';
 import { TokenUsers } from './access-tokens/token-users.js';
+import { BackgroundTasks } from './background-tasks.js';
 import { LocalSignIn } from './local/local-sign-in.js';
 import { LocalController } from './local/local.controller.js';
 import { SignInLinksModule } from './local/sign-in-links.js';
@@ -11,9 +12,7 @@ import { LoginLog } from './login-log/login-log.js';
 import { LoginPage } from './pages/login-page.js';
 import { PagesController } from './pages/pages.controller.js';
 import { Pages } from './pages/pages.js';
-import { MetadataRefresh } from './providers/metadata-refresh.js';
 import { ProvidersModule } from './providers/providers.module.js';
-import { Pruning } from './pruning.js';
 import { Cookies } from './sessions/cookies.js';
 import { ForwardAuth } from './sessions/forward-auth.js';
 import { SessionController } from './sessions/session.controller.js';
@@ -39,15 +38,14 @@ import { UserSession } from './storage/user-session.js';
   providers: [
     AccessTokens,
     Attempts,
+    BackgroundTasks,
     Cookies,
     ForwardAuth,
     LocalSignIn,
     LoginLog,
     LoginPage,
-    MetadataRefresh,
     Pages,
     ProviderStrategy,
-    Pruning,
     Sessions,
     SessionStore,
     SignIn,

@@ -103,8 +103,6 @@ function asApiError(error: unknown, provider: string): ApiError {
   if (error instanceof ApiError) return error;
   if (error instanceof Refusal && error.kind === 'unverified') return invalidToken(error.message);
   log.warn({ provider }, `A token cannot be checked: ${messageOf(error)}`);
-  const headers = { 'Retry-After': '1' };
-  return new ApiError('Unavailable', 'The token cannot be checked, since its issuer does not answer.', {
-    headers,
-  });
+  const reason = 'The token cannot be checked, since its issuer does not answer.';
+  return new ApiError('Unavailable', reason, { headers: { 'Retry-After': '1' } });
 }

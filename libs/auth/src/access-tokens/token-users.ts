@@ -40,12 +40,11 @@ export class TokenUsers {
     let verdict: Promise<Verdict> | undefined;
     let latest: { user: Promise<UserProfile>; at: number } | undefined;
     const find = async (request: IncomingMessage) => {
-      const { userId, advice } = await (verdict ??= this.decide(presented, request).catch(
-        (error: unknown) => {
-          verdict = latest = undefined;
-          throw error;
-        },
-      ));
+      verdict ??= this.decide(presented, request).catch((error: unknown) => {
+        verdict = latest = undefined;
+        throw error;
+      });
+      const { userId, advice } = await verdict;
       const user = userId === undefined ? undefined : await this.users.profile(userId);
       if (!user) throw new ApiError('Forbidden', advice);
       return user;
@@ -86,9 +85,8 @@ export class TokenUsers {
       await this.attempts.record(attempt, outcome.result, message);
       const advice = `${outcome.advice} Reference ${reference}.`;
       if (kind === 'denied') return { advice };
-      throw new ApiError(kind === 'unavailable' ? 'Unavailable' : 'InternalError', advice, {
-        headers: kind === 'unavailable' ? { 'Retry-After': '1' } : {},
-      });
+      if (kind !== 'unavailable') throw new ApiError('InternalError', advice);
+      throw new ApiError('Unavailable', advice, { headers: { 'Retry-After': '1' } });
     }
   }
 }

@@ -1,3 +1,4 @@
+import { promisify } from 'node:util';
 import { type Request, type Response, urlencoded } from 'express';
 import { formatSize } from '#config';
 import { Refusal, unverified } from './refusal.js';
@@ -9,23 +10,19 @@ const singleFields = (parsed: unknown): Fields =>
   Object.fromEntries(Object.entries(parsed ?? {}).filter(([, value]) => typeof value === 'string'));
 
 /** The fields of a posted form, or else of the query. `limitName` says which limit `maxBytes` stands for. */
-export function readFields(
+export async function readFields(
   request: Request,
   response: Response,
   maxBytes: number,
   limitName = formatSize(maxBytes),
 ): Promise<Fields> {
-  if (request.method !== 'POST') return Promise.resolve(singleFields(request.query));
+  if (request.method !== 'POST') return singleFields(request.query);
   const parse = urlencoded({ extended: false, inflate: false, limit: maxBytes, parameterLimit: 20 });
-  return new Promise((resolve, reject) => {
-    parse(request, response, (error?: unknown) => {
-      const { type } = (error ?? {}) as { type?: string };
-      if (!error) resolve(singleFields(request.body));
-      else if (type !== 'entity.too.large')
-        reject(unverified(`The form cannot be read: ${type ?? 'unknown'}.`));
-      else reject(tooLarge(limitName));
-    });
+  await promisify(parse)(request, response).catch((error: unknown) => {
+    const { type = 'unknown' } = error as { type?: string };
+    throw type === 'entity.too.large' ? tooLarge(limitName) : unverified(`The form cannot be read: ${type}.`);
   });
+  return singleFields(request.body);
 }
 
 export function tooLarge(limitName: string): Refusal {

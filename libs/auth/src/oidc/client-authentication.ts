@@ -2,7 +2,7 @@ import { createHash, type KeyObject } from 'node:crypto';
 import { importPKCS8 } from 'jose';
 import * as client from 'openid-client';
 import { privateKeyAsPem } from '#definitions';
-import { Refusal } from '../common/refusal.js';
+import { broken } from '../common/refusal.js';
 import { readPrivateKey } from '../protocol/certificates.js';
 import type { OidcDefinition } from './definition.js';
 
@@ -15,7 +15,7 @@ const ALGORITHMS: Record<string, string | undefined> = {
 
 function algorithmOf({ asymmetricKeyType, asymmetricKeyDetails }: KeyObject): string {
   const algorithm = ALGORITHMS[asymmetricKeyDetails?.namedCurve ?? asymmetricKeyType ?? ''];
-  if (!algorithm) throw new Refusal('broken', 'clientPrivateKey must be an RSA, P-256, P-384 or P-521 key.');
+  if (!algorithm) throw broken('clientPrivateKey must be an RSA, P-256, P-384 or P-521 key.');
   return algorithm;
 }
 

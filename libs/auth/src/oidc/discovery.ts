@@ -1,6 +1,6 @@
 import * as client from 'openid-client';
 import { z } from 'zod';
-import { Refusal } from '../common/refusal.js';
+import { unavailable } from '../common/refusal.js';
 import type { ProviderHttp } from '../protocol/provider-http.js';
 import { addressProblem } from '../protocol/safe-address.js';
 import { clientAuthentication } from './client-authentication.js';
@@ -30,7 +30,7 @@ const discoveryDocument = z.looseObject({
 });
 const { issuer: _issuer, ...ENDPOINTS } = discoveryDocument.shape;
 
-export const unusable = (problem: string) => new Refusal('unavailable', `The discovery document ${problem}.`);
+export const unusable = (problem: string) => unavailable(`The discovery document ${problem}.`);
 
 function readDocument(text: string, definition: OidcDefinition): ServerMetadata {
   let json: unknown;

@@ -5,7 +5,7 @@ import type { Issuer } from './signed-tokens.js';
 import { toRefusal } from './to-refusal.js';
 
 /** Fails if nobody could sign in, and otherwise gives warnings. */
-export async function examineSignIn({ server, configuration, definition, callbackUrl }: Issuer) {
+export async function examineSignIn({ server, configuration, definition, urls }: Issuer) {
   if (!configuration) return [];
   const { response_types_supported: types, id_token_signing_alg_values_supported: algorithms } = server;
   if (types?.some((type) => type.split(' ').includes('code')) === false)
@@ -18,7 +18,7 @@ export async function examineSignIn({ server, configuration, definition, callbac
   // A made-up code is always refused, but the refusal shows whether the provider knows our secret.
   const parameters = {
     code: 'procgate-check',
-    redirect_uri: callbackUrl,
+    redirect_uri: urls.callbackUrl,
     code_verifier: client.randomPKCECodeVerifier(),
   };
   await client

@@ -1,18 +1,16 @@
 import { mismatch, noPendingSignIn, quote, Refusal, unverified } from '../common/refusal.js';
 import { CachedValue } from '../protocol/cached-value.js';
-import { describeCertificate } from '../protocol/certificates.js';
-import {
-  type IdentityProvider,
-  type LogoutMessage,
-  type Message,
-  type ProviderServices,
-  type ProviderState,
-  type SignInStep,
-  spUrlsFor,
+import { summaryOf } from '../protocol/certificates.js';
+import type {
+  IdentityProvider,
+  Message,
+  ProviderContext,
+  ProviderState,
+  SignInStep,
 } from '../protocol/identity-provider.js';
 import { verifyAccessToken } from './access-token.js';
 import type { OidcDefinition } from './definition.js';
-import { discover, type Discovery } from './discovery.js';
+import { discover } from './discovery.js';
 import { examineSignIn } from './examine.js';
 import { OidcStrategy } from './oidc.strategy.js';
 import { signOutRedirect } from './sign-out.js';
@@ -21,21 +19,16 @@ import { SigningKeys } from './signing-keys.js';
 
 export class OidcProvider implements IdentityProvider {
   readonly stateField = 'state';
-  private readonly urls: ReturnType<typeof spUrlsFor>;
-  private readonly discovery: CachedValue<Discovery>;
-  private readonly keys: SigningKeys;
+  private readonly discovery = new CachedValue(() => discover(this.definition, this.context.http));
+  private readonly keys = new SigningKeys(async () =>
+    this.context.http.document((await this.discovery.get()).server.jwks_uri, this.definition.allowInsecure),
+  );
 
   constructor(
     readonly name: string,
     readonly definition: OidcDefinition,
-    private readonly services: ProviderServices,
-  ) {
-    this.urls = spUrlsFor(services.config, name);
-    this.discovery = new CachedValue(() => discover(definition, services.http));
-    this.keys = new SigningKeys(async () =>
-      services.http.document((await this.discovery.get()).server.jwks_uri, definition.allowInsecure),
-    );
-  }
+    private readonly context: ProviderContext,
+  ) {}
 
   async strategyFor(step: SignInStep) {
     if (step.name === 'callback') {
@@ -57,13 +50,10 @@ export class OidcProvider implements IdentityProvider {
   }
 
   async signOut({ idToken }: ProviderState) {
-    return signOutRedirect(await this.issuer(), this.urls.signedOut, idToken);
+    return signOutRedirect(await this.issuer(), idToken);
   }
 
-  async receiveLogout({
-    request,
-    fields: { logout_token: token, iss, sid },
-  }: Message): Promise<LogoutMessage> {
+  async receiveLogout({ request, fields: { logout_token: token, iss, sid } }: Message) {
     if (request.method === 'POST') {
       if (!token) throw unverified('No logout_token was posted.');
       return { logout: await verifyLogoutToken(token, await this.issuer()) };
@@ -86,7 +76,7 @@ export class OidcProvider implements IdentityProvider {
   async certificates() {
     await this.discovery.get();
     const { clientCertificate } = this.definition;
-    return clientCertificate ? [describeCertificate(clientCertificate)] : [];
+    return clientCertificate ? [summaryOf(clientCertificate)] : [];
   }
 
   async examine(): Promise<string[]> {
@@ -95,13 +85,6 @@ export class OidcProvider implements IdentityProvider {
   }
 
   private async issuer(): Promise<Issuer> {
-    const { keys, definition, services, urls } = this;
-    return {
-      ...(await this.discovery.get()),
-      keys,
-      definition,
-      http: services.http,
-      callbackUrl: urls.callback,
-    };
+    return { ...(await this.discovery.get()), ...this.context, keys: this.keys, definition: this.definition };
   }
 }

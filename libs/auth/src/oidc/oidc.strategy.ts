@@ -4,7 +4,7 @@ import * as client from 'openid-client';
 import { Strategy } from 'openid-client/passport';
 import type { StrategyCreated } from 'passport';
 import { parseJson, toJson } from '#procedures';
-import { Refusal, unverified } from '../common/refusal.js';
+import { broken, unverified } from '../common/refusal.js';
 import type { Identity, ProtocolStrategy, SignInStep } from '../protocol/identity-provider.js';
 import { type Issuer, verifyIdToken } from './signed-tokens.js';
 import { toRefusal } from './to-refusal.js';
@@ -24,10 +24,10 @@ export class OidcStrategy extends Strategy implements ProtocolStrategy {
     private readonly issuer: Issuer,
     private readonly step: SignInStep,
   ) {
-    const { configuration: config, callbackUrl: callbackURL } = issuer;
-    if (!config) throw new Refusal('broken', 'The provider says tokensOnly, and so signs nobody in.');
+    const { configuration: config, urls } = issuer;
+    if (!config) throw broken('The provider says tokensOnly, and so signs nobody in.');
     super(
-      { config, callbackURL, sessionKey: 'oidc' },
+      { config, callbackURL: urls.callbackUrl, sessionKey: 'oidc' },
       callbackify((tokens: client.TokenEndpointResponse) => this.validate(tokens)),
     );
     this.session = { oidc: (step.name === 'callback' && step.providerState) || {} };
@@ -46,7 +46,7 @@ export class OidcStrategy extends Strategy implements ProtocolStrategy {
 
   /** From the public URL, so that no Host header is trusted. */
   override currentUrl(): URL {
-    const url = new URL(this.issuer.callbackUrl);
+    const url = new URL(this.issuer.urls.callbackUrl);
     const fields = this.step.name === 'callback' ? this.step.fields : {};
     for (const [name, value = ''] of Object.entries(fields)) url.searchParams.set(name, value);
     return url;

@@ -1,4 +1,3 @@
-import type { ProviderRedirect } from '../protocol/identity-provider.js';
 import type { Issuer } from './signed-tokens.js';
 
 /** Proxies commonly refuse twice this, and a provider's own redirects make an address longer. */
@@ -11,29 +10,24 @@ const STANDARD = {
 };
 
 /** Where the browser signs out at the provider, if it offers that. */
-export function signOutRedirect(
-  { server, definition }: Issuer,
-  signedOutUrl: string,
-  idToken?: string,
-): ProviderRedirect | undefined {
+export function signOutRedirect({ server, definition, urls }: Issuer, idToken?: string) {
   const { signOutUrl = server.end_session_endpoint, logoutParameters = STANDARD, clientId } = definition;
   if (!signOutUrl) return undefined;
-  const filled = (values: Record<string, string | undefined>) =>
-    Object.entries<string>(logoutParameters)
-      .filter(([, template]) => values.idToken !== undefined || !template.includes('{idToken}'))
-      .map(
-        ([name, template]) =>
-          [name, template.replace(/\{(\w+)\}/g, (_, key: string) => values[key] ?? '')] as const,
-      );
-  const addressWith = (values: Record<string, string | undefined>) => {
+  const parametersWith = (token?: string) => {
+    const values: Record<string, string | undefined> = { ...urls, clientId, idToken: token };
+    const fill = (template: string) => template.replace(/\{(\w+)\}/g, (_, key: string) => values[key] ?? '');
+    return Object.entries<string>(logoutParameters)
+      .filter(([, template]) => token !== undefined || !template.includes('{idToken}'))
+      .map(([name, template]) => [name, fill(template)] as const);
+  };
+  const urlWith = (token?: string) => {
     const url = new URL(signOutUrl);
-    for (const [name, value] of filled(values)) url.searchParams.append(name, value);
+    for (const [name, value] of parametersWith(token)) url.searchParams.append(name, value);
     return url.href;
   };
 
-  const values = { clientId, signedOutUrl };
   if (definition.logoutMethod === 'post')
-    return { url: signOutUrl, form: Object.fromEntries(filled({ ...values, idToken })) };
-  const url = addressWith({ ...values, idToken });
-  return { url: url.length <= MAX_URL_LENGTH ? url : addressWith(values) };
+    return { url: signOutUrl, form: Object.fromEntries(parametersWith(idToken)) };
+  const url = urlWith(idToken);
+  return { url: url.length <= MAX_URL_LENGTH ? url : urlWith() };
 }

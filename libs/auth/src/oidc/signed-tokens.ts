@@ -1,8 +1,7 @@
 import { decodeJwt } from 'jose';
 import { mismatch, unverified } from '../common/refusal.js';
 import { payloadOf } from '../common/tokens.js';
-import type { Logout } from '../protocol/identity-provider.js';
-import type { ProviderHttp } from '../protocol/provider-http.js';
+import type { Logout, ProviderContext } from '../protocol/identity-provider.js';
 import type { OidcDefinition } from './definition.js';
 import type { Discovery } from './discovery.js';
 import type { SigningKeys } from './signing-keys.js';
@@ -11,11 +10,9 @@ const LOGOUT_EVENT = 'http://schemas.openid.net/event/backchannel-logout';
 const LOGOUT_TOKEN_AGE_MS = 10 * 60_000;
 
 /** An OIDC provider as it is known just now: all that is needed to talk to it and to verify its tokens. */
-export interface Issuer extends Discovery {
+export interface Issuer extends Discovery, ProviderContext {
   keys: SigningKeys;
   definition: OidcDefinition;
-  http: ProviderHttp;
-  callbackUrl: string;
 }
 
 const expectations = ({ issuers, definition: { clientId, clockSkew } }: Issuer) => ({

@@ -8,7 +8,7 @@ import {
   type JWTVerifyOptions,
   type JWTVerifyResult,
 } from 'jose';
-import { quote, Refusal } from '../common/refusal.js';
+import { quote, Refusal, unavailable } from '../common/refusal.js';
 import { CachedValue } from '../protocol/cached-value.js';
 
 /** After this, the keys are read again in the background, so that one which is withdrawn stops counting. */
@@ -18,10 +18,8 @@ const FRESH_MS = 10 * 60_000;
 export class UnknownSigner extends Refusal {
   constructor(token: string, problem: string) {
     const { alg, kid } = decodeProtectedHeader(token);
-    super(
-      'unverified',
-      `The token's signature (alg ${quote(alg)}, kid ${quote(kid)}) is not accepted: ${problem}.`,
-    );
+    const signature = `The token's signature (alg ${quote(alg)}, kid ${quote(kid)})`;
+    super('unverified', `${signature} is not accepted: ${problem}.`);
   }
 }
 
@@ -30,9 +28,9 @@ function readKeySet(text: string): JWTVerifyGetKey {
     const set = JSON.parse(text) as JSONWebKeySet;
     if (set.keys.some(({ use = 'sig' }) => use === 'sig')) return createLocalJWKSet(set);
   } catch {
-    throw new Refusal('unavailable', 'What jwks_uri gives is not a JSON Web Key Set.');
+    throw unavailable('What jwks_uri gives is not a JSON Web Key Set.');
   }
-  throw new Refusal('unavailable', 'jwks_uri gives no signing key.');
+  throw unavailable('jwks_uri gives no signing key.');
 }
 
 async function verifyWith(keys: JWTVerifyGetKey, token: string, options: JWTVerifyOptions) {
@@ -80,7 +78,7 @@ export class SigningKeys {
       const newest = await (from === 'provider' ? this.set.refresh() : this.set.recheck());
       // The key may be a new one, which a provider that is down cannot confirm.
       if (newest === known && this.set.latestFailure !== undefined)
-        throw new Refusal('unavailable', 'The token has an unknown key, and jwks_uri does not answer.');
+        throw unavailable('The token has an unknown key, and jwks_uri does not answer.');
       if (newest === known) throw error;
       return verifyWith(newest.keys, token, options);
     }

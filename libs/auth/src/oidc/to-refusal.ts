@@ -1,11 +1,13 @@
 import { ResponseBodyError, WWWAuthenticateChallengeError } from 'openid-client';
 import {
-  describeClockOffset,
+  broken,
+  describeTime,
+  messageWithCauses,
   mismatch,
   quote,
   Refusal,
+  unavailable,
   unverified,
-  messageWithCauses,
 } from '../common/refusal.js';
 
 /** The `cause` of the libraries' errors. Its other parts hold tokens, and are never read. */
@@ -21,12 +23,12 @@ function chainOf(error: unknown): unknown[] {
 }
 
 /** A wrong or expired client secret is our fault, and trying again will not help the person. */
-function refusedBy(status: number, code: string | undefined, reason: string): Refusal {
-  const isAboutUs =
-    code === 'invalid_client' ||
-    code === 'unauthorized_client' ||
-    (status === 401 && code !== 'invalid_grant');
-  return new Refusal(isAboutUs ? 'broken' : 'unverified', reason);
+const isOurFault = (status: number, code?: string) =>
+  code === 'invalid_client' || code === 'unauthorized_client' || (status === 401 && code !== 'invalid_grant');
+
+function refusedBy(what: 'request' | 'credentials', status: number, code?: string, description?: string) {
+  const reason = `The provider refused our ${what}: ${quote(code)}, ${quote(description)}.`;
+  return isOurFault(status, code) ? broken(reason) : unverified(reason);
 }
 
 /** Turns an error of openid-client into a reason that an administrator can act on. */
@@ -35,33 +37,24 @@ export function toRefusal(error: unknown): Refusal {
   const ours = chain.find((link) => link instanceof Refusal);
   if (ours) return ours;
   if (error instanceof ResponseBodyError) {
-    return refusedBy(
-      error.status,
-      error.error,
-      `The provider refused our request: ${quote(error.error)}, ${quote(error.error_description)}.`,
-    );
+    return refusedBy('request', error.status, error.error, error.error_description);
   }
   if (error instanceof WWWAuthenticateChallengeError) {
     const { error: code, error_description: description } = error.cause[0]?.parameters ?? {};
-    return refusedBy(
-      error.status,
-      code,
-      `The provider refused our credentials: ${quote(code)}, ${quote(description)}.`,
-    );
+    return refusedBy('credentials', error.status, code, description);
   }
 
   const last = chain.at(-1);
   if (last instanceof Response) {
     const reason = `The provider answered with HTTP ${last.status}: ${messageWithCauses(error)}.`;
-    return last.status >= 500
-      ? new Refusal('unavailable', reason)
-      : refusedBy(last.status, undefined, reason);
+    if (last.status >= 500) return unavailable(reason);
+    return isOurFault(last.status) ? broken(reason) : unverified(reason);
   }
   const { claim, claims, expected, header } = (last ?? {}) as ErrorDetails;
   const received = claim && claims?.[claim];
   if (typeof received === 'number' && expected === undefined) {
     return unverified(
-      `The ID token is not valid now: its ${claim ?? ''} is ${describeClockOffset(received * 1000)}.`,
+      `The ID token is not valid now: its ${claim ?? ''} is ${describeTime(received * 1000)}.`,
     );
   }
   if (claim && expected !== undefined) return mismatch(`${claim} in the ID token`, expected, received);

@@ -14,13 +14,9 @@ export const withStandardTokenResponses =
   (fetch: ProviderHttp['fetch']): ProviderHttp['fetch'] =>
   async (url, init) => {
     const response = await fetch(url, init);
-    const answer = withoutBlanks(
-      response.ok &&
-        (await response
-          .clone()
-          .json()
-          .catch(() => undefined)),
-    );
+    if (!response.ok) return response;
+    const copy = response.clone();
+    const answer = withoutBlanks(await copy.json().catch(() => undefined));
     return 'id_token' in answer
       ? Response.json({ access_token: NO_ACCESS_TOKEN, token_type: 'Bearer', ...answer })
       : response;

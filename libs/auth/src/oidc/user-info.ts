@@ -1,6 +1,6 @@
 import { decodeProtectedHeader } from 'jose';
 import { isJsonObject, parseJson, toJson } from '#procedures';
-import { mismatch, quote, Refusal, unverified } from '../common/refusal.js';
+import { broken, mismatch, quote, Refusal, unverified } from '../common/refusal.js';
 import { payloadOf } from '../common/tokens.js';
 import type { Issuer } from './signed-tokens.js';
 import { NO_ACCESS_TOKEN } from './token-response.js';
@@ -18,7 +18,7 @@ async function claimsIn(text: string, { keys, server }: Issuer): Promise<string>
 /** The UserInfo claims, as a JSON object's text. The answer may be signed, whether or not the provider says that it will be. */
 export async function fetchUserInfo(accessToken: string, subject: string, issuer: Issuer) {
   if (accessToken === NO_ACCESS_TOKEN)
-    throw new Refusal('broken', 'The provider issued no access token, which fetchUserInfo needs.');
+    throw broken('The provider issued no access token, which fetchUserInfo needs.');
   const response = await issuer.http.fetch(issuer.server.userinfo_endpoint ?? '', {
     headers: { authorization: `Bearer ${accessToken}`, accept: 'application/json, application/jwt' },
   });

@@ -12,21 +12,14 @@ import * as views from './views.js';
 export class Pages {
   constructor(@Inject(CONFIG) private readonly config: Config) {}
 
-  page(title: string, content: Html, { status = 200, isWide = false, headers = {} } = {}): HttpResponse {
+  page(title: string, content: Html, { status = 200, isWide = false } = {}): HttpResponse {
     const { markup } = views.layout(this.context(), title, content, isWide);
-    return new HttpResponse(status, markup, {
-      ...headers,
-      'Cache-Control': 'no-store',
-      'Content-Type': 'text/html',
-    });
+    return new HttpResponse(status, markup, { 'Cache-Control': 'no-store', 'Content-Type': 'text/html' });
   }
 
   localLogin(returnTo: string | undefined): HttpResponse {
-    const context = this.context(returnTo);
-    return this.page(
-      'Sign in',
-      context.hasPasswords ? views.localLogin(context) : views.noPasswords(context),
-    );
+    const view = this.config.signIn.password.isEnabled ? views.localLogin : views.noPasswords;
+    return this.page('Sign in', view(this.context(returnTo)));
   }
 
   signInLink(ticket: unknown): HttpResponse {
@@ -59,20 +52,17 @@ export class Pages {
     response.status(200).type('html').send('<!doctype html><title>Signed out</title>');
   }
 
-  refusal(
-    refusal: Refusal,
-    attempt: { reference: string; returnTo?: string; isTest?: boolean },
-  ): HttpResponse {
+  refusal(refusal: Refusal, reference: string, returnTo?: string, showsReason?: boolean): HttpResponse {
     const { kind, outcome, message } = refusal;
-    const { reference, returnTo, isTest } = attempt;
-    const retryMs =
-      kind === 'throttled' ? this.config.signIn.password.windowMs : kind === 'unavailable' && 1000;
-    const headers = retryMs === false ? {} : { 'Retry-After': String(Math.ceil(retryMs / 1000)) };
     const content =
       kind === 'wrongPassword' || kind === 'throttled'
         ? views.localLogin(this.context(returnTo), { advice: outcome.advice, reference })
-        : views.refusal(this.context(returnTo), refusal, reference, isTest ? message : undefined);
-    return this.page(outcome.title, content, { status: outcome.status, headers });
+        : views.refusal(this.context(returnTo), refusal, reference, showsReason ? message : undefined);
+    const page = this.page(outcome.title, content, { status: outcome.status });
+    const { windowMs } = this.config.signIn.password;
+    if (kind === 'throttled') page.headers['Retry-After'] = String(Math.ceil(windowMs / 1000));
+    if (kind === 'unavailable') page.headers['Retry-After'] = '1';
+    return page;
   }
 
   testResult(provider: string, preview: views.ProcedurePreview, returnTo?: string): HttpResponse {

@@ -37,6 +37,9 @@ export const layout = ({ base }: PageContext, title: string, content: Html, isWi
       </body>
     </html>`;
 
+const linkButton = (url: string, label: string) =>
+  html`<div class="actions"><a class="button" href="${url}">${label}</a></div>`;
+
 const localLink = ({ base, returnTo, hasPasswords }: PageContext) =>
   hasPasswords &&
   html`<footer>
@@ -70,25 +73,22 @@ export const localLogin = (
 export const noPasswords = ({ base }: PageContext) =>
   html`<p>Passwords are switched off here.</p>
     <p>On the server, <code>procgate admin link</code> gives an administrator a link that signs them in.</p>
-    <div class="actions"><a class="button" href="${base}/auth/login">Sign in another way</a></div>`;
+    ${linkButton(`${base}/auth/login`, 'Sign in another way')}`;
 
-const hiddenFields = (form: Record<string, string>) =>
-  Object.entries(form).map(([name, value]) => html`<input type="hidden" name="${name}" value="${value}" />`);
+const hiddenForm = (url: string, fields: Record<string, string>, label: string) =>
+  html`<form method="post" action="${url}">
+    ${Object.entries(fields).map(([name, value]) => html`<input type="hidden" name="${name}" value="${value}" />`)}
+    <div class="actions"><button class="button primary">${label}</button></div>
+  </form>`;
 
 export const posting = ({ base }: PageContext, url: string, form: Record<string, string>) =>
-  html`<form method="post" action="${url}">
-      ${hiddenFields(form)}
-      <div class="actions"><button class="button primary">Continue</button></div>
-    </form>
+  html`${hiddenForm(url, form, 'Continue')}
     <script src="${base}/auth/submit.js"></script>`;
 
 /** The link's page has a button, since chat programs open the links that pass through them. */
 export const signInLink = ({ base }: PageContext, ticket: string) =>
   html`<p>This link signs in a local administrator, once.</p>
-    <form method="post" action="${base}/auth/local/link">
-      ${hiddenFields({ ticket })}
-      <div class="actions"><button class="button primary">Sign in</button></div>
-    </form>`;
+    ${hiddenForm(`${base}/auth/local/link`, { ticket }, 'Sign in')}`;
 
 export function signedIn({ base }: PageContext, user: UserProfile, mayUseConsole: boolean) {
   const facts = {
@@ -120,7 +120,7 @@ export const signedOut = ({ base }: PageContext, isOnlyHere: boolean) =>
           : 'You can close this window.'
       }
     </p>
-    <div class="actions"><a class="button" href="${base}/auth/login">Sign in again</a></div>`;
+    ${linkButton(`${base}/auth/login`, 'Sign in again')}`;
 
 export const refusal = (
   context: PageContext,
@@ -133,9 +133,7 @@ export const refusal = (
     <p class="reference">
       If you need help, give your administrator this reference: <code>${reference}</code>
     </p>
-    <div class="actions">
-      <a class="button" href="${withReturnTo(`${context.base}/auth/login`, context.returnTo)}">Try again</a>
-    </div>
+    ${linkButton(withReturnTo(`${context.base}/auth/login`, context.returnTo), 'Try again')}
     ${outcome.result === 'failed' && localLink(context)}`;
 
 /** JSON is indented, with its numbers as they were written. */
@@ -161,4 +159,4 @@ export const testResult = (
         html`<h2>@${name} ${!isDeclared && html`<small>not declared by the procedure</small>`}</h2>
           <pre id="${name}">${readable(value)}</pre>`,
     )}
-    <div class="actions"><a class="button" href="${returnTo ?? `${base}/auth/login`}">Done</a></div>`;
+    ${linkButton(returnTo ?? `${base}/auth/login`, 'Done')}`;

@@ -1,8 +1,8 @@
 import type { KeyObject, X509Certificate } from 'node:crypto';
 import { certificatesSchema, parsePrivateKey, type Secret } from '#definitions';
-import { Refusal } from '../common/refusal.js';
+import { broken } from '../common/refusal.js';
 
-export interface CertificateInUse {
+export interface CertificateSummary {
   subject: string;
   expiresAt: Date;
 }
@@ -10,7 +10,7 @@ export interface CertificateInUse {
 /** Of a chain, the first is the one that belongs to the key. */
 export const certificate = certificatesSchema.transform(([first]) => first);
 
-export const describeCertificate = (used: X509Certificate): CertificateInUse => ({
+export const summaryOf = (used: X509Certificate): CertificateSummary => ({
   subject: used.subject,
   expiresAt: new Date(used.validTo),
 });
@@ -22,10 +22,10 @@ export function readPrivateKey(name: string, pem: Secret, pairedWith?: X509Certi
     const problem = pem.reveal().includes('ENCRYPTED')
       ? 'has a passphrase. Remove it with openssl pkey'
       : 'must be a private key as PEM';
-    throw new Refusal('broken', `${name} ${problem}.`);
+    throw broken(`${name} ${problem}.`);
   }
   if (pairedWith?.checkPrivateKey(key) === false) {
-    throw new Refusal('broken', `${name} is not the key of the certificate that is given with it.`);
+    throw broken(`${name} is not the key of the certificate that is given with it.`);
   }
   return key;
 }

@@ -2,7 +2,7 @@ import type { Request } from 'express';
 import type { Config } from '#config';
 import type { Fields } from '../common/form.js';
 import type { Refusal } from '../common/refusal.js';
-import type { CertificateInUse } from './certificates.js';
+import type { CertificateSummary } from './certificates.js';
 import type { ProviderHttp } from './provider-http.js';
 
 /** What a protocol keeps between two messages, such as a nonce. Stored encrypted. */
@@ -103,23 +103,17 @@ export interface IdentityProvider {
   /** Why the latest `refresh` failed, if it did. */
   refreshFailure(): unknown;
   /** Fails if the provider cannot be used. Generates our key if there is none, unless `readOnly`. */
-  certificates(options?: { readOnly?: boolean }): Promise<CertificateInUse[]>;
+  certificates(options?: { readOnly?: boolean }): Promise<CertificateSummary[]>;
   /** For `procgate check`; stores nothing. Fails if nobody could sign in, and otherwise gives warnings. */
   examine(): Promise<string[]>;
 }
 
-export interface ProviderServices {
+/** The service provider's URLs: ours, as they are registered at the identity provider. */
+export type SpUrls = Record<'callbackUrl' | 'logoutUrl' | 'metadataUrl' | 'signedOutUrl', string>;
+
+/** What a provider of either protocol is made with. */
+export interface ProviderContext {
   config: Config;
   http: ProviderHttp;
-}
-
-/** Our urls, as a provider is told them. */
-export function spUrlsFor({ http }: Config, provider: string) {
-  const root = `${http.publicUrl}/auth/${provider}`;
-  return {
-    callback: `${root}/callback`,
-    logout: `${root}/logout`,
-    metadata: `${root}/metadata`,
-    signedOut: `${http.publicUrl}/auth/signed-out`,
-  };
+  urls: SpUrls;
 }

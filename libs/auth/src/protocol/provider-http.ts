@@ -4,7 +4,7 @@ import type { Dispatcher, RequestInit } from 'undici';
 import { CONFIG, type Config, formatSize, readProxies } from '#config';
 import { library } from '#runtime';
 import { decodeDocument } from '#definitions';
-import { Refusal, messageWithCauses } from '../common/refusal.js';
+import { messageWithCauses, unavailable } from '../common/refusal.js';
 import { addressProblem, isLoopback } from './safe-address.js';
 
 const MAX_REDIRECTS = 5;
@@ -36,10 +36,7 @@ export class ProviderHttp {
         headers: [...headers],
       });
     } catch (error) {
-      throw new Refusal(
-        'unavailable',
-        `No answer from ${url.origin}${url.pathname}: ${messageWithCauses(error)}`,
-      );
+      throw unavailable(`No answer from ${url.origin}${url.pathname}: ${messageWithCauses(error)}`);
     }
   };
 
@@ -50,14 +47,11 @@ export class ProviderHttp {
       if (response.ok) return textOf(response);
       const location = response.headers.get('location');
       if (!location || redirects === MAX_REDIRECTS) {
-        throw new Refusal(
-          'unavailable',
-          `${address.split('?')[0] ?? ''} answered with HTTP ${response.status}.`,
-        );
+        throw unavailable(`${address.split('?')[0] ?? ''} answered with HTTP ${response.status}.`);
       }
       address = URL.parse(location, address)?.href ?? '';
       const problem = addressProblem(address, allowInsecure);
-      if (problem) throw new Refusal('unavailable', `The address that the metadata redirects to ${problem}.`);
+      if (problem) throw unavailable(`The address that the metadata redirects to ${problem}.`);
     }
   }
 
@@ -79,7 +73,7 @@ async function textOf(response: Response): Promise<string> {
   try {
     return decodeDocument(bytes, 'The metadata', charset);
   } catch {
-    throw new Refusal('unavailable', 'The metadata is not UTF-8, and names no other encoding that is known.');
+    throw unavailable('The metadata is not UTF-8, and names no other encoding that is known.');
   }
 }
 

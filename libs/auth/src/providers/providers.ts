@@ -3,19 +3,17 @@ import { CONFIG, type Config, messageOf } from '#config';
 import { log } from '#runtime';
 import { Definitions, type Finding } from '#definitions';
 import { ApiError } from '#http';
-import type { CertificateInUse } from '../protocol/certificates.js';
-import type { IdentityProvider, ProviderServices } from '../protocol/identity-provider.js';
+import type { CertificateSummary } from '../protocol/certificates.js';
+import type { IdentityProvider } from '../protocol/identity-provider.js';
 import { ProviderHttp } from '../protocol/provider-http.js';
 import { SamlKeys } from '../saml/saml-keys.js';
 import { identityProvidersKind, type ProviderDefinition, signsPeopleIn } from './definition.js';
-
-type Services = ProviderServices & { samlKeys: SamlKeys };
 
 export interface ProviderStatus {
   name: string;
   /** Why the provider cannot be used, or did not answer when its metadata was last asked for. */
   problem?: string;
-  certificates: CertificateInUse[];
+  certificates: CertificateSummary[];
 }
 
 /** The identity providers that are defined just now. One that is down holds up nothing else. */
@@ -23,16 +21,13 @@ export interface ProviderStatus {
 export class Providers {
   /** An unchanged definition stays the same object, and so keeps its provider and what that has loaded. */
   private readonly providers = new WeakMap<ProviderDefinition, Promise<IdentityProvider>>();
-  private readonly services: Services;
 
   constructor(
-    @Inject(CONFIG) config: Config,
-    http: ProviderHttp,
-    samlKeys: SamlKeys,
+    @Inject(CONFIG) private readonly config: Config,
+    private readonly http: ProviderHttp,
+    private readonly samlKeys: SamlKeys,
     private readonly definitions: Definitions,
-  ) {
-    this.services = { config, http, samlKeys };
-  }
+  ) {}
 
   defined(): ReadonlyMap<string, ProviderDefinition> {
     return this.definitions.all(identityProvidersKind);
@@ -98,18 +93,26 @@ export class Providers {
   }
 
   private providerFor(name: string, definition: ProviderDefinition): Promise<IdentityProvider> {
-    const provider = this.providers.get(definition) ?? create(name, definition, this.services);
+    const provider = this.providers.get(definition) ?? this.create(name, definition);
     this.providers.set(definition, provider);
     return provider;
   }
-}
 
-/** The protocols' libraries are slow to load, and most commands need neither. */
-async function create(name: string, definition: ProviderDefinition, services: Services) {
-  if (definition.protocol === 'oidc') {
-    const { OidcProvider } = await import('../oidc/oidc-provider.js');
-    return new OidcProvider(name, definition, services);
+  /** The protocols' libraries are imported only here: they are slow to load, and most commands need neither. */
+  private async create(name: string, definition: ProviderDefinition): Promise<IdentityProvider> {
+    const { config, http, samlKeys } = this;
+    const root = `${config.http.publicUrl}/auth`;
+    const urls = {
+      callbackUrl: `${root}/${name}/callback`,
+      logoutUrl: `${root}/${name}/logout`,
+      metadataUrl: `${root}/${name}/metadata`,
+      signedOutUrl: `${root}/signed-out`,
+    };
+    if (definition.protocol === 'oidc') {
+      const { OidcProvider } = await import('../oidc/oidc-provider.js');
+      return new OidcProvider(name, definition, { config, http, urls });
+    }
+    const { SamlProvider } = await import('../saml/saml-provider.js');
+    return new SamlProvider(name, definition, { config, http, urls, samlKeys });
   }
-  const { SamlProvider } = await import('../saml/saml-provider.js');
-  return new SamlProvider(name, definition, services);
 }

@@ -1,12 +1,5 @@
 import { formatDuration } from '#config';
-import {
-  describeClockOffset,
-  mismatch,
-  noPendingSignIn,
-  quote,
-  Refusal,
-  unverified,
-} from '../common/refusal.js';
+import { describeTime, mismatch, noPendingSignIn, quote, Refusal, unverified } from '../common/refusal.js';
 import type { SamlDefinition } from './definition.js';
 import { isSameUrl } from './envelope.js';
 import type { Trust } from './trust.js';
@@ -20,7 +13,7 @@ export function checkTimes(element: Element, clockSkewMs: number, endName = 'Not
   const [start, end] = [timeOf(element, 'NotBefore'), timeOf(element, endName)];
   const outside = (problem: string, name: string, time: number) =>
     unverified(
-      `The message ${problem}: ${name} of ${element.localName} is ${describeClockOffset(time)}, and clockSkew ` +
+      `The message ${problem}: ${name} of ${element.localName} is ${describeTime(time)}, and clockSkew ` +
         `allows ${formatDuration(clockSkewMs)}.`,
     );
   if (start !== undefined && Date.now() < start - clockSkewMs)
@@ -29,7 +22,7 @@ export function checkTimes(element: Element, clockSkewMs: number, endName = 'Not
 }
 
 /** Checks a verified assertion against the Web Browser SSO profile. */
-export function checkConditions(assertion: Element, { sp, clockSkewMs }: Trust) {
+export function checkConditions(assertion: Element, { sp, definition: { clockSkew: clockSkewMs } }: Trust) {
   const restrictions = select(assertion, 'saml:Conditions', 'saml:AudienceRestriction');
   if (restrictions.length === 0) throw mismatch('audience', sp.entityId, undefined);
   for (const restriction of restrictions) {
@@ -85,11 +78,11 @@ export function checkInResponseTo(
 /** Whether the person signed in as the definition asks: anew since `askedAt`, and in a way that it lists. */
 export function checkAuthentication(statement: Element, askedAt: number, definition: SamlDefinition): void {
   const { forceAuthn, authnContexts, clockSkew } = definition;
+  const signedInAt = forceAuthn ? (timeOf(statement, 'AuthnInstant') ?? 0) : Infinity;
   // Some providers leave out the fraction of a second.
-  if (forceAuthn && (timeOf(statement, 'AuthnInstant') ?? 0) < askedAt - clockSkew - 1000) {
-    throw unverified(
-      `forceAuthn is set, but the person was not asked to sign in anew: AuthnInstant is ${describeClockOffset(timeOf(statement, 'AuthnInstant') ?? 0)}.`,
-    );
+  if (signedInAt < askedAt - clockSkew - 1000) {
+    const problem = 'forceAuthn is set, but the person was not asked to sign in anew';
+    throw unverified(`${problem}: AuthnInstant is ${describeTime(signedInAt)}.`);
   }
   const [used] = select(statement, 'saml:AuthnContext', 'saml:AuthnContextClassRef').map(textOf);
   if (authnContexts && !authnContexts.includes(used?.trim() ?? ''))

@@ -1,6 +1,6 @@
 import type { X509Certificate } from 'node:crypto';
 import { parseCertificates } from '#definitions';
-import { quote, Refusal } from '../common/refusal.js';
+import { quote, Refusal, unavailable } from '../common/refusal.js';
 import { addressProblem } from '../protocol/safe-address.js';
 import {
   attribute,
@@ -44,7 +44,7 @@ export interface MetadataOptions {
   allowInsecure: boolean;
 }
 
-const unusable = (problem: string) => new Refusal('unavailable', `The metadata ${problem}.`);
+const unusable = (problem: string) => unavailable(`The metadata ${problem}.`);
 
 /** Entra ID and AD FS put WS-Federation roles, with certificates of their own, beside the SAML one. */
 const samlRoleOf = (entity: Element) =>
@@ -83,7 +83,7 @@ export function parseMetadata(xml: string): Element {
   try {
     return parseXml(xml, 'The metadata');
   } catch (error) {
-    throw new Refusal('unavailable', (error as Refusal).message);
+    throw unavailable((error as Refusal).message);
   }
 }
 

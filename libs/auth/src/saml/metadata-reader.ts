@@ -2,7 +2,7 @@ import type { X509Certificate } from 'node:crypto';
 import { once } from 'node:events';
 import { isMainThread, parentPort, Worker, workerData } from 'node:worker_threads';
 import { messageOf } from '#config';
-import { Refusal } from '../common/refusal.js';
+import { unavailable } from '../common/refusal.js';
 import { hasSignature } from './envelope.js';
 import { type Idp, LARGE_METADATA, type MetadataOptions, parseMetadata, readIdp } from './idp-metadata.js';
 import { signedTextOf } from './signatures/enveloped.js';
@@ -17,11 +17,10 @@ interface MetadataSource extends MetadataOptions {
 function read({ xml, signers, ...options }: MetadataSource): Idp {
   const root = parseMetadata(xml);
   if (!signers) return readIdp(root, options);
-  if (!hasSignature(root))
-    throw new Refusal('unavailable', 'The metadata is not signed, and metadataCertificate is set.');
+  if (!hasSignature(root)) throw unavailable('The metadata is not signed, and metadataCertificate is set.');
   const signed = signedTextOf(root, xml, [...signers]);
   if (signed === undefined)
-    throw new Refusal('unavailable', 'The metadata was altered, or is not signed with metadataCertificate.');
+    throw unavailable('The metadata was altered, or is not signed with metadataCertificate.');
   return readIdp(parseMetadata(escapeLineEnds(signed)), options);
 }
 
@@ -32,7 +31,7 @@ export async function readMetadata(source: MetadataSource): Promise<Idp> {
   const answered = once(worker, 'message') as Promise<[Idp | string]>;
   worker.unref();
   const [answer] = await answered;
-  if (typeof answer === 'string') throw new Refusal('unavailable', answer);
+  if (typeof answer === 'string') throw unavailable(answer);
   return answer;
 }
 

@@ -1,4 +1,5 @@
 import { unverified } from '../common/refusal.js';
+import type { Identity } from '../protocol/identity-provider.js';
 import {
   attribute,
   childNodesOf,
@@ -65,21 +66,30 @@ function attributesOf(assertion: Element): Record<string, (string | null)[]> {
   return Object.fromEntries(attributes);
 }
 
-export const parametersOf = (response: Element, assertion: Element) => ({
-  SamlResponse: serialize(response),
-  NameId: select(assertion, 'saml:Subject', 'saml:NameID').map(textOf)[0],
-  NameIdFormat: attribute(select(assertion, 'saml:Subject', 'saml:NameID')[0], 'Format'),
-  Issuer: select(assertion, 'saml:Issuer').map(textOf)[0],
-  Attributes: JSON.stringify(attributesOf(assertion)),
-});
-
-/** The attributes as an ID token would have them: a list only where there are several values. */
-export const claimsOf = (assertion: Element): string =>
-  JSON.stringify(
-    Object.fromEntries(
-      Object.entries(attributesOf(assertion)).map(([name, values]) => [
-        name,
-        values.length === 1 ? values[0] : values,
-      ]),
-    ),
-  );
+/** What a rebuilt response says of the person. */
+export function identityIn(response: Element, assertion: Element, sessionIndex?: string): Identity {
+  const [nameId] = select(assertion, 'saml:Subject', 'saml:NameID');
+  const [subject, format] = [nameId && textOf(nameId), attribute(nameId, 'Format')];
+  const attributes = attributesOf(assertion);
+  // As in an ID token, a claim is a list only where there are several values.
+  const claims = Object.entries(attributes).map(([name, all]) => [name, all.length === 1 ? all[0] : all]);
+  return {
+    subject,
+    parameters: {
+      SamlResponse: serialize(response),
+      NameId: subject,
+      NameIdFormat: format,
+      Issuer: select(assertion, 'saml:Issuer').map(textOf)[0],
+      Attributes: JSON.stringify(attributes),
+    },
+    claims: JSON.stringify(Object.fromEntries(claims)),
+    providerSession: sessionIndex,
+    logoutHint: {
+      nameID: subject,
+      nameIDFormat: format,
+      nameQualifier: attribute(nameId, 'NameQualifier'),
+      spNameQualifier: attribute(nameId, 'SPNameQualifier'),
+      sessionIndex,
+    },
+  };
+}

@@ -1,16 +1,14 @@
 import { messageOf } from '#config';
 import { log } from '#runtime';
-import { describeClockOffset, Refusal, unverified } from '../common/refusal.js';
+import { broken, describeTime, unavailable, unverified } from '../common/refusal.js';
 import { CachedValue } from '../protocol/cached-value.js';
-import { describeCertificate } from '../protocol/certificates.js';
-import {
-  type IdentityProvider,
-  type LogoutMessage,
-  type Message,
-  type ProviderServices,
-  type ProviderState,
-  type SignInStep,
-  spUrlsFor,
+import { summaryOf } from '../protocol/certificates.js';
+import type {
+  IdentityProvider,
+  Message,
+  ProviderContext,
+  ProviderState,
+  SignInStep,
 } from '../protocol/identity-provider.js';
 import type { SamlDefinition } from './definition.js';
 import type { Idp } from './idp-metadata.js';
@@ -24,14 +22,11 @@ import type { Sp, Trust } from './trust.js';
 
 function validityProblem({ validUntil }: Idp): string | undefined {
   if (validUntil === undefined) return 'The metadata has no validUntil';
-  return validUntil > Date.now()
-    ? undefined
-    : `The metadata's validUntil is ${describeClockOffset(validUntil)}`;
+  return validUntil > Date.now() ? undefined : `The metadata's validUntil is ${describeTime(validUntil)}`;
 }
 
 export class SamlProvider implements IdentityProvider {
   readonly stateField = 'RelayState';
-  private readonly urls: ReturnType<typeof spUrlsFor>;
   private readonly idp = new CachedValue(() => this.loadIdp());
   /** Read anew for each message, so that a step of a rollover holds on every instance at once. */
   private readonly sp = new CachedValue(() => this.loadSp());
@@ -39,36 +34,27 @@ export class SamlProvider implements IdentityProvider {
   constructor(
     readonly name: string,
     readonly definition: SamlDefinition,
-    private readonly services: ProviderServices & { samlKeys: SamlKeys },
-  ) {
-    this.urls = spUrlsFor(services.config, name);
-  }
+    private readonly context: ProviderContext & { samlKeys: SamlKeys },
+  ) {}
 
   async strategyFor(step: SignInStep) {
     if (step.name === 'callback' && (step.request.method !== 'POST' || !step.fields.SAMLResponse))
       throw unverified('No SAMLResponse was posted.');
     const trust = await this.trust();
-    return new SamlStrategy(trust, this.definition, step, (verify) =>
-      this.retryWithFreshMetadata(verify, trust),
-    );
+    return new SamlStrategy(trust, step, (verify) => this.verifyWithRetry(verify, trust));
   }
 
   async signOut(hint: ProviderState) {
     return logoutRequest(hint, await this.trust());
   }
 
-  async receiveLogout(message: Message): Promise<LogoutMessage> {
-    const { signedOut } = this.urls;
-    if (message.fields.SAMLResponse === undefined) {
-      const { logout, answer } = await this.retryWithFreshMetadata((trust) =>
-        verifyLogoutRequest(message, trust),
-      );
-      return { logout, answer: async (hasEnded) => (await answer(hasEnded)) ?? { url: signedOut } };
-    }
+  async receiveLogout(message: Message) {
+    if (message.fields.SAMLResponse === undefined)
+      return this.verifyWithRetry((trust) => verifyLogoutRequest(message, trust));
     // Our session ended before the request was sent, so the answer decides only what the page says.
-    let url = signedOut;
+    let url = this.context.urls.signedOutUrl;
     try {
-      await this.retryWithFreshMetadata((trust) => verifyLogoutResponse(message, trust));
+      await this.verifyWithRetry((trust) => verifyLogoutResponse(message, trust));
     } catch (error) {
       log.warn({ provider: this.name }, `The provider did not confirm a logout: ${messageOf(error)}`);
       url += '?only=here';
@@ -85,22 +71,20 @@ export class SamlProvider implements IdentityProvider {
   }
 
   async certificates({ readOnly = false } = {}) {
-    const { samlKeys } = this.services;
+    const { samlKeys } = this.context;
     const [idp, keys] = await Promise.all([
       this.validIdp(),
       readOnly ? samlKeys.find(this.name, this.definition) : samlKeys.keysFor(this.name, this.definition),
     ]);
     const ours = [keys?.current, keys?.next].flatMap((key) => key?.certificate ?? []);
-    return [...idp.certificates, ...(this.definition.metadataCertificate ?? []), ...ours].map(
-      describeCertificate,
-    );
+    return [...idp.certificates, ...(this.definition.metadataCertificate ?? []), ...ours].map(summaryOf);
   }
 
   async examine(): Promise<string[]> {
     await this.certificates({ readOnly: true });
     const idp = await this.validIdp();
     if (idp.wantsSignedRequests && !this.definition.signRequests)
-      throw new Refusal('broken', 'The metadata says WantAuthnRequestsSigned, and signRequests is false.');
+      throw broken('The metadata says WantAuthnRequestsSigned, and signRequests is false.');
     const problem = idp.validUntil !== undefined && validityProblem(idp);
     return problem ? [`${problem}. It is used all the same, since requireValidUntil is not set.`] : [];
   }
@@ -111,7 +95,7 @@ export class SamlProvider implements IdentityProvider {
 
   private async trust(): Promise<Trust> {
     const [idp, sp] = await Promise.all([this.validIdp(), this.sp.refresh()]);
-    return { idp, sp, limits: this.services.config.signIn.saml, clockSkewMs: this.definition.clockSkew };
+    return { idp, sp, limits: this.context.config.signIn.saml, definition: this.definition };
   }
 
   /** The last good metadata outlives a provider's outage, but not a validUntil that is required. */
@@ -123,12 +107,12 @@ export class SamlProvider implements IdentityProvider {
 
   private requireValid(idp: Idp): Idp {
     const problem = this.definition.requireValidUntil && validityProblem(idp);
-    if (problem) throw new Refusal('unavailable', `${problem}, and requireValidUntil is set.`);
+    if (problem) throw unavailable(`${problem}, and requireValidUntil is set.`);
     return idp;
   }
 
   /** A signature that we do not know may mean that the provider has changed certificates. */
-  private async retryWithFreshMetadata<Result>(check: (trust: Trust) => Promise<Result>, known?: Trust) {
+  private async verifyWithRetry<Result>(check: (trust: Trust) => Promise<Result>, known?: Trust) {
     const trust = known ?? (await this.trust());
     try {
       return await check(trust);
@@ -142,7 +126,7 @@ export class SamlProvider implements IdentityProvider {
 
   private async loadIdp(): Promise<Idp> {
     const { metadataUrl, metadata, metadataCertificate, entityId, binding, allowInsecure } = this.definition;
-    const xml = metadataUrl ? await this.services.http.document(metadataUrl, allowInsecure) : metadata;
+    const xml = metadataUrl ? await this.context.http.document(metadataUrl, allowInsecure) : metadata;
     const options = { signers: metadataCertificate, entityId, binding, allowInsecure };
     if (xml !== undefined) return this.requireValid(await readMetadata({ xml: xml.trimStart(), ...options }));
     // With no metadata, the schema requires all but signOutUrl.
@@ -157,12 +141,8 @@ export class SamlProvider implements IdentityProvider {
   }
 
   private async loadSp(): Promise<Sp> {
-    const { metadata, callback, logout } = this.urls;
-    return {
-      entityId: this.definition.spEntityId ?? metadata,
-      callbackUrl: callback,
-      logoutUrl: logout,
-      keys: await this.services.samlKeys.keysFor(this.name, this.definition),
-    };
+    const { urls, samlKeys } = this.context;
+    const keys = await samlKeys.keysFor(this.name, this.definition);
+    return { ...urls, entityId: this.definition.spEntityId ?? urls.metadataUrl, keys };
   }
 }

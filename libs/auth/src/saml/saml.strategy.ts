@@ -1,7 +1,6 @@
 import { Strategy } from '@node-saml/passport-saml';
 import { hashOf } from '../common/tokens.js';
 import type { Identity, ProtocolStrategy, SignInStep } from '../protocol/identity-provider.js';
-import type { SamlDefinition } from './definition.js';
 import { toBinding, writerOptions } from './outgoing.js';
 import type { Trust } from './trust.js';
 import { verifyResponse } from './verify-response.js';
@@ -15,11 +14,11 @@ export class SamlStrategy extends Strategy implements ProtocolStrategy {
 
   constructor(
     private readonly trust: Trust,
-    private readonly definition: SamlDefinition,
     private readonly step: SignInStep,
     private readonly withRetry: (verify: (trust: Trust) => Promise<Identity>) => Promise<Identity>,
   ) {
-    const { signRequests, forceAuthn, nameIdFormat, authnContexts } = definition;
+    const { signRequests, forceAuthn, nameIdFormat, authnContexts } = trust.definition;
+    // The library calls these only for messages that it has verified itself, and it is given none.
     const refuse = () => this.fail(403);
     super(
       {
@@ -39,7 +38,7 @@ export class SamlStrategy extends Strategy implements ProtocolStrategy {
 
   /** The library's `Request` is that of an older Express. */
   override authenticate(request: object): void {
-    const { step, definition } = this;
+    const { step } = this;
     if (step.name === 'login') {
       // The library would parse and act on any SAML message in the query, with none of our limits.
       Object.defineProperty(request, 'query', { value: {} });
@@ -50,7 +49,7 @@ export class SamlStrategy extends Strategy implements ProtocolStrategy {
       super.authenticate(request as Parameters<Strategy['authenticate']>[0], { additionalParams });
     } else {
       const { SAMLResponse: base64 = '' } = step.fields;
-      this.withRetry((trust) => verifyResponse(base64, step.providerState, trust, definition)).then(
+      this.withRetry((trust) => verifyResponse(base64, step.providerState, trust)).then(
         this.success.bind(this),
         this.error.bind(this),
       );
@@ -58,8 +57,8 @@ export class SamlStrategy extends Strategy implements ProtocolStrategy {
   }
 
   prepareRedirect(url: string) {
-    const { trust, definition, requestId } = this;
-    const redirect = toBinding(trust, trust.idp.signIn, definition.signRequests, url);
+    const { trust, requestId } = this;
+    const redirect = toBinding(trust, trust.idp.signIn, trust.definition.signRequests, url);
     return { redirect, providerState: { requestId, askedAt: String(Date.now()) } };
   }
 }

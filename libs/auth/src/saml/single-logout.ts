@@ -1,8 +1,8 @@
 import { inflateRawSync } from 'node:zlib';
-import type { Profile } from '@node-saml/node-saml';
+import type { Profile, SAML } from '@node-saml/node-saml';
 import { codeOf } from '#config';
-import { describeClockOffset, mismatch, unverified } from '../common/refusal.js';
-import type { Logout, Message, ProviderRedirect, ProviderState } from '../protocol/identity-provider.js';
+import { describeTime, mismatch, unverified } from '../common/refusal.js';
+import type { Logout, LogoutMessage, Message, ProviderState } from '../protocol/identity-provider.js';
 import { checkTimes } from './conditions.js';
 import { decryptParts } from './decryption.js';
 import { checkAddressing, checkIssuer, checkStatus, decodeBase64, hasSignature } from './envelope.js';
@@ -15,10 +15,7 @@ import { attribute, isNamed, messageTooLarge, parseUntrustedXml, select, textOf,
 const LOGOUT_REQUEST_AGE_MS = 10 * 60_000;
 const MAX_SESSION_INDEXES = 1000;
 
-export async function logoutRequest(
-  hint: ProviderState,
-  trust: Trust,
-): Promise<ProviderRedirect | undefined> {
+export async function logoutRequest(hint: ProviderState, trust: Trust) {
   const to = trust.idp.signOut;
   if (!to || !hint.nameID) return undefined;
   return logoutMessage(trust, to, (saml) => saml.getLogoutUrlAsync(hint as Profile, '', {}));
@@ -29,14 +26,14 @@ export async function verifyLogoutResponse(message: Message, trust: Trust): Prom
   checkStatus((await verify(message, 'SAMLResponse', trust)).root);
 }
 
-/** The provider's request. `answer` gives nothing if the provider has no address to answer at. */
-export async function verifyLogoutRequest(message: Message, trust: Trust) {
+/** The provider's request. If the provider has no address to answer at, the browser stays with us. */
+export async function verifyLogoutRequest(message: Message, trust: Trust): Promise<LogoutMessage> {
   const { root, posted, relayState = '' } = await verify(message, 'SAMLRequest', trust);
-  checkTimes(root, trust.clockSkewMs);
-  const allowedMs = LOGOUT_REQUEST_AGE_MS + trust.clockSkewMs;
+  checkTimes(root, trust.definition.clockSkew);
+  const allowedMs = LOGOUT_REQUEST_AGE_MS + trust.definition.clockSkew;
   const issuedAt = timeOf(root, 'IssueInstant') ?? 0;
   if (Math.abs(Date.now() - issuedAt) > allowedMs) {
-    throw unverified(`The logout request was issued at ${describeClockOffset(issuedAt)}.`);
+    throw unverified(`The logout request was issued at ${describeTime(issuedAt)}.`);
   }
   await decryptParts(root, posted, trust);
   const [id, [subject]] = [attribute(root, 'ID'), select(root, 'saml:NameID').map(textOf)];
@@ -49,11 +46,11 @@ export async function verifyLogoutRequest(message: Message, trust: Trust) {
     message: { id, validForMs: 2 * allowedMs },
   };
   const to = trust.idp.signOutResponse ?? trust.idp.signOut;
-  const answer = async (hasEnded: boolean) =>
-    to &&
-    logoutMessage(trust, to, (saml) =>
-      saml.getLogoutResponseUrlAsync({ ID: id } as Profile, relayState, {}, hasEnded),
-    );
+  const answer = async (hasEnded: boolean) => {
+    const write = (saml: SAML) =>
+      saml.getLogoutResponseUrlAsync({ ID: id } as Profile, relayState, {}, hasEnded);
+    return to ? logoutMessage(trust, to, write) : { url: trust.sp.signedOutUrl };
+  };
   return { logout, answer };
 }
 

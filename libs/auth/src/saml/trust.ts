@@ -1,12 +1,12 @@
+import type { SpUrls } from '../protocol/identity-provider.js';
+import type { SamlDefinition } from './definition.js';
 import type { Idp } from './idp-metadata.js';
 import type { SpKeys } from './saml-keys.js';
 import type { XmlLimits } from './xml.js';
 
 /** The service provider: our side, as the identity provider knows it. */
-export interface Sp {
+export interface Sp extends SpUrls {
   entityId: string;
-  callbackUrl: string;
-  logoutUrl: string;
   keys: SpKeys;
 }
 
@@ -15,5 +15,5 @@ export interface Trust {
   idp: Idp;
   sp: Sp;
   limits: XmlLimits;
-  clockSkewMs: number;
+  definition: SamlDefinition;
 }

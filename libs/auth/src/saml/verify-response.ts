@@ -1,10 +1,9 @@
 import { unverified } from '../common/refusal.js';
-import type { Identity, ProviderState } from '../protocol/identity-provider.js';
+import type { ProviderState } from '../protocol/identity-provider.js';
 import { checkInResponseTo, checkAuthentication, checkConditions, checkTimes } from './conditions.js';
 import { decrypt, decryptParts } from './decryption.js';
-import type { SamlDefinition } from './definition.js';
 import { assertionIn, checkIssuer, decodeBase64, hasSignature, parseEnvelope } from './envelope.js';
-import { claimsOf, parametersOf, prune, rebuildResponse } from './rebuilt-response.js';
+import { identityIn, prune, rebuildResponse } from './rebuilt-response.js';
 import { signatureThread } from './signatures/thread.js';
 import type { Trust } from './trust.js';
 import { attribute, isNamed, select, timeOf } from './xml.js';
@@ -13,12 +12,9 @@ import { attribute, isNamed, select, timeOf } from './xml.js';
 const UNSOLICITED_AGE_MS = 5 * 60_000;
 
 /** From the posted text to the person whom it vouches for. `providerState` is that of the sign-in under way, if any. */
-export async function verifyResponse(
-  base64: string,
-  { requestId, askedAt }: ProviderState = {},
-  trust: Trust,
-  definition: SamlDefinition,
-): Promise<Identity> {
+export async function verifyResponse(base64: string, providerState: ProviderState | undefined, trust: Trust) {
+  const { requestId, askedAt } = providerState ?? {};
+  const { definition } = trust;
   const xml = decodeBase64(base64);
   const envelope = parseEnvelope(xml, trust);
   if (definition.requireEncryption && isNamed(assertionIn(envelope), 'saml:Assertion'))
@@ -39,27 +35,14 @@ export async function verifyResponse(
   const [statement] = select(assertion, 'saml:AuthnStatement');
   if (!statement)
     throw unverified('The assertion has no AuthnStatement, so it does not say that anyone signed in.');
-  checkTimes(statement, trust.clockSkewMs, 'SessionNotOnOrAfter');
+  checkTimes(statement, definition.clockSkew, 'SessionNotOnOrAfter');
   checkAuthentication(statement, Number(askedAt ?? Date.now() - UNSOLICITED_AGE_MS), definition);
   const sessionEndsAt = timeOf(statement, 'SessionNotOnOrAfter');
 
-  const parameters = parametersOf(response, assertion);
-  const [nameId] = select(assertion, 'saml:Subject', 'saml:NameID');
-  const sessionIndex = attribute(statement, 'SessionIndex');
   return {
-    subject: parameters.NameId,
-    parameters,
-    claims: claimsOf(assertion),
-    providerSession: sessionIndex,
-    sessionEndsAt: sessionEndsAt && sessionEndsAt + trust.clockSkewMs,
+    ...identityIn(response, assertion, attribute(statement, 'SessionIndex')),
+    sessionEndsAt: sessionEndsAt && sessionEndsAt + definition.clockSkew,
     message: { id: attribute(assertion, 'ID') ?? '', validForMs },
-    logoutHint: {
-      nameID: parameters.NameId,
-      nameIDFormat: parameters.NameIdFormat,
-      nameQualifier: attribute(nameId, 'NameQualifier'),
-      spNameQualifier: attribute(nameId, 'SPNameQualifier'),
-      sessionIndex,
-    },
   };
 }
 
@@ -76,16 +59,15 @@ async function verifiedAssertion(envelope: Element, xml: string, trust: Trust) {
   const decrypted = isNamed(posted, 'saml:Assertion') ? undefined : await decrypt(posted, posted, trust);
   const assertion = decrypted?.element ?? posted;
   if (!hasSignature(assertion)) throw unverified('Neither the response nor the assertion is signed.');
-  const verified = await signatureThread
-    .verify(assertion, decrypted?.xml ?? xml, certificates)
-    .catch(async (error: unknown) => {
-      try {
-        const alone = decrypted?.alone();
-        if (alone) return await signatureThread.verify(alone.element, alone.xml, certificates);
-      } catch {
-        // The first failure is the one to explain.
-      }
-      throw error;
-    });
+  const verify = (element: Element, text: string) => signatureThread.verify(element, text, certificates);
+  const verified = await verify(assertion, decrypted?.xml ?? xml).catch(async (error: unknown) => {
+    try {
+      const alone = decrypted?.alone();
+      if (alone) return await verify(alone.element, alone.xml);
+    } catch {
+      // The first failure is the one to explain.
+    }
+    throw error;
+  });
   return { verified, posted: assertion };
 }

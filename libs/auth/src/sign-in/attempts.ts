@@ -9,7 +9,7 @@ import { currentSpan, log, traced } from '#runtime';
 import { isDatabaseOutage } from '#database';
 import { HttpResponse } from '#http';
 import { Callers, Users } from '#domain';
-import { Refusal } from '../common/refusal.js';
+import { broken, Refusal, unavailable } from '../common/refusal.js';
 import type { LoginResult } from '../login-log/login-log-entry.js';
 import { LoginLog } from '../login-log/login-log.js';
 import { Pages } from '../pages/pages.js';
@@ -22,6 +22,8 @@ const signIns = new Counter({
   help: 'Attempts to sign in.',
   labelNames: ['provider', 'outcome'],
 });
+
+type LoggedAttempt = Omit<Attempt, 'request' | 'response'> & { request: IncomingMessage };
 
 interface Admission {
   userId: number;
@@ -62,11 +64,9 @@ export class Attempts {
   ) {}
 
   start(request: Request, response: Response, provider: string): Attempt {
-    const attempt = { request, response, provider, reference: newReference() };
-    const attributes = {
-      'procgate.sign_in.provider': provider,
-      'procgate.sign_in.reference': attempt.reference,
-    };
+    const reference = newReference();
+    const attempt = { request, response, provider, reference };
+    const attributes = { 'procgate.sign_in.provider': provider, 'procgate.sign_in.reference': reference };
     response.set('Cache-Control', 'no-store');
     void traced(
       () => ({ name: `sign-in ${provider}`, kind: 'internal', attributes }),
@@ -92,7 +92,7 @@ export class Attempts {
       await this.record(attempt, refusal.outcome.result, refusal.message).catch((err: unknown) => {
         log.error({ err, reference }, 'The login log could not be written');
       });
-      throw new RefusedAttempt(this.pages.refusal(refusal, attempt));
+      throw new RefusedAttempt(this.pages.refusal(refusal, reference, attempt.returnTo, attempt.isTest));
     }
   }
 
@@ -108,11 +108,7 @@ export class Attempts {
     response.redirect(303, returnTo ?? `${this.config.http.basePath}/auth/login`);
   }
 
-  record(
-    attempt: Omit<Attempt, 'request' | 'response'> & { request: IncomingMessage },
-    result: LoginResult,
-    reason?: string,
-  ): Promise<void> {
+  record(attempt: LoggedAttempt, result: LoginResult, reason?: string): Promise<void> {
     const { request, reference, provider, subject, userId, username } = attempt;
     signIns.inc({ provider, outcome: result });
     currentSpan()?.set({ 'procgate.sign_in.outcome': result });
@@ -123,7 +119,7 @@ export class Attempts {
 
 export function asRefusal(error: unknown, reference: string): Refusal {
   if (error instanceof Refusal) return error;
-  if (isDatabaseOutage(error)) return new Refusal('unavailable', `The database is down: ${messageOf(error)}`);
+  if (isDatabaseOutage(error)) return unavailable(`The database is down: ${messageOf(error)}`);
   log.error({ err: error, reference }, 'A sign-in failed');
-  return new Refusal('broken', messageOf(error));
+  return broken(messageOf(error));
 }

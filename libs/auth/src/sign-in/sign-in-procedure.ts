@@ -11,7 +11,7 @@ import {
   UnavailableError,
   ValueError,
 } from '#procedures';
-import { Refusal } from '../common/refusal.js';
+import { broken, Refusal } from '../common/refusal.js';
 import type { ProcedurePreview } from '../pages/views.js';
 import type { Identity, IdentityProvider } from '../protocol/identity-provider.js';
 
@@ -36,7 +36,7 @@ export class SignInProcedure {
   /** Gives the user whom the procedure names, and its message in case that user is not let in. */
   async run(provider: IdentityProvider, identity: Pick<Identity, 'parameters'>, reference: string) {
     const { procedure } = provider.definition;
-    if (!procedure) throw new Refusal('broken', `The identity provider ${provider.name} has no procedure.`);
+    if (!procedure) throw broken(`The identity provider ${provider.name} has no procedure.`);
     try {
       const result = await this.runner.call(procedure, { values: valuesFor(provider, identity, reference) });
       const { user } = recognise(result, CONTRACT);
@@ -47,8 +47,7 @@ export class SignInProcedure {
       if (!(error instanceof ProcedureError)) throw error;
       if (error instanceof SqlError)
         throw new Refusal(error.isDeadlockVictim ? 'unavailable' : 'denied', error.message);
-      if (error instanceof ValueError)
-        throw new Refusal('broken', `${procedure} was not run: ${error.message}`);
+      if (error instanceof ValueError) throw broken(`${procedure} was not run: ${error.message}`);
       const isTransient = error instanceof UnavailableError || error instanceof TimeoutError;
       throw new Refusal(isTransient ? 'unavailable' : 'broken', error.message);
     }

@@ -1,4 +1,4 @@
-import { Controller, Get, Post, UseFilters, UseGuards, Res } from '@nestjs/common';
+import { Controller, Get, Post, Res, UseFilters, UseGuards } from '@nestjs/common';
 import type { Response } from 'express';
 import { ApiError, HttpResponse } from '#http';
 import { Requires } from '#domain';
@@ -6,7 +6,7 @@ import type { IdentityProvider } from '../protocol/identity-provider.js';
 import { Provider } from '../providers/provider-routes.js';
 import { Attempts, RefusalFilter } from './attempts.js';
 import { CallbackGuard, CurrentAttempt, LoginGuard, TestLoginGuard } from './sign-in.guards.js';
-import { type ProviderAttempt, SignIn, type VerifiedSignIn } from './sign-in.js';
+import { type ProviderAttempt, SignIn } from './sign-in.js';
 
 @Controller('auth/:provider')
 @UseFilters(RefusalFilter)
@@ -39,9 +39,7 @@ export class SignInController {
   @Post('callback')
   @UseGuards(CallbackGuard)
   posted(@CurrentAttempt() attempt: ProviderAttempt, @Res() _response: Response) {
-    return this.attempts.run(attempt, () =>
-      this.signIn.finish(attempt, attempt.request.user as VerifiedSignIn),
-    );
+    return this.attempts.run(attempt, () => this.signIn.finish(attempt));
   }
 
   @Get('metadata')

@@ -53,7 +53,7 @@ export class TestLoginGuard extends SignInGuard {
   }
 }
 
-/** Passes only a verified answer from the provider. The request's `user` is then a `VerifiedSignIn`. */
+/** Passes only a verified answer from the provider. */
 export class CallbackGuard extends SignInGuard {
   override getAuthenticateOptions(context: ExecutionContext) {
     return this.signIn.resume(attemptOf(context));

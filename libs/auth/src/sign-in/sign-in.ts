@@ -5,12 +5,7 @@ import { noPendingSignIn, quote, Refusal } from '../common/refusal.js';
 import { loginHintOf, safeReturnTo } from '../common/return-to.js';
 import { newToken } from '../common/tokens.js';
 import { Pages } from '../pages/pages.js';
-import {
-  type Identity,
-  type IdentityProvider,
-  type ProviderState,
-  spUrlsFor,
-} from '../protocol/identity-provider.js';
+import type { Identity, IdentityProvider, ProviderState } from '../protocol/identity-provider.js';
 import { readMessage } from '../providers/provider-routes.js';
 import { Cookies } from '../sessions/cookies.js';
 import { SignInStates } from '../storage/sign-in-states.js';
@@ -32,8 +27,8 @@ interface PendingSignIn {
   memo: ProviderState;
 }
 
-/** Stored too, during a handover. */
-export interface VerifiedSignIn {
+/** The request's `user`, once the guard has passed. Stored too, during a handover. */
+interface VerifiedSignIn {
   /** Undefined if the provider began the sign-in. */
   begun?: PendingSignIn;
   identity: Identity;
@@ -104,8 +99,9 @@ export class SignIn {
   }
 
   /** Asks the procedure who the verified person is, and starts their session. */
-  async finish(attempt: ProviderAttempt, { begun, identity }: VerifiedSignIn): Promise<void> {
+  async finish(attempt: ProviderAttempt): Promise<void> {
     const { request, response, reference, idp } = attempt;
+    const { begun, identity } = request.user as VerifiedSignIn;
     if (begun && !this.cookies.hasBrowserId(request, begun.browser)) {
       if (request.method !== 'POST') throw anotherBrowser(this.config);
       return this.handOver(attempt, { begun, identity });
@@ -124,7 +120,7 @@ export class SignIn {
   private async handOver({ response, provider }: Attempt, verified: Required<VerifiedSignIn>) {
     const ticket = newToken();
     await this.states.put(['verified', provider, ticket], verified, HANDOVER_MS);
-    response.redirect(303, `${spUrlsFor(this.config, provider).callback}?ticket=${ticket}`);
+    response.redirect(303, `${this.config.http.publicUrl}/auth/${provider}/callback?ticket=${ticket}`);
   }
 
   /** At that GET the answer has been verified already, and `handOver` has stored it. */

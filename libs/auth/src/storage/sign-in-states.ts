@@ -41,14 +41,16 @@ export class SignInStates {
     });
   }
 
-  async put(key: string[], value: object, validForMs: number): Promise<void> {
-    await this.insert(key, this.vault.seal(JSON.stringify(value)), validForMs);
+  async put(key: string[], value: object | null, validForMs: number, network?: string): Promise<void> {
+    const sealedValue = value && this.vault.seal(JSON.stringify(value));
+    const expiresAt = () => this.database.dialect.fromNow(Math.min(validForMs, MAX_VALIDITY_MS));
+    await this.rows.insert({ keyHash: hashOf(...key), sealedValue, network: network ?? null, expiresAt });
   }
 
   /** As `put`, for a step that anyone can take. The value may be dropped early if there are too many. */
   async putAnonymous(address: string, key: string[], value: object, validForMs: number): Promise<void> {
     await this.anonymousLimit.makeRoom();
-    await this.insert(key, this.vault.seal(JSON.stringify(value)), validForMs, networkOf(address));
+    await this.put(key, value, validForMs, networkOf(address));
   }
 
   /** Reads a value and leaves it there. */
@@ -69,7 +71,7 @@ export class SignInStates {
   /** False if any instance has marked the message before. */
   async markUsed(provider: string, { id, validForMs }: SingleUseMessage): Promise<boolean> {
     try {
-      await this.insert(['used', provider, id], null, validForMs);
+      await this.put(['used', provider, id], null, validForMs);
       return true;
     } catch (error) {
       if (isUniqueViolation(error)) return false;
@@ -84,15 +86,5 @@ export class SignInStates {
   async prune(stopping: AbortSignal): Promise<void> {
     await deleteInBatches(this.dataSource, SignInState, { expiresAt: hasPassed(this.database) }, stopping);
     await this.anonymousLimit.trim(stopping);
-  }
-
-  private async insert(
-    key: string[],
-    sealedValue: string | null,
-    validForMs: number,
-    network: string | null = null,
-  ): Promise<void> {
-    const expiresAt = () => this.database.dialect.fromNow(Math.min(validForMs, MAX_VALIDITY_MS));
-    await this.rows.insert({ keyHash: hashOf(...key), sealedValue, network, expiresAt });
   }
 }

@@ -2,7 +2,7 @@ import type { X509Certificate } from 'node:crypto';
 import { once } from 'node:events';
 import { Worker } from 'node:worker_threads';
 import { messageOf } from '#config';
-import { Refusal } from '../../common/refusal.js';
+import { broken, unavailable } from '../../common/refusal.js';
 import { escapeLineEnds, parseXml } from '../xml.js';
 import { signatureOf } from './enveloped.js';
 import { signatureRefusal } from './untrusted.js';
@@ -33,9 +33,7 @@ class SignatureThread {
       this.waiting.push({ check, resolve, reject });
       this.waiting.sort((a, b) => a.check.xml.length - b.check.xml.length);
       for (const queued of this.waiting.splice(MAX_QUEUED)) {
-        queued.reject(
-          new Refusal('unavailable', `${MAX_QUEUED} messages are waiting for a signature check already.`),
-        );
+        queued.reject(unavailable(`${MAX_QUEUED} messages are waiting for a signature check already.`));
       }
       if (!this.isWorking) void this.work();
     });
@@ -52,7 +50,7 @@ class SignatureThread {
         const [text] = (await once(worker, 'message')) as [string | undefined];
         queued.resolve(text);
       } catch (error) {
-        queued.reject(new Refusal('broken', `The signature check stopped: ${messageOf(error)}`));
+        queued.reject(broken(`The signature check stopped: ${messageOf(error)}`));
       }
     }
     // An idle thread must not keep the process alive.
