@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { expect, test } from 'vitest';
 import { onEachEngine } from '../support/engines.js';
-import { changed, key, sign, startHandmadeOidc, stranger } from './support/handmade-oidc.js';
+import { changed, key, now, sign, startHandmadeOidc, stranger } from './support/handmade-oidc.js';
 import { useSignInSite } from './support/site.js';
 import { formOf, Visitor } from './support/visitor.js';
 
@@ -50,6 +50,16 @@ onEachEngine('The forms in which providers speak OpenID Connect', (engine) => {
     expect((await answer(sign, 'informed')).entry.reason).toContain(
       'no access token, which fetchUserInfo needs',
     );
+  });
+
+  test('an answer that the provider posts as a form signs in', async () => {
+    const visitor = new Visitor();
+    const { location } = await idp.begin('idp', visitor);
+    const { state, nonce } = Object.fromEntries(new URL(location).searchParams);
+    const token = await sign({ iss: idp.url, aud: 'procgate', sub: 'ada', nonce, iat: now(), exp: now() + 300 });
+    const form = { state, code: JSON.stringify({ id_token: token }) };
+    await visitor.open(`${site.url}/auth/idp/callback`, { form, crossSite: true });
+    expect(await visitor.me(site)).toMatchObject({ username: 'recorded' });
   });
 
   test('UserInfo may be signed unannounced, but only by the provider, for us and about this person', async () => {

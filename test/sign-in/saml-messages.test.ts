@@ -312,6 +312,13 @@ onEachEngine('SAML messages made by hand', (engine) => {
     expect(idp.fetched - before).toBeLessThan(3);
   });
 
+  test("a SAML message or a RelayState in the login's query is not read", async () => {
+    const query = 'SAMLRequest=junk&SAMLResponse=junk&RelayState=theirs&returnTo=/next';
+    const { location } = await new Visitor().request(`${site.url}/auth/idp/login?${query}`);
+    expect(messageIn(location)).toContain('AuthnRequest');
+    expect(new URL(location).searchParams.get('RelayState')).toMatch(/^[\w-]{43}$/);
+  });
+
   test('the default request is signed with SHA-256, and asks for no way of signing in and no format', async () => {
     const { location } = await begin();
     expect(location).toMatch(`${idp.url}/login?`);

@@ -65,7 +65,7 @@ export const logoutRequestXml = ({ destination, nameId, issuer = ISSUER, age = 0
   </p:LogoutRequest>`;
 
 /** Signs the root element. */
-export function sign(xml, key, algorithm = RSA_SHA256) {
+export function sign(xml, key, algorithm = RSA_SHA256, reference = {}) {
   const signer = new SignedXml({
     privateKey: key.privateKey,
     publicCert: key.certificate,
@@ -85,6 +85,7 @@ export function sign(xml, key, algorithm = RSA_SHA256) {
     xpath: '/*',
     transforms: ['http://www.w3.org/2000/09/xmldsig#enveloped-signature', EXCLUSIVE],
     digestAlgorithm: algorithm === RSA_SHA256 ? 'http://www.w3.org/2001/04/xmlenc#sha256' : SHA384,
+    ...reference,
   });
   signer.computeSignature(xml, { prefix: 'ds', location: { reference: '/*/*[1]', action: 'after' } });
   return signer.getSignedXml().replaceAll('\r', '&#13;');

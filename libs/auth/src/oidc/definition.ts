@@ -50,16 +50,11 @@ export const oidcDefinition = z
     const { clientSecret, clientPrivateKey, tokensOnly, signOutUrl } = definition;
     report('metadataUrl', addressProblem(definition.metadataUrl, definition.allowInsecure));
     report('signOutUrl', signOutUrl && addressProblem(signOutUrl, definition.allowInsecure));
-    for (const key of ['clientId', 'procedure'] as const)
-      report(key, !tokensOnly && !definition[key] && 'is required');
-    report(
-      'clientSecret',
-      !tokensOnly && !clientSecret && !clientPrivateKey && 'is required, or else clientPrivateKey',
-    );
-    report(
-      'clientPrivateKey',
-      clientSecret && clientPrivateKey && 'cannot be used together with clientSecret',
-    );
+    if (!tokensOnly) {
+      for (const key of ['clientId', 'procedure'] as const) report(key, !definition[key] && 'is required');
+      report('clientSecret', !clientSecret && !clientPrivateKey && 'is required, or else clientPrivateKey');
+    }
+    if (clientSecret) report('clientPrivateKey', clientPrivateKey && 'cannot be used together with clientSecret');
     for (const key of ['clientKeyId', 'clientCertificate'] as const) {
       report(key, definition[key] && !clientPrivateKey && 'needs clientPrivateKey');
     }

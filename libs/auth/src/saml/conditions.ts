@@ -1,7 +1,7 @@
 import { formatDuration } from '#config';
 import { describeTime, mismatch, noPendingSignIn, quote, Refusal, unverified } from '../common/refusal.js';
 import type { SamlDefinition } from './definition.js';
-import { isSameUrl } from './envelope.js';
+import { checkUnambiguous, isSameUrl } from './envelope.js';
 import type { Trust } from './trust.js';
 import { attribute, childNodesOf, isElement, isNamed, NAMESPACES, select, textOf, timeOf } from './xml.js';
 
@@ -24,14 +24,19 @@ export function checkTimes(element: Element, clockSkewMs: number, endName = 'Not
 /** Checks a verified assertion against the Web Browser SSO profile. */
 export function checkConditions(assertion: Element, { sp, definition: { clockSkew: clockSkewMs } }: Trust) {
   const restrictions = select(assertion, 'saml:Conditions', 'saml:AudienceRestriction');
+  const confirmations = select(assertion, 'saml:Subject', 'saml:SubjectConfirmation');
+  const subjects = select(assertion, 'saml:Subject');
+  [assertion, ...subjects, ...confirmations, ...restrictions].forEach(checkUnambiguous);
+  if (timeOf(assertion, 'IssueInstant') === undefined) throw unverified('The assertion has no IssueInstant.');
   if (restrictions.length === 0) throw mismatch('audience', sp.entityId, undefined);
   for (const restriction of restrictions) {
     const audiences = select(restriction, 'saml:Audience').map((audience) => textOf(audience).trim());
-    if (!audiences.includes(sp.entityId)) throw mismatch('audience', sp.entityId, audiences.join(', '));
+    if (!audiences.includes(sp.entityId) || audiences.includes(''))
+      throw mismatch('audience', sp.entityId, audiences.join(', '));
   }
   for (const conditions of select(assertion, 'saml:Conditions')) {
     checkTimes(conditions, clockSkewMs);
-    for (const condition of childNodesOf(conditions).filter(isElement)) {
+    for (const condition of childElementsOf(conditions)) {
       if (KNOWN_CONDITIONS.some((name) => isNamed(condition, name))) continue;
       const type = condition.getAttributeNodeNS(NAMESPACES.xsi, 'type')?.value ?? condition.tagName;
       throw unverified(
@@ -40,7 +45,7 @@ export function checkConditions(assertion: Element, { sp, definition: { clockSke
     }
   }
 
-  const bearers = select(assertion, 'saml:Subject', 'saml:SubjectConfirmation')
+  const bearers = confirmations
     .filter((confirmation) => attribute(confirmation, 'Method') === BEARER)
     .flatMap((confirmation) => select(confirmation, 'saml:SubjectConfirmationData'));
   if (bearers.length === 0) throw unverified('The assertion has no bearer SubjectConfirmation.');

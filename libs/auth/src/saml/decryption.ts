@@ -101,7 +101,7 @@ export async function decrypt(encrypted: Element, posted: Element, trust: Trust)
   const read = (declarations: string): Decrypted => {
     const xml = `<decrypted${declarations}>${text}</decrypted>`;
     const root = parseUntrustedXml(trust.limits, xml, `The content of ${encrypted.localName}`);
-    const [element, second] = childNodesOf(root).filter(isElement);
+    const [element, second] = childElementsOf(root);
     if (element && !second && isNamed(element, expected)) return { element, xml };
     throw mismatch(`content of ${encrypted.localName}`, expected, (second ?? element)?.tagName);
   };

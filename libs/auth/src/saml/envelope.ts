@@ -1,6 +1,17 @@
 import { mismatch, quote, Refusal, unverified } from '../common/refusal.js';
 import type { Trust } from './trust.js';
-import { attribute, descendants, isNamed, parseUntrustedXml, select, SUCCESS, textOf } from './xml.js';
+import {
+  attribute,
+  childNodesOf,
+  descendants,
+  isElement,
+  isNamed,
+  NAMESPACES,
+  parseUntrustedXml,
+  select,
+  SUCCESS,
+  textOf,
+} from './xml.js';
 
 export const decodeBase64 = (text: string) =>
   Buffer.from(text, 'base64')
@@ -12,6 +23,7 @@ export function parseEnvelope(xml: string, trust: Trust): Element {
   const response = parseUntrustedXml(trust.limits, xml, 'The response');
   if (!isNamed(response, 'samlp:Response')) throw mismatch('message', 'Response', response.tagName);
   checkStatus(response);
+  checkUnambiguous(response);
   checkAddressing(response, trust.idp.entityId, trust.sp.callbackUrl);
   return response;
 }
@@ -22,6 +34,21 @@ export function assertionIn(response: Element): Element {
   if (!all[0] || all[1])
     throw unverified(`The response must have exactly one assertion, but has ${all.length}.`);
   return all[0];
+}
+
+const SINGLE = /^(Issuer|Subject|SubjectConfirmationData|Conditions)$/;
+const TEXT_ONLY = /^(Issuer|NameID|Audience)$/;
+const SAML_NAME = /^((Encrypted)?Assertion|Issuer|Subject\w*|NameID|Conditions|Audience)$/;
+
+/** Refuses children that break SAML's schema in a way that two readers could take differently. */
+export function checkUnambiguous(parent: Element): void {
+  for (const child of childElementsOf(parent).filter(({ localName }) => SAML_NAME.test(localName))) {
+    const { localName: name, namespaceURI } = child;
+    if (namespaceURI !== NAMESPACES.saml) throw mismatch(`namespace of ${name}`, NAMESPACES.saml, namespaceURI);
+    if (SINGLE.test(name) && select(parent, `saml:${name}`).length > 1)
+      throw unverified(`${parent.localName} has more than one ${name}.`);
+    if (TEXT_ONLY.test(name) && childElementsOf(child).length > 0) throw unverified(`${name} must be text.`);
+  }
 }
 
 export function checkStatus(response: Element): void {

@@ -46,6 +46,10 @@ export interface MetadataOptions {
 
 const unusable = (problem: string) => unavailable(`The metadata ${problem}.`);
 
+/** The certificates in the `KeyInfo` of a key descriptor or a signature. */
+export const certificatesIn = (parent: Element): X509Certificate[] =>
+  select(parent, 'ds:KeyInfo', 'ds:X509Data', 'ds:X509Certificate').map(textOf).flatMap(parseCertificates);
+
 /** Entra ID and AD FS put WS-Federation roles, with certificates of their own, beside the SAML one. */
 const samlRoleOf = (entity: Element) =>
   select(entity, 'md:IDPSSODescriptor').find((role) =>
@@ -108,8 +112,7 @@ export function readIdp(root: Element, options: MetadataOptions): Idp {
 
   const certificates = select(role, 'md:KeyDescriptor')
     .filter((key) => attribute(key, 'use') !== 'encryption')
-    .flatMap((key) => select(key, 'ds:KeyInfo', 'ds:X509Data', 'ds:X509Certificate'))
-    .flatMap((element) => parseCertificates(textOf(element)));
+    .flatMap(certificatesIn);
   if (certificates.length === 0) throw unusable('has no signing certificate');
 
   const validUntil = validUntilOf(role);

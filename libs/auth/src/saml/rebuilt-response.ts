@@ -34,7 +34,7 @@ export function rebuildResponse(verified: Element): { response: Element; asserti
   const id = attribute(assertion, 'ID');
   if (!id) throw unverified('The assertion has no ID.');
   response.setAttribute('ID', `${id}-response`);
-  response.setAttribute('IssueInstant', attribute(assertion, 'IssueInstant') ?? new Date().toISOString());
+  response.setAttribute('IssueInstant', attribute(assertion, 'IssueInstant') ?? '');
   for (const issuer of select(assertion, 'saml:Issuer'))
     response.insertBefore(issuer.cloneNode(true), response.firstChild);
   return { response, assertion };

@@ -38,17 +38,14 @@ export function isNamed(element: Element, name: Name): boolean {
 
 export const childNodesOf = (node: Node): Node[] => (node.hasChildNodes() ? Array.from(node.childNodes) : []);
 
+export const childElementsOf = (node: Node): Element[] => childNodesOf(node).filter(isElement);
+
+const childrenNamed = (name: Name) => (parent: Element) =>
+  childElementsOf(parent).filter((child) => isNamed(child, name));
+
 /** The elements at a path of children. */
 export const select = (from: Element, ...path: Name[]): Element[] =>
-  path.reduce(
-    (parents, name) =>
-      parents.flatMap((parent) =>
-        childNodesOf(parent)
-          .filter(isElement)
-          .filter((child) => isNamed(child, name)),
-      ),
-    [from],
-  );
+  path.reduce((parents, name) => parents.flatMap(childrenNamed(name)), [from]);
 
 export const descendants = (of: Element, name: Name): Element[] =>
   Array.from(of.getElementsByTagNameNS(...split(name)));
@@ -75,7 +72,7 @@ export function parseXml(xml: string, what: string): Element {
   };
   try {
     const document = new DOMParser({ errorHandler }).parseFromString(xml, 'text/xml');
-    const [root, second] = childNodesOf(document).filter(isElement);
+    const [root, second] = childElementsOf(document);
     if (root && !second) return root;
   } catch {
     // The handler has the first problem; later errors only wrap it.
@@ -100,7 +97,7 @@ export function parseUntrustedXml(limits: XmlLimits, xml: string, what: string):
   for (let level = [root], depth = 1; level.length > 0; depth++) {
     if (depth > maxDepth)
       throw unverified(`${what} is more than ${maxDepth} levels deep (PROCGATE_MAX_SAML_DEPTH).`);
-    level = level.flatMap(childNodesOf).filter(isElement);
+    level = level.flatMap(childElementsOf);
   }
   return root;
 }

@@ -19,11 +19,11 @@ const CONTRACT = {
   sets: { user: { label: 'user', anyOf: ['UserId'], rows: 'one', required: true } },
 } as const;
 
-const valuesFor = (
-  { name }: IdentityProvider,
-  { parameters }: Pick<Identity, 'parameters'>,
-  reference: string,
-) => ({ ...parameters, Provider: name, RequestTraceId: reference });
+type IdentityValues = Pick<Identity, 'parameters'>;
+
+function valuesFor(provider: IdentityProvider, { parameters }: IdentityValues, reference: string) {
+  return { ...parameters, Provider: provider.name, RequestTraceId: reference };
+}
 
 /** The user's own procedure, which turns a verified identity into a user. */
 @Injectable()
@@ -34,7 +34,7 @@ export class SignInProcedure {
   ) {}
 
   /** Gives the user whom the procedure names, and its message in case that user is not let in. */
-  async run(provider: IdentityProvider, identity: Pick<Identity, 'parameters'>, reference: string) {
+  async run(provider: IdentityProvider, identity: IdentityValues, reference: string) {
     const { procedure } = provider.definition;
     if (!procedure) throw broken(`The identity provider ${provider.name} has no procedure.`);
     try {

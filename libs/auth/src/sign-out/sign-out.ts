@@ -7,12 +7,7 @@ import { Callers } from '#domain';
 import { Refusal, messageWithCauses } from '../common/refusal.js';
 import { isToken, newToken } from '../common/tokens.js';
 import { Pages } from '../pages/pages.js';
-import type {
-  IdentityProvider,
-  Logout,
-  ProviderRedirect,
-  ProviderState,
-} from '../protocol/identity-provider.js';
+import type { IdentityProvider, Logout, ProviderRedirect } from '../protocol/identity-provider.js';
 import { readMessage } from '../providers/provider-routes.js';
 import { Providers } from '../providers/providers.js';
 import { Sessions } from '../sessions/sessions.js';
@@ -92,7 +87,7 @@ export class SignOut {
     return hasEnded;
   }
 
-  private async nextAddress(ended: { provider: string; hint: ProviderState } | undefined): Promise<string> {
+  private async nextAddress(ended: EndedSession): Promise<string> {
     if (!ended) return this.signedOut;
     const provider = await this.providers.find(ended.provider);
     try {

@@ -15,6 +15,9 @@ export interface NewSession {
   identity?: Identity;
 }
 
+/** What is needed to sign out at the provider too. Undefined for a session that came from none. */
+export type EndedSession = { provider: string; hint: ProviderState } | undefined;
+
 export type SessionSummary = Pick<UserSession, 'provider' | 'createdAt' | 'lastSeenAt' | 'expiresAt'>;
 
 /** Sessions as the database holds them, timed by its clock. */
@@ -78,8 +81,7 @@ export class SessionStore {
     }));
   }
 
-  /** Deletes the session, and gives what is needed to sign out at the provider too. */
-  async remove(token: string): Promise<{ provider: string; hint: ProviderState } | undefined> {
+  async remove(token: string): Promise<EndedSession> {
     const tokenHash = hashOf(token);
     const row = await this.rows.findOneBy({ tokenHash });
     if (row) await this.rows.delete({ tokenHash });

@@ -19,7 +19,7 @@ export const unsupported = (algorithm: string | undefined) =>
     `The signature uses ${quote(algorithm)}, which is not supported. Use RSA or ECDSA with SHA-256, SHA-384 or SHA-512.`,
   );
 
-/** The one signature of an element, if it has the form that SAML core 5.4 allows. */
+/** The one signature of an element, if it has the form that SAML core 5.4 allows, or covers the whole document. */
 export function signatureOf(signed: Element): Element {
   const [signature, second] = select(signed, 'ds:Signature');
   if (!signature || second) throw unverified(`${signed.localName} must have exactly one signature.`);
@@ -32,7 +32,7 @@ export function signatureOf(signed: Element): Element {
   const isWholeDocument = uri === '' && signed === signed.ownerDocument.documentElement;
   if (!isWholeDocument && !(id && uri === `#${id}`))
     throw unverified('The signature does not refer to its parent element.');
-  if (descendants(reference, 'ds:Transform').length > 2)
+  if (descendants(signature, 'ds:Transform').length > 2)
     throw unverified('The signature has more than two transforms.');
 
   for (const [known, [method]] of [

@@ -13,11 +13,8 @@ export class UntrustedSignature extends Refusal {
 /** Says why a well-formed signature did not verify. `signed` is undefined for a signed query. */
 export function signatureRefusal(certificates: X509Certificate[], signed?: Element): Refusal {
   const known = certificates.map(({ fingerprint256 }) => fingerprint256);
-  const named = (
-    signed ? select(signed, 'ds:Signature', 'ds:KeyInfo', 'ds:X509Data', 'ds:X509Certificate') : []
-  )
-    .flatMap((element) => parseCertificates(textOf(element)))
-    .map(({ fingerprint256 }) => fingerprint256);
+  const signatures = signed ? select(signed, 'ds:Signature') : [];
+  const named = signatures.flatMap(certificatesIn).map(({ fingerprint256 }) => fingerprint256);
   const expected = `The provider's certificates have the fingerprints ${known.join(', ')}.`;
 
   if (named.some((fingerprint) => known.includes(fingerprint)))
