@@ -56,7 +56,14 @@ onEachEngine('The forms in which providers speak OpenID Connect', (engine) => {
     const visitor = new Visitor();
     const { location } = await idp.begin('idp', visitor);
     const { state, nonce } = Object.fromEntries(new URL(location).searchParams);
-    const token = await sign({ iss: idp.url, aud: 'procgate', sub: 'ada', nonce, iat: now(), exp: now() + 300 });
+    const token = await sign({
+      iss: idp.url,
+      aud: 'procgate',
+      sub: 'ada',
+      nonce,
+      iat: now(),
+      exp: now() + 300,
+    });
     const form = { state, code: JSON.stringify({ id_token: token }) };
     await visitor.open(`${site.url}/auth/idp/callback`, { form, crossSite: true });
     expect(await visitor.me(site)).toMatchObject({ username: 'recorded' });

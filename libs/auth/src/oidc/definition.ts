@@ -54,7 +54,8 @@ export const oidcDefinition = z
       for (const key of ['clientId', 'procedure'] as const) report(key, !definition[key] && 'is required');
       report('clientSecret', !clientSecret && !clientPrivateKey && 'is required, or else clientPrivateKey');
     }
-    if (clientSecret) report('clientPrivateKey', clientPrivateKey && 'cannot be used together with clientSecret');
+    if (clientSecret)
+      report('clientPrivateKey', clientPrivateKey && 'cannot be used together with clientSecret');
     for (const key of ['clientKeyId', 'clientCertificate'] as const) {
       report(key, definition[key] && !clientPrivateKey && 'needs clientPrivateKey');
     }

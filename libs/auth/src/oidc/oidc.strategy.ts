@@ -38,10 +38,13 @@ export class OidcStrategy extends Strategy implements ProtocolStrategy {
     request: Request,
     options: object,
   ): void {
-    // The library would read a posted form from the stream, which was read to find the state. `currentUrl` has its fields.
-    const { method } = request;
-    super.authenticate(Object.assign(request, { method: 'GET', session: this.session }), options);
-    request.method = method;
+    // The library would read a posted form from the stream, which is spent. `currentUrl` has the form's fields.
+    // Both are set on a view of the request, whose own `session` may be a host application's.
+    const view = Object.create(request, {
+      method: { value: 'GET' },
+      session: { value: this.session },
+    }) as Request;
+    super.authenticate(view, options);
   }
 
   /** From the public URL, so that no Host header is trusted. */

@@ -3,7 +3,7 @@ import { describeTime, mismatch, noPendingSignIn, quote, Refusal, unverified } f
 import type { SamlDefinition } from './definition.js';
 import { checkUnambiguous, isSameUrl } from './envelope.js';
 import type { Trust } from './trust.js';
-import { attribute, childNodesOf, isElement, isNamed, NAMESPACES, select, textOf, timeOf } from './xml.js';
+import { attribute, childElementsOf, isNamed, NAMESPACES, select, textOf, timeOf } from './xml.js';
 
 const BEARER = 'urn:oasis:names:tc:SAML:2.0:cm:bearer';
 /** An assertion is used once, and passed on to nobody, so the last two always hold. */

@@ -6,7 +6,7 @@ import { mismatch, quote, unverified } from '../common/refusal.js';
 import type { Trust } from './trust.js';
 import {
   attribute,
-  childNodesOf,
+  childElementsOf,
   descendants,
   isElement,
   isNamed,

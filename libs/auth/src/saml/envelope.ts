@@ -2,9 +2,8 @@ import { mismatch, quote, Refusal, unverified } from '../common/refusal.js';
 import type { Trust } from './trust.js';
 import {
   attribute,
-  childNodesOf,
+  childElementsOf,
   descendants,
-  isElement,
   isNamed,
   NAMESPACES,
   parseUntrustedXml,
@@ -44,7 +43,8 @@ const SAML_NAME = /^((Encrypted)?Assertion|Issuer|Subject\w*|NameID|Conditions|A
 export function checkUnambiguous(parent: Element): void {
   for (const child of childElementsOf(parent).filter(({ localName }) => SAML_NAME.test(localName))) {
     const { localName: name, namespaceURI } = child;
-    if (namespaceURI !== NAMESPACES.saml) throw mismatch(`namespace of ${name}`, NAMESPACES.saml, namespaceURI);
+    if (namespaceURI !== NAMESPACES.saml)
+      throw mismatch(`namespace of ${name}`, NAMESPACES.saml, namespaceURI);
     if (SINGLE.test(name) && select(parent, `saml:${name}`).length > 1)
       throw unverified(`${parent.localName} has more than one ${name}.`);
     if (TEXT_ONLY.test(name) && childElementsOf(child).length > 0) throw unverified(`${name} must be text.`);

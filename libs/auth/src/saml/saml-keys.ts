@@ -41,9 +41,8 @@ export type RolloverStep = 'add' | 'switch' | 'retire';
 function suppliedKey(definition: SamlDefinition, stage: keyof typeof SUPPLIED_KEYS): SpKey | undefined {
   const [certificateKey, name] = SUPPLIED_KEYS[stage];
   const [certificate, pem] = [definition[certificateKey], definition[name]];
-  return (
-    certificate && pem && { certificate, privateKey: privateKeyAsPem(readPrivateKey(name, pem, certificate)) }
-  );
+  if (!certificate || !pem) return undefined;
+  return { certificate, privateKey: privateKeyAsPem(readPrivateKey(name, pem, certificate)) };
 }
 
 const fingerprintsOf = ({ current, next, previous }: SpKeys) => ({
@@ -80,17 +79,12 @@ export class SamlKeys {
       suppliedKey(definition, stage),
     );
     const current = supplied ?? generated;
+    if (!current) return undefined;
     const otherAs = (stage: SamlKey['otherStage']) =>
       !supplied && row?.otherStage === stage ? other : undefined;
-    return (
-      current && {
-        current,
-        next: next ?? otherAs('next'),
-        previous: previous ?? otherAs('previous'),
-        // A generated key that a supplied one has replaced goes on decrypting.
-        all: [supplied, generated, next, previous, other].filter((key) => key !== undefined),
-      }
-    );
+    // A generated key that a supplied one has replaced goes on decrypting.
+    const all = [supplied, generated, next, previous, other].filter((key) => key !== undefined);
+    return { current, next: next ?? otherAs('next'), previous: previous ?? otherAs('previous'), all };
   }
 
   /** One step of replacing a generated key. */

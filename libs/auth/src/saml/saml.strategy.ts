@@ -5,6 +5,9 @@ import { toBinding, writerOptions } from './outgoing.js';
 import type { Trust } from './trust.js';
 import { verifyResponse } from './verify-response.js';
 
+/** Typed against an older Express. */
+type LibraryRequest = Parameters<Strategy['authenticate']>[0];
+
 /**
  * The Web Browser SSO profile. passport-saml sends the request. The response goes to our verifier, since passport-saml
  * can be given no other than node-saml's, which lacks algorithms and checks that we have.
@@ -36,17 +39,16 @@ export class SamlStrategy extends Strategy implements ProtocolStrategy {
     this.requestId = step.name === 'login' ? `_${hashOf(step.state)}` : '';
   }
 
-  /** The library's `Request` is that of an older Express. */
   override authenticate(request: object): void {
     const { step } = this;
     if (step.name === 'login') {
-      // The library would parse and act on any SAML message in the query, with none of our limits.
-      Object.defineProperty(request, 'query', { value: {} });
+      // The library would parse and act on any SAML message in the request, with none of our limits.
+      const view = Object.create(request, { query: { value: {} }, body: { value: {} } }) as LibraryRequest;
       const additionalParams = {
         RelayState: step.state,
         ...(step.loginHint && { login_hint: step.loginHint }),
       };
-      super.authenticate(request as Parameters<Strategy['authenticate']>[0], { additionalParams });
+      super.authenticate(view, { additionalParams });
     } else {
       const { SAMLResponse: base64 = '' } = step.fields;
       this.withRetry((trust) => verifyResponse(base64, step.providerState, trust)).then(

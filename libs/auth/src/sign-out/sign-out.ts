@@ -11,6 +11,7 @@ import type { IdentityProvider, Logout, ProviderRedirect } from '../protocol/ide
 import { readMessage } from '../providers/provider-routes.js';
 import { Providers } from '../providers/providers.js';
 import { Sessions } from '../sessions/sessions.js';
+import type { EndedSession } from '../storage/session-store.js';
 import { SignInStates } from '../storage/sign-in-states.js';
 
 const TICKET_LIFETIME_MS = 60_000;

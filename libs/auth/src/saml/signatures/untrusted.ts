@@ -1,7 +1,7 @@
 import type { X509Certificate } from 'node:crypto';
-import { parseCertificates } from '#definitions';
 import { Refusal, unverified } from '../../common/refusal.js';
-import { select, textOf } from '../xml.js';
+import { certificatesIn } from '../idp-metadata.js';
+import { select } from '../xml.js';
 
 /** A signature that none of the provider's known certificates verifies. Newer metadata might. */
 export class UntrustedSignature extends Refusal {
