@@ -9,11 +9,7 @@ import { UnknownSigner } from './signing-keys.js';
 const textIn = (value: unknown) => (typeof value === 'string' && value ? value : undefined);
 
 /** No one claim tells access tokens from ID tokens at every provider, so the strongest sign that the token has decides. */
-export function isAccessToken(
-  { typ = 'JWT' }: JWTHeaderParameters,
-  claims: JWTPayload,
-  clientId?: string,
-): boolean {
+function isAccessToken({ typ = 'JWT' }: JWTHeaderParameters, claims: JWTPayload, clientId?: string): boolean {
   const has = (...names: string[]) => names.some((name) => name in claims);
   if (/^(application\/)?at\+jwt$/i.test(typ)) return true;
   if (/^(application\/)?(logout|id_token|secevent)\+jwt$/i.test(typ) || has('events')) return false;

@@ -85,20 +85,14 @@ async function plainTextOf(encrypted: Element, { sp }: Trust): Promise<string> {
   );
 }
 
-export interface Decrypted {
-  element: Element;
-  /** The text of the element's document. */
-  xml: string;
-}
-
 /**
- * What was encrypted may use the prefixes of the place where it stood, which `posted` has even where
- * canonicalisation has dropped them. `alone` reads it without them, as it may have been signed.
+ * Gives the element and the text of its document. It may use the prefixes of the place where it stood, which `posted`
+ * has even where canonicalisation has dropped them. `alone` reads it without them, as it may have been signed.
  */
 export async function decrypt(encrypted: Element, posted: Element, trust: Trust) {
   const text = (await plainTextOf(encrypted, trust)).replace(/^\uFEFF?(<\?xml\s[^>]*\?>)?/, '');
   const expected = CONTENTS[encrypted.localName as keyof typeof CONTENTS];
-  const read = (declarations: string): Decrypted => {
+  const read = (declarations: string) => {
     const xml = `<decrypted${declarations}>${text}</decrypted>`;
     const root = parseUntrustedXml(trust.limits, xml, `The content of ${encrypted.localName}`);
     const [element, second] = childElementsOf(root);

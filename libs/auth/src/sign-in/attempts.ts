@@ -5,7 +5,7 @@ import { type ArgumentsHost, Catch, type ExceptionFilter, Inject, Injectable } f
 import type { Request, Response } from 'express';
 import { Counter } from 'prom-client';
 import { type Config, CONFIG, messageOf } from '#config';
-import { currentSpan, log, traced } from '#runtime';
+import { currentSpan, log, type Span, traced } from '#runtime';
 import { isDatabaseOutage } from '#database';
 import { HttpResponse } from '#http';
 import { Callers, Users } from '#domain';
@@ -35,7 +35,7 @@ interface Admission {
 }
 
 /** The attempts' spans. A guard's steps and its handler's run in the same one, which ends with the response. */
-const spans = new WeakMap<Attempt, ReturnType<typeof AsyncLocalStorage.snapshot>>();
+const spans = new WeakMap<Attempt, { span: Span; enter: <Result>(work: () => Result) => Result }>();
 
 /** Carries the page of a refused attempt out of a guard or a handler. */
 class RefusedAttempt extends Error {
@@ -72,7 +72,7 @@ export class Attempts {
       () => ({ name: `sign-in ${provider}`, kind: 'internal', attributes }),
       async (span) => {
         if (!span) return;
-        spans.set(attempt, AsyncLocalStorage.snapshot());
+        spans.set(attempt, { span, enter: AsyncLocalStorage.snapshot() });
         await finished(response).catch(() => undefined);
       },
     );
@@ -82,11 +82,11 @@ export class Attempts {
   /** Runs steps of the attempt. Whatever they throw is logged as a refusal, and thrown on for `RefusalFilter`. */
   async run<Result>(attempt: Attempt, steps: () => Promise<Result>): Promise<Result> {
     const { provider, reference } = attempt;
-    const inSpan = spans.get(attempt);
+    const { span, enter } = spans.get(attempt) ?? {};
     try {
-      return await (inSpan ? inSpan(steps) : steps());
+      return await (enter ? enter(steps) : steps());
     } catch (error) {
-      inSpan?.(currentSpan)?.fail(error instanceof Error ? error.constructor.name : '_OTHER');
+      span?.fail(error instanceof Error ? error.constructor.name : '_OTHER');
       const refusal = asRefusal(error, reference);
       log.warn({ reference, provider }, `Sign-in ${refusal.outcome.result}: ${refusal.message}`);
       await this.record(attempt, refusal.outcome.result, refusal.message).catch((err: unknown) => {

@@ -8,10 +8,10 @@ import type { Identity, ProtocolStrategy } from '../protocol/identity-provider.j
 /** Passport has one list of strategies for the whole process, where `saml` and `oidc` may be a host application's. */
 export const STRATEGY_NAME = 'procgate';
 
-/** What a guard gives to `ProviderStrategy` as Passport's options: a sign-in that is verified already, or a step to take. */
-export type StrategyOptions = { verified: object } | Step;
+/** What a guard gives to `ProviderStrategy` as Passport's options: a sign-in that is verified already, or a strategy to run. */
+export type StrategyOptions = { verified: object } | StrategyRun;
 
-interface Step {
+interface StrategyRun {
   strategy: ProtocolStrategy;
   /** At login, in place of Passport's redirect, which would answer before the sign-in is stored. */
   onRedirect?: (url: string) => Promise<void>;
@@ -28,8 +28,12 @@ const signsNobodyIn = (reason = 'The message signs nobody in.') => unverified(re
 @Injectable()
 export class ProviderStrategy extends PassportStrategy(passport.Strategy, STRATEGY_NAME) {
   override authenticate(request: Request, options: StrategyOptions): void {
+    if ('verified' in options) this.success(options.verified);
+    else this.run(request, options);
+  }
+
+  private run(request: Request, options: StrategyRun): void {
     const [success, error] = [this.success.bind(this), this.error.bind(this)];
-    if ('verified' in options) return success(options.verified);
     const { strategy, onRedirect = () => Promise.reject(signsNobodyIn()) } = options;
     Object.assign(strategy, {
       redirect: (url: string) => onRedirect(url).catch(error),
@@ -39,7 +43,7 @@ export class ProviderStrategy extends PassportStrategy(passport.Strategy, STRATE
     }).authenticate(request, {});
   }
 
-  validate(identity: Identity, { onIdentity }: Step): Promise<object> {
+  validate(identity: Identity, { onIdentity }: StrategyRun): Promise<object> {
     return onIdentity ? onIdentity(identity) : Promise.reject(signsNobodyIn());
   }
 }
