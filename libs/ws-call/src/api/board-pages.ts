@@ -48,9 +48,9 @@ class RunJob extends Job {
 
 /** Serves the board's page without its web font. */
 class PageAdapter extends ExpressAdapter {
-  override setEntryRoute({ method, route, handler }: Parameters<ExpressAdapter['setEntryRoute']>[0]): this {
-    this.app[method](route, (_request, response, next) => {
-      const { name, params } = handler({ basePath: this.basePath, uiConfig: this.uiConfig });
+  override setEntryRoute(entry: Parameters<ExpressAdapter['setEntryRoute']>[0]): this {
+    this.app[entry.method](entry.route, (_request, response, next) => {
+      const { name, params } = entry.handler({ basePath: this.basePath, uiConfig: this.uiConfig });
       response.render(name, params, (error: Error | null, html) =>
         error ? next(error) : response.send(html.replace(WEB_FONT, '')),
       );

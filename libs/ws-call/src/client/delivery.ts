@@ -6,6 +6,7 @@ import { authenticated, soapHeaderOf } from './auth/strategies.js';
 import type { Principal } from './auth/strategy.js';
 import { Cancellation, pause, unlessAborted } from './cancellation.js';
 import { type ExchangeLimits, type Exchange, exchange, type OutgoingRequest } from './exchange.js';
+import type { Waiter } from './pacer.js';
 import { contentTypeOf, inEnvelope, type PlannedRequest, toOutgoingRequest } from './planned-request.js';
 import { followRedirects } from './redirects.js';
 import { type Secrets, secretsOf } from './request-secrets.js';
@@ -15,15 +16,11 @@ import { DEFAULT_HEADERS, type ServiceMethod } from './service-method.js';
 import { signed } from './signature.js';
 import { substituteCredentials } from './substitution.js';
 
-export interface DeliveryOptions {
+export interface DeliveryOptions extends Waiter {
   timeoutMs: number;
   masker: Masker;
-  /** Ends every wait, and keeps the next attempt from starting. */
-  waitSignal: AbortSignal;
   /** Ends an exchange that is under way. */
   exchangeSignal?: AbortSignal;
-  /** Wraps the statements by which the rate limit is shared. */
-  retryOnOutage<Result>(work: () => Promise<Result>): Promise<Result>;
   /** The last thing before the request goes out. */
   beforeSend?(): Promise<void>;
   /** The service is known not to have acted on the request, or may be sent it again. */

@@ -15,8 +15,11 @@ const REDIS_ANSWER_MS = 1000;
 /** A turn cannot be given back, so a process takes long ones one at a time, and a cancel wastes only one. */
 const LONG_TURN_MS = 200;
 
-interface Waiter {
+/** How a request waits for its turn. */
+export interface Waiter {
+  /** Ends every wait, and keeps the next attempt from starting. */
   waitSignal: AbortSignal;
+  /** Wraps the statements by which the rate limit is shared. */
   retryOnOutage<Result>(work: () => Promise<Result>): Promise<Result>;
 }
 

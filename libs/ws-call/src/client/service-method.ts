@@ -13,7 +13,7 @@ const ACCEPTED = {
   ndjson: 'application/x-ndjson, */*;q=0.8',
 };
 
-export const lowerCased = (headers: Record<string, string> = {}): Record<string, string> =>
+const lowerCased = (headers: Record<string, string> = {}): Record<string, string> =>
   Object.fromEntries(Object.entries(headers).map(([name, value]) => [name.toLowerCase(), value]));
 
 export function secretNamesOf(service: Service, methods: Method[]): RegExp {
@@ -30,6 +30,7 @@ export function planMethod(name: string, method: Method, service: Service, confi
   return {
     ...method,
     name,
+    isSoap,
     verb: verbOf(method, isSoap),
     operation: method.operation ?? name,
     idempotent: isIdempotent(method, isSoap),

@@ -1,6 +1,6 @@
 import { setMaxListeners } from 'node:events';
 import { OnWorkerEvent, Processor, WorkerHost } from '@nestjs/bullmq';
-import { Provider } from '@nestjs/common';
+import type { Provider } from '@nestjs/common';
 import { DelayedError, type Job, UnrecoverableError } from 'bullmq';
 import { type Config, CONFIG } from '#config';
 import { log, withTimeout } from '#runtime';

@@ -12,7 +12,7 @@ const isNumberType = (type: string): boolean => ['integer', 'decimal', 'float'].
 /** As `storable` in the database library, which the reading thread must not load. */
 const storable = (text: string) => text.toWellFormed().replaceAll('\0', '\uFFFD');
 
-export class ColumnFiller {
+class ColumnFiller {
   /** Some row has the column, if only as an empty list or a null. */
   isFound = false;
   /** Set for a column of numbers in CSV. */

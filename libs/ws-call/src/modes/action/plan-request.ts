@@ -30,7 +30,7 @@ export async function planRequest(
 
   const url = await planUrl();
   const content = await BODY_FORMATS[method.request]({
-    isSoap: Boolean(service.definition.soap),
+    isSoap: method.isSoap,
     ask,
     addHeaders: (rows) => headerRows.push(...rows),
     contentType: () =>

@@ -27,7 +27,7 @@ function lossesOf({ table, rows }: OfferedTable, signature: Procedure): string[]
  */
 export async function replyInputs(
   reply: Reply,
-  { method, service, masker }: ServiceCall,
+  { method, masker }: ServiceCall,
   signature: Procedure,
   log: RunLog,
 ): Promise<OfferedTable[]> {
@@ -37,10 +37,10 @@ export async function replyInputs(
     reply.encodedText();
     return contractTables(reply, () => [reply.text(), null]);
   }
-  const isSoap = Boolean(service.definition.soap);
+  const { format, isSoap } = method;
   const { tables, warnings, content } = await tablesOf(method.tables, {
     reply,
-    format: method.format,
+    format,
     isSoap,
   });
   for (const line of [...warnings, ...tables.flatMap((table) => lossesOf(table, signature))])

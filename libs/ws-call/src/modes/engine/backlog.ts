@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Between, type FindOperator, type FindOptionsWhere, In, MoreThan } from 'typeorm';
+import { Between, type FindOptionsWhere, In, MoreThan } from 'typeorm';
 import { MAX_CONCURRENCY } from '../../definitions/jobs.js';
 import { RunRequest } from '../../runs/entities.js';
 import type { Lease } from '../../runs/lease.js';
@@ -187,7 +187,7 @@ export class Backlog {
   }
 
   /** Of these requests, those that are waiting and due. */
-  private async findDue(ordinal: FindOperator<number>): Promise<RunRequest[]> {
+  private async findDue(ordinal: FindOptionsWhere<RunRequest>['ordinal']): Promise<RunRequest[]> {
     const due: RunRequest[] = [];
     for (const request of await this.find({ ordinal, state: 'waiting' }))
       if (request.notBeforeMs === null || !(await this.delays.holdUnlessDue(request))) due.push(request);

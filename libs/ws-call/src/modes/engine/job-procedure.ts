@@ -68,18 +68,15 @@ export class JobProcedure {
   ) {
     const { job, lease } = active;
     // A run from SQL has had its parameters checked by nobody yet.
-    this.inputs = toInputs(
-      job,
-      signature,
-      completeParameters(job, parseJson(lease.run.parameters) as JsonObject),
-    );
+    const parameters = completeParameters(job, parseJson(lease.run.parameters) as JsonObject);
+    this.inputs = toInputs(job, signature, parameters);
   }
 
   /** For a call that only answers a question. */
   ask(call: JobCall): Promise<CallResult> {
     const { lease } = this.active;
     return lease.retryOnOutage(() =>
-      this.treatTimeoutAsOutage(this.call(this.runner, call, lease.cancellation.repeatableWork)),
+      this.treatTimeoutAsOutage(this.invoke(this.runner, call, lease.cancellation.repeatableWork)),
     );
   }
 
@@ -110,7 +107,7 @@ export class JobProcedure {
       this.runner.transaction(async (transaction) =>
         checkpoint.record(
           transaction,
-          called ?? (await this.treatTimeoutAsOutage(this.call(transaction, call))),
+          called ?? (await this.treatTimeoutAsOutage(this.invoke(transaction, call))),
         ),
       );
 
@@ -138,13 +135,13 @@ export class JobProcedure {
 
   private async callOutsideTransaction(call: JobCall, signal: AbortSignal): Promise<CallResult> {
     await this.active.lease.refresh(signal);
-    return this.active.lease.retryOnOutage(() => this.call(this.runner, call), {
+    return this.active.lease.retryOnOutage(() => this.invoke(this.runner, call), {
       repeatsDeadlocks: false,
       signal,
     });
   }
 
-  private call(
+  private invoke(
     runner: Pick<ProcedureRunner, 'call'>,
     call: JobCall,
     signal = call.signal,

@@ -36,12 +36,8 @@ export async function findRunNumbers(
 
 export function loadRuns(manager: EntityManager, runNumbers: number[]): Promise<Run[]> {
   if (runNumbers.length === 0) return Promise.resolve([]);
-  return hinted(
-    BY_KEY,
-    runs(manager)
-      .where({ runNumber: In(runNumbers) })
-      .orderBy('run.runNumber', 'DESC'),
-  ).getMany();
+  const query = runs(manager).where({ runNumber: In(runNumbers) });
+  return hinted(BY_KEY, query.orderBy('run.runNumber', 'DESC')).getMany();
 }
 
 /** The oldest run of a job that has not ended. */
