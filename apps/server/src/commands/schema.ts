@@ -1,5 +1,5 @@
 import 'reflect-metadata';
-import { fileSchema } from '../../../../libs/admin/src/definitions/file-schema.js';
+import { fileSchema } from '#admin';
 import { DEFINITION_KINDS } from '../definition-kinds.js';
 
 export const schemaText = (): string => `${JSON.stringify(fileSchema(DEFINITION_KINDS), null, 2)}\n`;
