@@ -1,5 +1,4 @@
 import { readFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { resolve } from 'node:path';
 import { Linter } from 'eslint';
 import { expect, test } from 'vitest';
@@ -7,7 +6,6 @@ import { requireFields } from '../../libs/database/src/engine/version-guards.js'
 import { importRules } from '../../scripts/import-rules.js';
 import { procgateIn } from '../support/procgate.js';
 
-const require = createRequire(import.meta.url);
 const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
 
 test.for(['pg', 'pg-protocol', 'mssql', 'tedious', 'typeorm'])(
@@ -31,7 +29,7 @@ test.for([
   const site = procgateIn();
   const patch = site.write(
     'patch.cjs',
-    `require(${JSON.stringify(require.resolve(library))}).${holder}.${name} = undefined;`,
+    `require(${JSON.stringify(resolve('node_modules', library))}).${holder}.${name} = undefined;`,
   );
   const { code, stderr } = await site.run(['check'], {
     env: { DATABASE_URL: url(), NODE_OPTIONS: `--require ${patch}` },
@@ -45,7 +43,9 @@ test('a field that a library no longer has is named too', () => {
       this.processID = 1;
     }
   }
-  expect(() => requireFields('pg', Client, 'processID', 'secretKey')).toThrow('The installed pg has no secretKey.');
+  expect(() => requireFields('pg', Client, 'processID', 'secretKey')).toThrow(
+    'The installed pg has no secretKey.',
+  );
 });
 
 test.for([
@@ -54,7 +54,11 @@ test.for([
   ['libs/database/src/mssql/internals/retirement.ts', "import 'tedious/lib/data-type.js';", 0],
   ['libs/database/src/mssql/batches.ts', "import 'csv-parse/sync';", 0],
 ])('in %s, the linter finds in `%s` %i deep imports', ([file, code, count]) => {
-  const config = { files: ['**/*.ts'], plugins: { procgate: importRules }, rules: { 'procgate/layers': 'error' } };
+  const config = {
+    files: ['**/*.ts'],
+    plugins: { procgate: importRules },
+    rules: { 'procgate/layers': 'error' },
+  };
   expect(new Linter().verify(code, config, resolve(file)).map(({ message }) => message)).toEqual(
     Array(count).fill(expect.stringContaining('a folder named internals')),
   );

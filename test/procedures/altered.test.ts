@@ -8,13 +8,18 @@ import {
   PublishRunner,
   rowsToJson,
 } from '#procedures';
+import { TaskRunner } from '#runtime';
 import { useCore } from '../support/core.js';
 import { blockedSessions, connect, onEngine } from '../support/engines.js';
 
 /** With no watcher, only the call itself can notice a change. */
 function useUnwatched(engine, env?) {
   const core = useCore(engine, { PROCGATE_POOL_WAIT: '60s', ...env });
-  beforeAll(() => core.get(Catalog).beforeApplicationShutdown());
+  beforeAll(() => {
+    const tasks = core.get(TaskRunner);
+    tasks.onModuleDestroy();
+    return tasks.beforeApplicationShutdown();
+  });
   /** As the plain contract calls: the rows of its last set, or its output. */
   core.plain = async (name, values = {}, call = {}) => {
     const { sets, output } = await core.get(PublishRunner).callOverload(name, call, ([procedure]) => {
