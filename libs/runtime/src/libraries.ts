@@ -1,10 +1,8 @@
 import { createRequire } from 'node:module';
-import type * as bullmq from 'bullmq';
 import type * as ioredis from 'ioredis';
 import type * as undici from 'undici';
 
 interface Libraries {
-  bullmq: typeof bullmq;
   ioredis: typeof ioredis;
   undici: typeof undici;
 }
