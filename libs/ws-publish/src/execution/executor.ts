@@ -49,7 +49,7 @@ export class Executor {
       request: { http, endpoint },
       record,
       isShared,
-      options = {},
+      options,
     } = execution;
     const { method, timeoutMs, boundHeaders } = endpoint;
     const plan = planOf(execution, this.config.publishing);

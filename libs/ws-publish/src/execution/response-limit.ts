@@ -27,13 +27,13 @@ export class ResponseLimit implements Wrapper {
     const plan = planOf(execution, this.config.publishing);
     const hasSets = method.response !== 'raw' && method.response !== 'row';
     const sink =
-      options?.sink ?? (hasSets ? bufferingSink(plan, maxResponseBytes, method.procedure) : undefined);
+      options.sink ?? (hasSets ? bufferingSink(plan, maxResponseBytes, method.procedure) : undefined);
     try {
       const response = await next({ ...execution, plan, options: { ...options, sink } });
       if (!isLongerThan(response, maxResponseBytes)) return response;
       throw new ResultTooLargeError(record.call?.procedure.name ?? method.procedure, maxResponseBytes);
     } catch (error) {
-      if (error instanceof ResultTooLargeError && !options?.isStream) error.message += STREAM_ADVICE;
+      if (error instanceof ResultTooLargeError && !options.isStream) error.message += STREAM_ADVICE;
       throw error;
     }
   }

@@ -15,10 +15,10 @@ export interface Execution {
   /** Given by a transport that can send rows as they come. */
   readonly reply: Reply | undefined;
   /** Made by the first wrapper that needs it, so that an answer from the cache costs no planning. */
-  readonly plan?: CallPlan;
+  readonly plan: CallPlan | undefined;
   /** The answer is for later requests too, so it is made whole, and whether or not this caller stays. */
-  readonly isShared?: boolean;
-  readonly options?: Pick<Call, 'signal' | 'onStart' | 'onUnchanged' | 'sink' | 'isStream'>;
+  readonly isShared: boolean;
+  readonly options: Pick<Call, 'signal' | 'onStart' | 'onUnchanged' | 'sink' | 'isStream'>;
 }
 
 export type Execute = (execution: Execution) => PublishedResponse | Promise<PublishedResponse>;

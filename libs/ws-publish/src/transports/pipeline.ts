@@ -4,6 +4,7 @@ import { claimsOf } from '#domain';
 import { Admission } from '../auth/admission.js';
 import type { ParsedRequest, RequestBody } from '../contracts/parsed-request.js';
 import { ErrorResponder } from '../execution/error-responder.js';
+import type { Execution } from '../execution/wrapper.js';
 import { Executor } from '../execution/executor.js';
 import { RequestRecord } from '../execution/request-record.js';
 import { Reply } from '../http/reply.js';
@@ -20,6 +21,7 @@ export interface MethodRequest extends Omit<ParsedRequest, 'caller' | 'claims' |
 }
 
 const NO_BODY: RequestBody = {};
+const NO_OPTIONS: Execution['options'] = { sink: undefined };
 
 /** What happens to every request, whether it came as REST or as the call of an MCP tool. */
 @Injectable()
@@ -33,14 +35,36 @@ export class Pipeline {
 
   /** Admits the request, parses it into a value, and has that run. */
   async call(given: MethodRequest, record: RequestRecord): Promise<PublishedResponse> {
-    const { http, version, endpoint, readBody, reply } = given;
+    const { http, version, endpoint, pathValues, query, accept, idempotencyKey, values, readBody, reply } =
+      given;
     const sender = await this.admission.admit(http, version.api, endpoint, record);
     try {
       const body = readBody ? await readBody() : NO_BODY;
       record.content = body.content;
       const { caller } = sender;
       const claims = sender.claims ?? (endpoint.bindsClaims ? await claimsOf(caller) : undefined);
-      return await this.executor.execute({ request: { ...given, caller, claims, body }, record, reply });
+      // Adding to an object that a spread made is several times slower, so every field is there from the start.
+      const request = {
+        http,
+        version,
+        endpoint,
+        pathValues,
+        query,
+        accept,
+        idempotencyKey,
+        values,
+        caller,
+        claims,
+        body,
+      };
+      return await this.executor.execute({
+        request,
+        record,
+        reply,
+        plan: undefined,
+        isShared: false,
+        options: NO_OPTIONS,
+      });
     } catch (error) {
       // A pattern matched the routine, which has been dropped within the last second.
       throw error instanceof MissingProcedureError && endpoint.method.without ? nothingHere() : error;
