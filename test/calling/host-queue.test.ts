@@ -1,3 +1,4 @@
+import { join } from 'node:path';
 import { BullModule, getQueueToken, Processor, WorkerHost } from '@nestjs/bullmq';
 import { Module } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
@@ -32,12 +33,15 @@ onEachEngine('a host application with a BullModule of its own', (engine) =>
       }
       Processor('runs')(HostProcessor);
       class Host {}
+      const PROCGATE_DATA_DIR = join(site.folder, '.procgate');
       const connection = { url: redis.url };
       Module({
         imports: [
           BullModule.forRoot({ connection }),
           BullModule.registerQueue({ name: 'runs' }),
-          ProcgateModule.forRoot({ environment: { ...site.env, PROCGATE_LOG_LEVEL: 'error' } }),
+          ProcgateModule.forRoot({
+            environment: { ...site.env, PROCGATE_DATA_DIR, PROCGATE_LOG_LEVEL: 'error' },
+          }),
           ProcgateCallModule,
         ],
         providers: [HostProcessor],
