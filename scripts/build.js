@@ -5,7 +5,7 @@ import { createRequire } from 'node:module';
 import { build } from 'vite';
 import { BUILD_STAMP, root, sourceFingerprint } from './fingerprint.js';
 
-const ASSET = /\.(sql|yaml|css|html|js|svg)$/;
+const ASSET = /\.(sql|yaml|json|css|html|js|svg)$/;
 
 process.chdir(root);
 process.env.NODE_ENV = 'production';

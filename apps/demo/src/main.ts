@@ -61,7 +61,7 @@ async function demo(): Promise<void> {
   };
   const config = { ...base, dataDir, environment };
 
-  await serve({ apply: inDemo('procgate.yaml') }, config, {
+  await serve({ apply: [inDemo('procgate.yaml')] }, config, {
     imports: [SiteModule],
     async prepare({ database: { engine } }) {
       const output = { message: () => undefined, table: () => undefined };

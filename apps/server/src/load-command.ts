@@ -10,6 +10,7 @@ interface Commands {
   init: typeof import('./commands/init.js');
   key: typeof import('./commands/key.js');
   migrate: typeof import('./commands/migrate.js');
+  openapi: typeof import('./commands/openapi.js');
   run: typeof import('./commands/run.js');
   'saml-key': typeof import('./commands/saml-key.js');
   schema: typeof import('./commands/schema.js');

@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { Argument, Command, Option } from 'commander';
 import type { RolloverStep } from '#auth';
 import type { ApplyOptions } from './commands/apply.js';
+import type { CheckOptions } from './commands/check.js';
 import type { InitOptions } from './commands/init.js';
 import type { RunOptions } from './commands/run.js';
 import type { ServeOptions } from './commands/serve.js';
@@ -18,7 +19,7 @@ export const program = new Command('procgate')
 
 program
   .command('init')
-  .description('write a starter procgate.yaml and sql/, overwriting nothing')
+  .description('write a starter project with its CI workflow, overwriting nothing')
   .addOption(
     new Option('--engine <engine>', 'the SQL dialect').choices(['postgres', 'mssql']).default('postgres'),
   )
@@ -28,7 +29,7 @@ program
   .command('serve')
   .description('migrate, then serve HTTP and work on runs')
   .addOption(new Option('--role <role>', 'only one of the two').choices(['web', 'worker']))
-  .option('--apply <file>', 'store these definitions first')
+  .option('--apply <paths...>', 'store the definitions in these files and folders first')
   .option('--processes <count>', 'web processes behind the one port: a number, or auto for one on each core')
   .option(
     '--watch [paths...]',
@@ -52,10 +53,13 @@ program
 program
   .command('apply')
   .description('store definitions, all or none, and print what changes')
-  .argument('<file>', 'YAML or JSON')
+  .argument('<paths...>', 'YAML or JSON files, or folders of them, as one set')
   .option('--dry-run', 'only print')
-  .option('--prune', 'remove the stored definitions that the file does not have')
-  .action(async (file: string, options: ApplyOptions) => (await loadCommand('apply')).apply(file, options));
+  .option('--exit-code', 'with --dry-run: exit 2 if anything would change')
+  .option('--prune', 'remove the stored definitions that none of the files has')
+  .action(async (paths: string[], options: ApplyOptions) =>
+    (await loadCommand('apply')).apply(paths, options),
+  );
 
 program
   .command('export')
@@ -71,7 +75,20 @@ program
   .command('check')
   .description('hold the definitions against the live procedures')
   .option('--strict', 'exit 1 on a warning too')
-  .action(async (options: { strict?: boolean }) => (await loadCommand('check')).check(options));
+  .option(
+    '--against <folder>',
+    'also compare with the documents that openapi --out wrote; exit 1 if one is broken',
+  )
+  .action(async (options: CheckOptions) => (await loadCommand('check')).check(options));
+
+program
+  .command('openapi')
+  .description("print a version's OpenAPI document, or write them all for check --against")
+  .argument('[api/version]', 'such as shop/v1')
+  .option('--out <folder>', 'write each to <folder>/<api>/<version>.json')
+  .action(async (name: string | undefined, options: { out?: string }) =>
+    (await loadCommand('openapi')).openapi(name, options),
+  );
 
 program
   .command('access')
@@ -87,6 +104,10 @@ program
   .option('--debug', 'print each procedure call and HTTP exchange')
   .option('--since <value>', 'start a sync from this value instead of its mark, or from none')
   .option('--json', 'print the finished run as JSON')
+  .addOption(
+    new Option('--record <folder>', 'keep the exchanges as files, with no secret').conflicts('replay'),
+  )
+  .option('--replay <folder>', 'answer from those files, and send nothing')
   .action(async (job: string, parameters: string[], options: RunOptions) =>
     (await loadCommand('run')).run(job, parameters, options),
   );

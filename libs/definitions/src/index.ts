@@ -8,12 +8,10 @@ export { DefinitionHistory, type HistoryEntry } from './store/history.js';
 export { maskSecrets } from './secrets/sealing.js';
 export { DefinitionChange } from './entities/definition-rows.js';
 export { Installation } from './entities/installation.js';
-export {
-  type DefinitionsFile,
-  filesNamedBy,
-  formatDefinitions,
-  readDefinitionsFile,
-} from './file/definitions-file.js';
+export { type DefinitionFiles, readDefinitionFiles } from './file/definition-files.js';
+export { definitionFilesAt, isDefinitionsName, isFolder, isIgnoredName } from './file/definition-paths.js';
+export { filesNamedBy, formatDefinitions, readDefinitionsFile } from './file/definitions-file.js';
+export { readYamlFile } from './file/yaml-file.js';
 export { decodeDocument, readNamedFile } from './file/named-file.js';
 export {
   type CallSignature,
@@ -42,6 +40,7 @@ export { KeyFile } from './secrets/secret-keys.js';
 export { Vault } from './secrets/vault.js';
 export { DefinitionStore } from './store/store.js';
 export { didYouMean, closestMatch, validate } from './validation/validate.js';
+export { maskFields } from './masking/secret-fields.js';
 export { MASKING_MARGIN, Masker, secretNamePattern } from './masking/masker.js';
 export {
   type Credentials,

@@ -1,5 +1,5 @@
 import { BullModule } from '@nestjs/bullmq';
-import { Module } from '@nestjs/common';
+import { type DynamicModule, Module } from '@nestjs/common';
 import { TypeOrmModule } from '@nestjs/typeorm';
 import { CONFIG } from '#config';
 import { RedisClient } from '#runtime';
@@ -21,6 +21,7 @@ import { Pacer } from './client/pacer.js';
 import { ServiceClients } from './client/service-clients.js';
 import { CallLog } from './log/call-log.js';
 import { LoggedCall, TraceEntry } from './log/entities.js';
+import { Recordings } from './recordings/recordings.js';
 import { Deadlines } from './runs/deadlines.js';
 import {
   JobDeadline,
@@ -84,6 +85,19 @@ const CLIENT = [Lookups, Pacer, RefreshTokens, ServiceClients];
   exports: [RunsModule, ServiceClients, RunWorker, Pruner],
 })
 export class RunWorkModule {}
+
+@Module({})
+export class RecordingsModule {
+  /** Has the runs that this process works on recorded or replayed. */
+  static forRoot(recordings: Recordings): DynamicModule {
+    return {
+      module: RecordingsModule,
+      global: true,
+      providers: [{ provide: Recordings, useValue: recordings }],
+      exports: [Recordings],
+    };
+  }
+}
 
 @Module({ imports: [RunWorkModule], providers: [MethodTrial], exports: [MethodTrial, RunWorkModule] })
 export class TrialModule {}

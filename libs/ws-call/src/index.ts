@@ -2,8 +2,18 @@ import { type DefinitionKind, credentialsKind } from '#definitions';
 import { jobsKind } from './definitions/jobs-kind.js';
 import { servicesKind } from './definitions/services.js';
 
-export { CallWebModule, CallWorkerModule, RunsModule, RunWorkModule, TrialModule } from './call.modules.js';
+export {
+  CallWebModule,
+  CallWorkerModule,
+  RecordingsModule,
+  RunsModule,
+  RunWorkModule,
+  TrialModule,
+} from './call.modules.js';
 export type { Traced, TracedTable } from './log/trace.js';
+export { Recorder } from './recordings/recorder.js';
+export { Replayer } from './recordings/replayer.js';
+export type { Run } from './runs/entities.js';
 export { RunProcessor } from './worker/run-processor.js';
 export { migrateQueue } from './runs/queue/connection.js';
 export { RunQueue } from './runs/queue/run-queue.js';

@@ -3,11 +3,11 @@ import { type Config, tryRead, UserError } from '#config';
 import { log } from '#runtime';
 import {
   DefinitionError,
-  type DefinitionsFile,
+  type DefinitionFiles,
   DefinitionStore,
   formatPath,
   type PlannedChange,
-  readDefinitionsFile,
+  readDefinitionFiles,
 } from '#definitions';
 import { AccessModule, AccessService, DefinitionChecker, DefinitionCheckerModule } from '#admin';
 import { type AppContext, rootModule, withApplication } from '../application.js';
@@ -18,7 +18,10 @@ import { countOf } from '../plural.js';
 export interface ApplyOptions {
   dryRun?: boolean;
   prune?: boolean;
+  exitCode?: boolean;
 }
+
+const WOULD_CHANGE = 2;
 
 const SIGNS = { add: '+', change: '~', remove: '-' };
 
@@ -31,8 +34,8 @@ function authorOfChanges(): string {
   return `${user}${hostname()} (procgate apply)`;
 }
 
-export const readDefinitions = (file: string, config: Config): DefinitionsFile =>
-  readDefinitionsFile(file, DEFINITION_KINDS, config);
+export const readDefinitions = (paths: string[], config: Config): DefinitionFiles =>
+  readDefinitionFiles(paths, DEFINITION_KINDS, config);
 
 /** What storing the definitions did, in lines to print. */
 interface Report {
@@ -47,7 +50,7 @@ interface Report {
  */
 export function storeDefinitions(
   context: AppContext,
-  { drafts, locate }: DefinitionsFile,
+  { drafts, locate }: DefinitionFiles,
   { dryRun, prune = false }: ApplyOptions = {},
 ): Promise<Report> {
   const module = rootModule(context, [AccessModule, DefinitionCheckerModule], { storesNothing: dryRun });
@@ -80,12 +83,16 @@ export function logChanges({ changes, widens }: Report): void {
   for (const line of widens) log.info(line);
 }
 
-export async function apply(file: string, options: ApplyOptions): Promise<void> {
+export async function apply(paths: string[], options: ApplyOptions): Promise<void> {
+  if (options.exitCode && !options.dryRun)
+    throw new UserError('--exit-code goes with --dry-run. Nothing was changed.');
   const config = readConfig();
-  const definitions = readDefinitions(file, config);
+  const definitions = readDefinitions(paths, config);
   // An empty file is more often a failed export or template than a wish.
-  if (options.prune && definitions.drafts.length === 0) {
-    throw new UserError(`${file} has no definitions, so --prune would remove them all. Nothing was changed.`);
+  const [empty] = definitions.emptyFiles;
+  if (options.prune && empty !== undefined) {
+    const lost = definitions.drafts.length === 0 ? 'them all' : 'those that it had';
+    throw new UserError(`${empty} has no definitions, so --prune would remove ${lost}. Nothing was changed.`);
   }
   const { changes, widens, warnings } = await withDatabase(config, (context) =>
     storeDefinitions(context, definitions, options),
@@ -99,4 +106,5 @@ export async function apply(file: string, options: ApplyOptions): Promise<void> 
         ? `Dry run: ${count} not stored.`
         : `Stored ${count}.`;
   console.log([...changes, ...widens, outcome].join('\n'));
+  if (options.exitCode && changes.length > 0) process.exitCode = WOULD_CHANGE;
 }

@@ -7,6 +7,11 @@ export interface InitOptions {
   engine: 'postgres' | 'mssql';
 }
 
+const RECORDING = ['run.yaml', '001-Get-Greeting.yaml'];
+const ENV_EXAMPLE = `# Each variable that the definitions name, with a value that is no secret. CI copies this file to .env.
+# PARTNER_SECRET=not-the-real-one
+`;
+
 const starter = (name: string) => readFileSync(new URL(`../../starter/${name}`, import.meta.url), 'utf8');
 
 function writeIfAbsent(path: string, content: string): string {
@@ -28,11 +33,20 @@ function commandIn(folder: string): string {
 
 export function init({ engine }: InitOptions): void {
   const { http, connectionStrings } = loadConfig();
+  // These describe the starter's API and job, and so would fail in a project that has its own.
+  const isNew = !existsSync('procgate.yaml');
+  const ofStarter = {
+    'contracts/hello/v1.json': starter(`${engine}/contract.json`),
+    ...Object.fromEntries(RECORDING.map((name) => [`recordings/fetch-greeting/${name}`, starter(`recording/${name}`)])),
+    '.github/workflows/check.yml': starter(`${engine}/workflow.yaml`),
+  };
   const files = {
     'procgate.yaml': starter('procgate.yaml').replace('http://127.0.0.1:3000', http.publicUrl),
     'procgate.schema.json': schemaText(),
     'sql/hello.sql': starter(`${engine}/hello.sql`),
     '.gitignore': '.procgate\n.env\ndatabase.json\nnode_modules\n',
+    '.env.example': ENV_EXAMPLE,
+    ...(isNew && ofStarter),
   };
   for (const [path, content] of Object.entries(files)) console.log(writeIfAbsent(path, content));
 
@@ -58,4 +72,7 @@ Then, from another terminal, call the endpoint and run the job:
 One line of procgate.yaml publishes every other routine of the schema hello, and each that you save in sql/.
 Try ${http.publicUrl}/ws/hello/v1/hello/farewell?name=world
 The APIs are listed at ${http.publicUrl}/ws, and the console is at ${http.publicUrl}/console`);
+  if (isNew)
+    console.log(`
+Commit contracts/ and recordings/ too. The workflow holds each change against them, and fails on one that breaks a consumer.`);
 }

@@ -1,7 +1,7 @@
 import { setFlagsFromString } from 'node:v8';
 import { type Config, UserError } from '#config';
 import { log } from '#runtime';
-import type { DefinitionsFile } from '#definitions';
+import type { DefinitionFiles } from '#definitions';
 import { AuthModule } from '#auth';
 import { PublishModule } from '#ws-publish';
 import { CallWebModule, CallWorkerModule, RunProcessor } from '#ws-call';
@@ -18,7 +18,7 @@ const MIN_SAFE_TOKEN_LENGTH = 20;
 
 export interface ServeOptions {
   role?: 'web' | 'worker';
-  apply?: string;
+  apply?: string[];
   processes?: string;
   /** The SQL files and folders to watch, or true for the usual one. */
   watch?: true | string[];
@@ -140,7 +140,7 @@ function serveAsClusterWorker(role: ServeOptions['role'], config: Config): Promi
   return withDatabase(config, work, { stopsGracefully: true });
 }
 
-async function store(context: CommandContext, definitions: DefinitionsFile): Promise<void> {
+async function store(context: CommandContext, definitions: DefinitionFiles): Promise<void> {
   const report = await storeDefinitions(context, definitions);
   logChanges(report);
   for (const warning of report.warnings) log.warn(warning);

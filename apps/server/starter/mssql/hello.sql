@@ -1,6 +1,6 @@
 IF SCHEMA_ID('hello') IS NULL EXEC ('CREATE SCHEMA hello AUTHORIZATION dbo');
 DROP FUNCTION IF EXISTS hello.Farewell;
-DROP PROCEDURE IF EXISTS hello.Greet;
+DROP FUNCTION IF EXISTS hello.Greet;
 DROP PROCEDURE IF EXISTS hello.FetchGreeting;
 GO
 
@@ -13,10 +13,9 @@ END;
 GO
 
 -- Published by a method. {Name} in the method's path fills @Name, and the row becomes JSON.
-CREATE PROCEDURE hello.Greet
-  @Name nvarchar(100) = N'stranger'
+CREATE FUNCTION hello.Greet (@Name nvarchar(100) = N'stranger') RETURNS TABLE
 AS
-  SELECT N'Hello, ' + @Name + N'!' AS greeting;
+  RETURN SELECT CAST(N'Hello, ' + @Name + N'!' AS nvarchar(120)) AS greeting;
 GO
 
 -- The job. It is called once for each step, and @Action says which.

@@ -1,7 +1,7 @@
 import type { CheckContext } from '#definitions';
-import { type Binding, callerValue, describeGrantee, type Grantee, isBlank, type TokenRule } from '#domain';
+import { type Binding, describeGrantee, type Grantee, type TokenRule } from '#domain';
 import { callerBindings, jobAccess, jobsKind } from '#ws-call';
-import { apisKind, clientsKind, methodAccess, type MethodAccess, type Session } from '#ws-publish';
+import { admittedGrantees, apisKind, methodAccess, type MethodAccess, type Session } from '#ws-publish';
 
 export interface JobAccess {
   job: string;
@@ -25,16 +25,9 @@ export async function accessTable(
   context: CheckContext,
   isIncluded: (section: string, name: string) => boolean = () => true,
 ): Promise<AccessTable> {
-  const clients = context.all(clientsKind);
-  const mayCall = (name: string, needs: string[]) => {
-    const client = clients.get(name);
-    const lacks = (source: string) =>
-      source.startsWith('claim') && isBlank(callerValue(source, undefined, client?.claims));
-    return client?.enabled && !needs.some(lacks);
-  };
   const withoutRefusedClients = <Row extends { grantees: Grantee[]; needs: string[] }>(row: Row): Row => ({
     ...row,
-    grantees: row.grantees.filter((grantee) => grantee.kind !== 'client' || mayCall(grantee.name, row.needs)),
+    grantees: admittedGrantees(row.grantees, row.needs, context),
   });
 
   const methods: MethodAccess[][] = [];

@@ -1,7 +1,6 @@
 import { granteeCovers, describeGrantee, type Grantee } from '#domain';
-import type { MethodAccess } from '#ws-publish';
+import { type MethodAccess, sessionChanges } from '#ws-publish';
 import type { AccessTable, JobAccess } from './access-table.js';
-import { sessionChanges } from './session-changes.js';
 
 type Row = Omit<JobAccess, 'job'>;
 

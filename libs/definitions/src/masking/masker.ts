@@ -21,13 +21,18 @@ const DEFAULT_PATTERN = secretNamePattern([]);
 /** Takes secrets out of what is logged: those that it has been told of, and the values of secret names. */
 export class Masker {
   /** The longest secret first, since one may contain another. */
-  private secrets: string[] = [];
+  private known: string[] = [];
 
   constructor(private readonly names = DEFAULT_PATTERN) {}
 
+  /** In all their forms. */
+  get secrets(): readonly string[] {
+    return this.known;
+  }
+
   /** Adds the secret, and the encoded forms in which a service might echo it. */
   addSecret(secret: string): void {
-    if (secret.length < MIN_SECRET_LENGTH || this.secrets.includes(secret)) return;
+    if (secret.length < MIN_SECRET_LENGTH || this.known.includes(secret)) return;
     const inXml = secret.replaceAll('&', '&amp;').replaceAll('<', '&lt;').replaceAll('>', '&gt;');
     const inJson = JSON.stringify(secret).slice(1, -1);
     const forms = [
@@ -37,7 +42,7 @@ export class Masker {
       inJson.replaceAll('/', '\\/'),
       inXml,
     ];
-    this.secrets = [...new Set([...this.secrets, ...forms])].sort((a, b) => b.length - a.length);
+    this.known = [...new Set([...this.known, ...forms])].sort((a, b) => b.length - a.length);
   }
 
   isSecretName(name: string): boolean {
@@ -47,7 +52,7 @@ export class Masker {
   /** The text masked, and cut to about `maxLength` with a note. If it is only the start of a text, `length` is the full one. */
   text(whole: string, maxLength = Infinity, length = whole.length, unit = 'characters'): string {
     let text = whole.slice(0, maxLength + MASKING_MARGIN);
-    for (const secret of this.secrets) text = text.replaceAll(secret, MASK);
+    for (const secret of this.known) text = text.replaceAll(secret, MASK);
     text = maskFields(text, (name) => this.isSecretName(name));
     const isCut = text.length > maxLength || length > maxLength + MASKING_MARGIN;
     return storable(isCut ? `${text.slice(0, maxLength)}… (cut from ${length} ${unit})` : text);

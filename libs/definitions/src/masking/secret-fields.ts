@@ -69,7 +69,17 @@ const pairs: Notation = {
   quote: '',
 };
 
-function maskIn(notation: Notation, text: string, isSecret: (name: string) => boolean): string {
+/** What is to stand for a value, given with any quotes that it has, and the quote that a text needs there. */
+type Replace = (value: string, quote: string) => string;
+
+const withMask: Replace = (_, quote) => quote + MASK + quote;
+
+function maskIn(
+  notation: Notation,
+  text: string,
+  isSecret: (name: string) => boolean,
+  replace: Replace,
+): string {
   const { field } = notation;
   let masked = '';
   let copied = 0;
@@ -80,15 +90,15 @@ function maskIn(notation: Notation, text: string, isSecret: (name: string) => bo
     const value = text.slice(field.lastIndex, notation.endOf(text, field.lastIndex, written));
     if (!value.trim()) continue;
     const quote = /^(\\?"|')/.exec(value)?.[0] ?? notation.quote;
-    masked += text.slice(copied, field.lastIndex) + quote + MASK + quote;
+    masked += text.slice(copied, field.lastIndex) + replace(value, quote);
     copied = field.lastIndex += value.length;
   }
   return masked + text.slice(copied);
 }
 
 /** Masks the values of secret names in JSON, XML and `name=value` pairs, with all that is nested in them. */
-export function maskFields(text: string, isSecret: (name: string) => boolean): string {
+export function maskFields(text: string, isSecret: (name: string) => boolean, replace = withMask): string {
   for (const notation of [json, xml, pairs])
-    if (text.includes(notation.marker)) text = maskIn(notation, text, isSecret);
+    if (text.includes(notation.marker)) text = maskIn(notation, text, isSecret, replace);
   return text;
 }

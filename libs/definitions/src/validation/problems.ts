@@ -12,6 +12,7 @@ export const formatProblem = ({ path, message }: Problem): string =>
   `${formatPath(path) || 'the file'} ${message}${/[.?]$/.test(message) ? '' : '.'}`;
 
 const MAX_SHOWN = 20;
+export const NOTHING_CHANGED = 'Nothing was changed.';
 
 export class DefinitionError extends UserError {
   /** `locate` gives the place of a path in its file, such as `procgate.yaml:12`. */
@@ -23,6 +24,6 @@ export class DefinitionError extends UserError {
       .slice(0, MAX_SHOWN)
       .map((problem) => (locate ? `${locate(problem.path)}: ` : '') + formatProblem(problem));
     if (problems.length > MAX_SHOWN) lines.push(`And ${problems.length - MAX_SHOWN} more.`);
-    super([...lines, 'Nothing was changed.'].join('\n'));
+    super([...lines, NOTHING_CHANGED].join('\n'));
   }
 }

@@ -135,6 +135,8 @@ export interface Signature {
   hasReturnValue: boolean;
   /** The routine can give neither rows nor values. */
   isVoid: boolean;
+  /** A T-SQL procedure whose text shows that it gives no rows, though it may have OUTPUT values. */
+  selectsNothing?: boolean;
   /** The statements in a T-SQL procedure's text that select rows for its caller. */
   selects: string[];
   /** It is a view, which is called as a function with no parameters is. */

@@ -2,34 +2,27 @@ import { type Span, type SpanStart, traced } from '#runtime';
 import type { Masker } from '#definitions';
 import { CallFailure } from '../formats/errors.js';
 import type { Reply } from '../formats/reply.js';
+import { type Attempt, type RetryOptions, withRetries } from './attempts.js';
 import { authenticated, soapHeaderOf } from './auth/strategies.js';
 import type { Principal } from './auth/strategy.js';
-import { Cancellation, pause, unlessAborted } from './cancellation.js';
+import { Cancellation, unlessAborted } from './cancellation.js';
 import { type ExchangeLimits, type Exchange, exchange, type OutgoingRequest } from './exchange.js';
 import type { Waiter } from './pacer.js';
 import { inEnvelope, type PlannedRequest, toOutgoingRequest } from './planned-request.js';
 import { followRedirects } from './redirects.js';
 import { type Secrets, secretsOf } from './request-secrets.js';
-import { retryDelay } from './retry.js';
 import type { ServiceClient } from './service-client.js';
 import { DEFAULT_HEADERS, type ServiceMethod } from './service-method.js';
 import { signed } from './signature.js';
 import { substituteCredentials } from './substitution.js';
 
-export interface DeliveryOptions extends Waiter {
+export interface DeliveryOptions extends Waiter, RetryOptions {
   timeoutMs: number;
   masker: Masker;
   /** Ends an exchange that is under way. */
   exchangeSignal?: AbortSignal;
   /** The last thing before the request goes out. */
   beforeSend?(): Promise<void>;
-  /** The service is known not to have acted on the request, or may be sent it again. */
-  beforeRetry?(): Promise<void>;
-  /** Counts the attempts that were made before this delivery. */
-  earlierAttempts?: number | undefined;
-  /** Called before the wait for another attempt. It may throw, so that the wait is spent elsewhere. */
-  beforeWait?(waitMs: number, attempts: number): Promise<void>;
-  note?(line: string): void;
   onExchange(exchange: Exchange): void;
 }
 
@@ -37,7 +30,7 @@ export interface DeliveryOptions extends Waiter {
 export class Delivery {
   private readonly principal: Principal;
   private readonly secrets: Secrets;
-  private attempt: number;
+  private attempt = 0;
 
   constructor(
     private readonly service: ServiceClient,
@@ -45,7 +38,6 @@ export class Delivery {
     private readonly planned: PlannedRequest,
     private readonly options: DeliveryOptions,
   ) {
-    this.attempt = (options.earlierAttempts ?? 0) + 1;
     this.secrets = secretsOf(service, method, planned);
     this.principal = this.secrets.principal;
     for (const secret of [this.principal.secret, this.secrets.signingKey ?? ''])
@@ -53,32 +45,18 @@ export class Delivery {
   }
 
   /** Any HTTP reply, whatever its status. Throws a `CallFailure` if there is none. */
-  async send(): Promise<Reply> {
-    const { method, options } = this;
-    for (; ; this.attempt++) {
-      const { outcome, wasRedirected } = await this.tryOnce().catch((error: unknown) => {
+  send(): Promise<Reply> {
+    return withRetries(this.method, this.options, (attempt) => {
+      this.attempt = attempt;
+      return this.tryOnce().catch((error: unknown) => {
         if (!(error instanceof CallFailure)) throw error;
         return { outcome: this.withContext(error), wasRedirected: false };
       });
-      // What follows a redirect says nothing of whether the first server acted.
-      const mayRepeat = method.idempotent || !wasRedirected;
-      const waitMs = mayRepeat
-        ? retryDelay(method.retry, this.attempt, outcome, method.idempotent)
-        : undefined;
-      if (waitMs === undefined) {
-        if (outcome instanceof CallFailure) throw outcome;
-        return outcome;
-      }
-      const why = outcome instanceof CallFailure ? outcome.message : `The status was ${outcome.status}.`;
-      options.note?.(`${method.name}: ${why} Trying again in ${Math.round(waitMs)} ms.`);
-      await options.beforeRetry?.();
-      await options.beforeWait?.(waitMs, this.attempt);
-      await pause(waitMs, options.waitSignal);
-    }
+    });
   }
 
   /** One attempt, and one repeat with a new OAuth token if the service refuses the one that was kept. */
-  private async tryOnce(refusedToken?: string): Promise<{ outcome: Reply; wasRedirected: boolean }> {
+  private async tryOnce(refusedToken?: string): Promise<Attempt> {
     const { service, options, principal } = this;
     const { rateLimit } = service.definition;
     if (rateLimit) await service.pacer.waitForTurn(service.name, rateLimit, options);

@@ -6,6 +6,7 @@ import type { ServiceClients } from '../client/service-clients.js';
 import type { JobPlan } from '../definitions/job-plan.js';
 import type { Job } from '../definitions/jobs.js';
 import type { RunLog } from '../log/run-log.js';
+import type { Recordings } from '../recordings/recordings.js';
 import type { Lease } from '../runs/lease.js';
 import type { RunOutcome } from '../runs/store/leased-run.js';
 import type { Backlog } from './engine/backlog.js';
@@ -21,6 +22,8 @@ export interface ActiveRun {
   log: RunLog;
   runner: ProcedureRunner;
   services: ServiceClients;
+  /** Set for a run that is being recorded or replayed. */
+  recordings: Recordings | undefined;
   vault: Vault;
   /** For statements outside any transaction. */
   manager: EntityManager;

@@ -1,6 +1,7 @@
 import { isUniqueViolation } from '#database';
 import { type CallResult, toJson, type Transaction } from '#procedures';
 import type { Job } from '../definitions/jobs.js';
+import { isReplay } from '../recordings/recordings.js';
 import { forwardedBy, RunRequest, type SyncState } from '../runs/entities.js';
 import { RunFailure, RunRefusal } from '../runs/errors.js';
 import { errorMessageOf } from './engine/forwarding.js';
@@ -73,8 +74,9 @@ export class SyncMode extends RequestLoop {
     const checkpoint = { assertNotRecorded: () => lease.row.lock() };
     await this.settleAhead();
     await this.procedure.transact(checkpoint, lease.cancellation.repeatableWork, async (transaction) => {
-      const mark =
-        error === null && job.since ? await this.marks.move(transaction.manager, highest, isChosen) : null;
+      // After a replay, the next real run must still ask for all that it would have.
+      const moves = error === null && job.since && !isReplay(lease.run);
+      const mark = moves ? await this.marks.move(transaction.manager, highest, isChosen) : null;
       const result =
         error === null
           ? toJson({ Pages: lease.run.requestCount, Rows: rows, Since: since, Mark: mark })
@@ -96,13 +98,17 @@ export class SyncMode extends RequestLoop {
   }
 
   private async firstState(): Promise<SyncState> {
-    const { job, lease, manager } = this.active;
+    const { job, lease, manager, recordings } = this.active;
     if (!job.since) return { since: null };
     const { lookBack, initial = null } = job.since;
     const mark = await lease.retryOnOutage(() => this.marks.read(manager));
     const since = () => (mark === null ? initial : lookBack ? lookedBack(mark, lookBack) : mark);
     const beganMs = await lease.retryOnOutage(() => lease.now());
-    return { ...(forwardedBy(lease.run).sync ?? { since: since() }), beganMs };
+    const recorded = recordings?.sinceOf?.(lease.run.job);
+    return {
+      ...(forwardedBy(lease.run).sync ?? { since: recorded === undefined ? since() : recorded }),
+      beganMs,
+    };
   }
 
   /** A page's request, with the state that the pages before it leave. */

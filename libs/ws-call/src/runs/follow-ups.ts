@@ -2,6 +2,7 @@ import { hash } from 'node:crypto';
 import type { EntityManager } from 'typeorm';
 import { isJsonObject, type JsonObject, parseJson } from '#procedures';
 import type { Job } from '../definitions/jobs.js';
+import { isReplay } from '../recordings/recordings.js';
 import { JobDeadline, type Run } from './entities.js';
 import { type NewRun, newRun } from './new-run.js';
 import type { RunStore } from './store/run-store.js';
@@ -81,6 +82,6 @@ export class FollowUps {
   }
 
   private meetsDeadline(status: Ending['status']): boolean {
-    return status === 'succeeded' && this.job?.expectSuccessWithin !== undefined;
+    return status === 'succeeded' && this.job?.expectSuccessWithin !== undefined && !isReplay(this.run);
   }
 }

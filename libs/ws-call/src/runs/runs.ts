@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Injectable } from '@nestjs/common';
-import { type EntityManager, In } from 'typeorm';
+import { type EntityManager, In, MoreThan } from 'typeorm';
 import { z } from 'zod';
 import { UserError } from '#config';
 import { ignoreDuplicate, isDatabaseOutage } from '#database';
@@ -83,6 +83,11 @@ export class Runs {
       names.map((job) => findRun(this.store.manager, { startKey: followUpKey(run, job) })),
     );
     return found.filter((one) => one !== null);
+  }
+
+  /** Whether SQL has enqueued any run since this one was started. */
+  hasEnqueuedSince({ runNumber }: Run): Promise<boolean> {
+    return hasAtLeast(this.store.manager, { runNumber: MoreThan(runNumber), origin: 'sql' }, 1);
   }
 
   job(name: string): Job {

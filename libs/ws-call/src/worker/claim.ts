@@ -1,4 +1,4 @@
-import { Inject, Injectable } from '@nestjs/common';
+import { Inject, Injectable, Optional } from '@nestjs/common';
 import { CONFIG, type Config, intervals, UserError } from '#config';
 import { isDatabaseOutage } from '#database';
 import { Definitions } from '#definitions';
@@ -6,6 +6,7 @@ import { pause } from '../client/cancellation.js';
 import { ServiceClients } from '../client/service-clients.js';
 import { UnreadableDefinition } from '../definitions/find-definition.js';
 import { jobsKind } from '../definitions/jobs-kind.js';
+import { isAnothersRun, Recordings } from '../recordings/recordings.js';
 import { Run } from '../runs/entities.js';
 import { Overlap } from '../runs/overlap.js';
 import { Runs } from '../runs/runs.js';
@@ -24,11 +25,13 @@ export class RunClaimer {
     private readonly definitions: Definitions,
     private readonly services: ServiceClients,
     @Inject(CONFIG) private readonly config: Config,
+    @Optional() private readonly recordings?: Recordings,
   ) {}
 
   /** Takes the run, waiting while another worker holds it. Gives up if it ends or may not work now, or at the signal. */
   async claim(id: string, stopping: AbortSignal, note?: (line: string) => void): Promise<Claim> {
     let run: Run | null = null;
+    const isLeft = this.leftForItsCommand();
     for (;;) {
       try {
         run = await findRun(this.store.manager, { id });
@@ -37,7 +40,7 @@ export class RunClaimer {
         const isTakeover = run.status === 'running';
         const taken = isTakeover
           ? (await this.isAbandoned(run, stopping)) && (await this.store.claim(run))
-          : await this.claimQueued(run);
+          : !isLeft(run) && (await this.claimQueued(run));
         if (taken === 'full') return { taken: false, run };
         if (taken) return { taken: true, run: taken, isTakeover };
       } catch (error) {
@@ -46,6 +49,19 @@ export class RunClaimer {
       }
       await pause(intervals.claimPoll, stopping).catch(() => undefined);
     }
+  }
+
+  /**
+   * Tells whether a queued run is to be left for the command that records or replays it. One that has stayed
+   * unclaimed for the length of a lease has lost its command, and is taken only to be cancelled.
+   */
+  private leftForItsCommand(): (run: Run) => boolean {
+    let first: { lease: number; at: number } | undefined;
+    return (run) => {
+      if (!isAnothersRun(run, this.recordings)) return false;
+      if (first?.lease !== run.lease) first = { lease: run.lease, at: performance.now() };
+      return performance.now() - first.at < this.config.calling.leaseMs;
+    };
   }
 
   /** With `atOnce`, claims queue on the job's row, so that each counts those before it. */
@@ -70,6 +86,8 @@ export class RunClaimer {
     // Before the turn is taken, since a job that has just been applied may say `overlap`.
     await this.definitions.refresh();
     if (run.cancelRequested) return true;
+    if (isAnothersRun(run, this.recordings) && run.delayedUntil && run.delayedUntil > new Date())
+      return false;
     try {
       const { service } = this.runs.job(run.job);
       if (service !== undefined) this.services.get(service);

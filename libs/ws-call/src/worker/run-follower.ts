@@ -6,6 +6,7 @@ import { log } from '#runtime';
 import { InjectRepository, isDatabaseOutage } from '#database';
 import { TraceEntry } from '../log/entities.js';
 import { readTrace, type Traced } from '../log/trace.js';
+import { isReserved } from '../recordings/recordings.js';
 import type { Run } from '../runs/entities.js';
 import { RunConflict } from '../runs/errors.js';
 import { RunQueue } from '../runs/queue/run-queue.js';
@@ -25,7 +26,7 @@ export interface Follower {
   cancel: AbortSignal;
 }
 
-/** Follows a run to its end for the command line, and works on it in this process whenever no worker is up. */
+/** Follows a run to its end for the command line, and works on it in this process whenever no worker is up, or may take it. */
 @Injectable()
 export class RunFollower {
   constructor(
@@ -45,7 +46,7 @@ export class RunFollower {
     const look = async (polls: number) => {
       if (follower.cancel.aborted && !run.cancelRequested) await this.runs.cancel(run);
       const isDue = !run.delayedUntil || run.delayedUntil <= new Date();
-      if (!working && isDue && polls % POLLS_PER_LOOK_FOR_WORKERS === 0 && !(await this.queue.hasWorkers())) {
+      if (!working && isDue && polls % POLLS_PER_LOOK_FOR_WORKERS === 0 && (await this.isUnattended(run))) {
         local.hasWorked = true;
         working = this.worker
           .workOn(run.id, done.signal)
@@ -87,6 +88,10 @@ export class RunFollower {
   /** The runs that the end of this one started, if no worker is up to take them. */
   async unattendedAfter(run: Run): Promise<Run[]> {
     const next = await this.runs.followUps(run);
-    return next.length === 0 || (await this.queue.hasWorkers()) ? [] : next;
+    return next.length > 0 && (await this.isUnattended(run)) ? next : [];
+  }
+
+  private async isUnattended(run: Run): Promise<boolean> {
+    return isReserved(run) || !(await this.queue.hasWorkers());
   }
 }

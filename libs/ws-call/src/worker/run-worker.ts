@@ -1,5 +1,5 @@
 import { hostname } from 'node:os';
-import { Inject, Injectable } from '@nestjs/common';
+import { Inject, Injectable, Optional } from '@nestjs/common';
 import { Counter } from 'prom-client';
 import { type Config, CONFIG, formatDuration, intervals, messageOf, UserError } from '#config';
 import { log, repeat, type Span, type SpanStart, traced } from '#runtime';
@@ -24,6 +24,7 @@ import { RunLog } from '../log/run-log.js';
 import { Backlog, Postponement } from '../modes/engine/backlog.js';
 import type { ActiveRun } from '../modes/mode.js';
 import { MODES } from '../modes/registry.js';
+import { isAnothersRun, Recordings } from '../recordings/recordings.js';
 import { type Forwarded, forwardedBy, type Run } from '../runs/entities.js';
 import { RunFailure, RunRefusal } from '../runs/errors.js';
 import { LeaseExtension } from '../runs/lease-extension.js';
@@ -67,6 +68,7 @@ export class RunWorker {
     private readonly runner: ProcedureRunner,
     private readonly vault: Vault,
     @Inject(CONFIG) private readonly config: Config,
+    @Optional() private readonly recordings?: Recordings,
   ) {}
 
   /** Works until the run has ended or `stopping` says to hand it back, and gives the run as it then stands. */
@@ -141,11 +143,13 @@ export class RunWorker {
   }
 
   private async work(held: HeldRun): Promise<void> {
-    const { services, vault, runner } = this;
+    const { services, recordings, vault, runner } = this;
     const { lease } = held;
     const { run, cancellation } = lease;
     const limits = this.config.calling;
-    if (run.cancelRequested) cancellation.cancel('cancelRequested');
+    const isOrphan = isAnothersRun(run, recordings);
+    if (isOrphan) held.log.warn(`Cancelled, since its ${run.startedBy ?? 'command'} is gone`);
+    if (run.cancelRequested || isOrphan) cancellation.cancel('cancelRequested');
     cancellation.throwIfGivenUp();
     if (run.takeovers > limits.maxTakeovers)
       throw new RunFailure(
@@ -170,6 +174,7 @@ export class RunWorker {
       parameters,
       runner,
       services,
+      recordings,
       vault,
       manager,
       limits,

@@ -1,5 +1,5 @@
 import type { IncomingMessage } from 'node:http';
-import { Injectable, Type } from '@nestjs/common';
+import { Injectable } from '@nestjs/common';
 import { ModuleRef } from '@nestjs/core';
 import { Definitions } from '#definitions';
 import { type AccessRules, type Caller, Callers, type CallerStrategy } from '#domain';
@@ -10,10 +10,10 @@ import { ApiKeyMechanism } from './mechanisms/api-key.js';
 import { BasicMechanism } from './mechanisms/basic.js';
 import { CertificateMechanism } from './mechanisms/certificate.js';
 import { ClientTokenMechanism } from './mechanisms/client-token.js';
-import type { Mechanism } from './mechanisms/mechanism.js';
+import type { Mechanism, MechanismClass } from './mechanisms/mechanism.js';
 
 /** The first for which a request has a credential decides: a certificate does not make up for a wrong secret. */
-export const MECHANISMS: Type<Mechanism>[] = [
+export const MECHANISMS: MechanismClass[] = [
   ApiKeyMechanism,
   BasicMechanism,
   ClientTokenMechanism,
@@ -61,12 +61,6 @@ export class Clients implements CallerStrategy {
 
   hasCustomCredential({ headers }: HttpRequest, api: PublishedApi): boolean {
     return this.customHeadersOf(api).some((header) => headers[header] !== undefined);
-  }
-
-  securitySchemes({ definition }: PublishedApi): Record<string, object> {
-    return Object.fromEntries(
-      this.mechanisms.flatMap((one) => Object.entries(one.securitySchemes(definition))),
-    );
   }
 
   private callerOf(clientId: string | undefined): Caller | undefined {

@@ -6,11 +6,13 @@ import {
   publicNames,
   type ScalarType,
   type SqlType,
+  typeOfKind,
   ValueError,
   type ValueKind,
 } from '#procedures';
 import type { JsonSchema } from '../definition/api.js';
 import { holdsJson, type Method } from '../definition/method.js';
+import { sqlFactsOf } from './sql-facts.js';
 
 const SCALARS: Record<ValueKind, JsonSchema> = {
   text: { type: 'string' },
@@ -101,7 +103,11 @@ export function defaultOf({ defaultValue: text, type }: Parameter): unknown {
 export class Components {
   readonly schemas: Record<string, JsonSchema>;
 
-  constructor(own: Record<string, JsonSchema>) {
+  constructor(
+    own: Record<string, JsonSchema>,
+    /** Each single value says what its SQL type is, in `x-sql`. */
+    readonly hasSqlFacts = false,
+  ) {
     this.schemas = { ...own };
   }
 
@@ -158,19 +164,23 @@ export class Schemas {
     const pattern = type.hasSpecialValues ? SPECIAL_VALUES[type.kind] : undefined;
     if (pattern === undefined) return this.scalar(type);
     const usual = SCALARS[type.kind];
-    return described(
+    const schema =
       usual.type === 'number'
         ? { ...usual, type: ['number', 'string'], pattern }
-        : { anyOf: [usual, { type: 'string', pattern }] },
-      type.description,
-    );
+        : { anyOf: [usual, { type: 'string', pattern }] };
+    return this.ofType(type, described(schema, type.description));
   }
 
   /** A column of a result, which `json` may name. */
   column(field: Field): JsonSchema {
     return field.type.kind === 'text' && holdsJson(this.method, field.name)
-      ? described({}, field.description)
+      ? described(this.json(), field.description)
       : this.field(field);
+  }
+
+  /** Text that `json` names. */
+  json(): JsonSchema {
+    return this.ofType(typeOfKind('json'), {});
   }
 
   /** A row of a result. `rowType` is the composite that it is, if any. */
@@ -205,8 +215,16 @@ export class Schemas {
   }
 
   private scalar(type: ScalarType): JsonSchema {
-    if (type.sql === 'sql_variant' && this.isStructured) return { type: ['string', 'number', 'boolean'] };
+    if (type.sql === 'sql_variant' && this.isStructured)
+      return this.ofType(type, { type: ['string', 'number', 'boolean'] });
     const asText = type.kind === 'other' ? `${type.name}, as the database writes it.` : undefined;
-    return described({ ...SCALARS[type.kind], ...limitsOf(type) }, type.description ?? asText);
+    return this.ofType(
+      type,
+      described({ ...SCALARS[type.kind], ...limitsOf(type) }, type.description ?? asText),
+    );
+  }
+
+  private ofType(type: ScalarType, schema: JsonSchema): JsonSchema {
+    return this.components.hasSqlFacts ? { ...schema, 'x-sql': sqlFactsOf(type) } : schema;
   }
 }

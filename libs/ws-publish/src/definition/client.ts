@@ -1,5 +1,6 @@
 import { z } from 'zod';
-import { certificatesSchema, type DefinitionKind, hashedSecret } from '#definitions';
+import { certificatesSchema, type CheckContext, type DefinitionKind, hashedSecret } from '#definitions';
+import { callerValue, type Grantee, isBlank } from '#domain';
 import { rateLimit } from './rate-limit.js';
 
 /** A value that is left empty, or has been rounded, would silently be another than was meant. */
@@ -41,3 +42,15 @@ export const clientsKind: DefinitionKind<ClientDefinition> = {
 export const acceptsSecret = (client: ClientDefinition | undefined, secret: string): boolean =>
   client?.enabled === true &&
   (client.secret?.matches(secret) === true || client.previousSecret?.matches(secret) === true);
+
+/** The grantees, less the clients that are disabled or lack a claim that is needed. */
+export function admittedGrantees(grantees: Grantee[], needs: string[], { all }: CheckContext): Grantee[] {
+  const mayCall = (client: ClientDefinition | undefined) =>
+    client?.enabled &&
+    !needs.some(
+      (source) => source.startsWith('claim') && isBlank(callerValue(source, undefined, client.claims)),
+    );
+  return grantees.filter(
+    (grantee) => grantee.kind !== 'client' || mayCall(all(clientsKind).get(grantee.name)),
+  );
+}

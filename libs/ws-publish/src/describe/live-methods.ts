@@ -24,7 +24,10 @@ const runnable = ({ method }: Endpoint, signatures: Procedure[]) =>
   contractOf(method).runnable(method, signatures);
 
 /** Who gets through, once a job's own `bind` has had its say too. */
-export function granteesOfLive({ endpoint: { access }, procedures }: LiveMethod) {
+export function granteesOfLive({
+  endpoint: { access },
+  procedures,
+}: Pick<LiveMethod, 'endpoint' | 'procedures'>) {
   const own = procedures.flatMap(({ needs = [] }: CallSignature) => needs);
   return {
     grantees: access.grantees.filter((grantee) => own.every((source) => canSupplySource(grantee, source))),

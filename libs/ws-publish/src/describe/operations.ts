@@ -4,11 +4,27 @@ import { type CallSignature, Definitions } from '#definitions';
 import type { Operation } from '../contracts/contract.js';
 import { contractOf } from '../contracts/contracts.js';
 import { routineNamesOf, signaturesOf } from '../contracts/signatures.js';
+import type { Method } from '../definition/method.js';
 import type { Endpoint } from '../routing/endpoint.js';
 
 /** What the database's comments say of the routine. */
 export const descriptionOf = ({ procedures }: Operation): string =>
   [...new Set(procedures.flatMap(({ description }) => description?.trim() ?? []))].join('\n\n');
+
+/** The columns of each overload's first set, unless the method's answer is not made of them. */
+export async function firstSetsOf(
+  method: Method,
+  procedures: CallSignature[],
+  catalog: Catalog,
+): Promise<Operation['firstSets']> {
+  if (method.response === 'raw' || method.response === 'none') return [];
+  return Promise.all(
+    procedures.map(async (one) => {
+      const routine = method.job === undefined ? one : one.routine;
+      return routine ? catalog.firstResultSet(routine) : one.columns;
+    }),
+  );
+}
 
 /** The one description of a method, from which both OpenAPI and the MCP tools are made. */
 @Injectable()
@@ -45,17 +61,8 @@ export class Operations {
     } catch (error) {
       if (!(error instanceof MissingProcedureError)) throw error;
     }
-    if (
-      method.response !== 'raw' &&
-      method.response !== 'none' &&
-      (!method.responseSchema || method.queryRules)
-    )
-      operation.firstSets = await Promise.all(
-        operation.procedures.map(async (one: CallSignature) => {
-          const routine = method.job === undefined ? one : one.routine;
-          return routine ? this.catalog.firstResultSet(routine) : one.columns;
-        }),
-      );
+    if (!method.responseSchema || method.queryRules)
+      operation.firstSets = await firstSetsOf(method, operation.procedures, this.catalog);
     return operation;
   }
 }

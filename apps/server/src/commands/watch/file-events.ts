@@ -1,7 +1,8 @@
-import { basename, dirname, relative, resolve, sep } from 'node:path';
+import { dirname, relative, resolve, sep } from 'node:path';
 import { type FSWatcher, watch } from 'chokidar';
 import { log } from '#runtime';
-import { isIgnored, isScriptName, statOf } from './watched-files.js';
+import { isDefinitionsName, isIgnoredName } from '#definitions';
+import { isScriptName, statOf } from './watched-files.js';
 
 const isWithin = (folder: string, path: string) =>
   path === folder || path.startsWith(folder.endsWith(sep) ? folder : folder + sep);
@@ -11,7 +12,7 @@ function nearestFolderAbove(path: string): string {
   return parent === path || statOf(parent)?.isDirectory() ? parent : nearestFolderAbove(parent);
 }
 
-/** Calls the listener when something may have happened to these files, or to the scripts in these folders. */
+/** Calls the listener when something may have happened to these files, or to the scripts and definitions in these folders. */
 export async function watchPaths(paths: string[], listener: () => void): Promise<FSWatcher> {
   const targets = paths.map((path) => resolve(path));
   const matters = (path: string, isFile: boolean) =>
@@ -19,8 +20,8 @@ export async function watchPaths(paths: string[], listener: () => void): Promise
       (target) =>
         isWithin(path, target) ||
         (isWithin(target, path) &&
-          !relative(target, path).split(sep).some(isIgnored) &&
-          (!isFile || isScriptName(basename(path)))),
+          !relative(target, path).split(sep).some(isIgnoredName) &&
+          (!isFile || isScriptName(path) || isDefinitionsName(path))),
     );
   // The folder above is watched, so that a path is seen when it is made, replaced or made again.
   const above = [...new Set(targets.map(nearestFolderAbove))];

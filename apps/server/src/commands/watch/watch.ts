@@ -32,10 +32,10 @@ export class Watch {
   /** Without `apply`, the definitions file need not exist. */
   constructor(
     private readonly context: AppContext,
-    private readonly options: { apply?: string; paths?: string[] },
+    private readonly options: { apply?: string[]; paths?: string[] },
   ) {
     this.scripts = new SavedScripts(options.paths ?? ['sql']);
-    this.definitions = new WatchedDefinitions(options.apply ?? 'procgate.yaml', context);
+    this.definitions = new WatchedDefinitions(options.apply ?? ['procgate.yaml'], context);
   }
 
   async storeAtStart(): Promise<void> {
@@ -46,7 +46,7 @@ export class Watch {
   start(): void {
     const described = (path: string) => (existsSync(path) ? path : `${path} (not there yet)`);
     log.info(
-      `Watching the definitions in ${described(this.definitions.file)} and the SQL in ` +
+      `Watching the definitions in ${this.definitions.paths.map(described).join(', ')} and the SQL in ` +
         `${this.scripts.paths.map(described).join(', ')}. A script runs when it is saved, not at start.`,
     );
     this.watching = this.watch().catch((error: unknown) => log.error({ err: error }, 'Watching has stopped'));
@@ -66,8 +66,14 @@ export class Watch {
       const woken = new Promise<void>((resolve) => (this.wake = resolve));
       // The watcher is made anew each time: the definitions may name other files by now, and a folder may have been replaced.
       const named = this.definitions.files();
-      const watcher = await watchPaths([...named, ...this.scripts.paths], this.wake);
-      const poll = pollForChange(() => [this.scripts.readStamps(), stampsOf(named)], this.wake);
+      const watcher = await watchPaths(
+        [...named, ...this.definitions.paths, ...this.scripts.paths],
+        this.wake,
+      );
+      const poll = pollForChange(
+        () => [this.scripts.readStamps(), stampsOf([...named, ...this.definitions.ownFiles()])],
+        this.wake,
+      );
       try {
         await waitUntilStable(() => [this.scripts.readStamps(), this.definitions.readStamps()], signal);
         await this.applySaves();

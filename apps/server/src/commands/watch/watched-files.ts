@@ -3,13 +3,10 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
 import { intervals, tryRead } from '#config';
+import { isIgnoredName } from '#definitions';
 
 /** For each file that is there, a text that changes when it is saved. */
 export type Stamps = ReadonlyMap<string, string>;
-
-/** Editors' swap, lock and recovery files, the copies of git mergetool, and other people's packages. */
-export const isIgnored = (name: string): boolean =>
-  /^[.#~]|^node_modules$|_(BACKUP|BASE|LOCAL|REMOTE)_\d+\.sql$/.test(name);
 
 export const isScriptName = (name: string): boolean => /\.sql$/i.test(name);
 
@@ -25,7 +22,7 @@ export function scriptsIn(paths: string[], visited = new Set<string>()): string[
     visited.add(real);
     if (!statOf(path)?.isDirectory()) return [path];
     const inside = (tryRead(() => readdirSync(path)) ?? [])
-      .filter((name) => !isIgnored(name))
+      .filter((name) => !isIgnoredName(name))
       .map((name) => join(path, name))
       .filter((entry) => isScriptName(entry) || statOf(entry)?.isDirectory());
     return scriptsIn(inside, visited);

@@ -84,6 +84,7 @@ class SignatureBuilder {
         : undefined;
     const isInlined = row.type === 'V' || row.type === 'IF';
     const target = { sql, kind, name: row.name, parameters, whenAltered, isInlined };
+    const selectsNothing = kind === 'procedure' && header?.mayReturnRows === false;
     const runsOtherCode = header?.runsOtherCode ?? true;
 
     return {
@@ -97,7 +98,8 @@ class SignatureBuilder {
       columns: returned && [{ name: row.name, type: this.scalar(returned) }],
       outputs,
       hasReturnValue: kind === 'procedure',
-      isVoid: kind === 'procedure' && header?.mayReturnRows === false && outputs.length === 0,
+      isVoid: selectsNothing && outputs.length === 0,
+      selectsNothing,
       selects: kind === 'procedure' ? (header?.selects ?? []) : [],
       isView: kind === 'view' || undefined,
       isSelectable: RETURNS[kind] === 'rows',

@@ -5,7 +5,7 @@ import type { PlannedRequest } from '../../client/planned-request.js';
 import type { ServiceClient } from '../../client/service-client.js';
 import type { ServiceMethod } from '../../client/service-method.js';
 import type { Reply } from '../../formats/reply.js';
-import type { RunRequest } from '../../runs/entities.js';
+import { forwardedBy, type RunRequest } from '../../runs/entities.js';
 import type { ActiveRun } from '../mode.js';
 
 type Hooks = Pick<DeliveryOptions, 'beforeSend' | 'beforeRetry' | 'beforeWait' | 'earlierAttempts'>;
@@ -35,9 +35,9 @@ export class ServiceCall {
 
   async send(planned: PlannedRequest, hooks: Hooks): Promise<Reply> {
     const { request, service, method, masker } = this;
-    const { job, lease, log } = this.active;
+    const { job, lease, log, recordings } = this.active;
     const about = { service: service.name, method, requestId: request.requestId, masker };
-    return new Delivery(service, method, planned, {
+    const options: DeliveryOptions = {
       timeoutMs: method.timeout ?? job.timeout,
       masker,
       waitSignal: lease.cancellation.newWork,
@@ -47,6 +47,11 @@ export class ServiceCall {
       ...hooks,
       note: (line) => log.note(line),
       onExchange: (exchange) => log.exchange(about, exchange),
-    }).send();
+    };
+    if (!recordings) return new Delivery(service, method, planned, options).send();
+    const { run } = lease;
+    const runIds = [run.id, run.previousRunId ?? []].flat();
+    const since = job.since && forwardedBy(run).sync?.since;
+    return recordings.send({ job: run.job, runIds, since, service, method, planned }, options);
   }
 }

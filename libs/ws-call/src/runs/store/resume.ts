@@ -1,4 +1,5 @@
 import { type EntityManager, In, MoreThanOrEqual, Raw } from 'typeorm';
+import { isReserved } from '../../recordings/recordings.js';
 import { forwardedBy, Run, RunRequest } from '../entities.js';
 import { RunConflict } from '../errors.js';
 import { RUN_TRANSITIONS } from '../states.js';
@@ -78,6 +79,8 @@ async function failedInItsOnlyStore(manager: EntityManager, run: Run): Promise<b
 export async function objectionToResuming(manager: EntityManager, run: Run): Promise<string | undefined> {
   const { runNumber, status } = run;
   const { finishedFailed, error, wasAccepted } = forwardedBy(run);
+  if (isReserved(run) && status !== 'succeeded')
+    return 'A run that was recorded or replayed cannot be resumed. Start a new run.';
   if (wasAccepted && status !== 'succeeded') return ACCEPTED;
   if (status !== 'failed' || (!finishedFailed && error !== run.error)) return undefined;
   if ((await countOpenRequests(manager, runNumber)) > 0 || (await failedInItsOnlyStore(manager, run)))

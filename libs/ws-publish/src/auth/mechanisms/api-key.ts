@@ -53,7 +53,7 @@ export class ApiKeyMechanism implements Mechanism {
     );
   }
 
-  securitySchemes(api: ApiDefinition): Record<string, object> {
+  static securitySchemes(api: ApiDefinition): Record<string, object> {
     const [name, description] = [api.apiKeyHeader, "A client's secret."];
     if (takesBearerKeys(api)) return { apiKey: { type: 'http', scheme: 'bearer', description } };
     return name ? { apiKey: { type: 'apiKey', in: 'header', name, description } } : {};

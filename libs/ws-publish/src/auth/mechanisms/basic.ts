@@ -19,7 +19,7 @@ export class BasicMechanism implements Mechanism {
     return credentials && this.secrets.clientOf(incoming, credentials);
   }
 
-  securitySchemes(): Record<string, object> {
+  static securitySchemes(): Record<string, object> {
     return { basic: { type: 'http', scheme: 'basic', description: "A client's ID and secret." } };
   }
 }

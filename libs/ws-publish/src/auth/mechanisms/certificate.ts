@@ -6,7 +6,7 @@ import { CONFIG, type Config } from '#config';
 import { log } from '#runtime';
 import { Definitions } from '#definitions';
 import { type ClientDefinition, clientsKind } from '../../definition/client.js';
-import type { AuthRequest, Mechanism } from './mechanism.js';
+import type { AuthRequest, Mechanism, ServerFacts } from './mechanism.js';
 
 interface Owner {
   clientId: string;
@@ -40,11 +40,8 @@ export class CertificateMechanism implements Mechanism {
     return owner && owner.validFrom <= Date.now() && Date.now() <= owner.validTo ? owner.clientId : undefined;
   }
 
-  securitySchemes(): Record<string, object> {
-    const { certificateHeader, tls } = this.config.publishing;
-    return certificateHeader !== undefined || tls?.asksForCertificates
-      ? { certificate: { type: 'mutualTLS' } }
-      : {};
+  static securitySchemes(_: unknown, { takesCertificates }: ServerFacts): Record<string, object> {
+    return takesCertificates ? { certificate: { type: 'mutualTLS' } } : {};
   }
 
   private certificateOf({ socket, headers }: IncomingMessage): string {

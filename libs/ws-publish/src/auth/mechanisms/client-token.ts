@@ -7,7 +7,7 @@ import { InjectRepository } from '#database';
 import { DefinitionChange, Definitions, Vault } from '#definitions';
 import { acceptsSecret, clientsKind } from '../../definition/client.js';
 import type { ClientCredentials } from '../client-secrets.js';
-import type { AuthRequest, ClientLookup, Mechanism } from './mechanism.js';
+import type { AuthRequest, ClientLookup, Mechanism, ServerFacts } from './mechanism.js';
 
 interface Claims {
   sub: string;
@@ -66,8 +66,8 @@ export class ClientTokenMechanism implements Mechanism {
     return isClientToken(token) ? this.verify(token) : undefined;
   }
 
-  securitySchemes(): Record<string, object> {
-    const clientCredentials = { tokenUrl: `${this.config.http.publicUrl}/oauth/token`, scopes: {} };
+  static securitySchemes(_: unknown, { publicUrl }: ServerFacts): Record<string, object> {
+    const clientCredentials = { tokenUrl: `${publicUrl}/oauth/token`, scopes: {} };
     return { oauth: { type: 'oauth2', flows: { clientCredentials } } };
   }
 

@@ -1,4 +1,5 @@
 import type { IncomingMessage } from 'node:http';
+import type { Type } from '@nestjs/common';
 import type { ApiDefinition } from '../../definition/api.js';
 import type { PublishedApi } from '../../routing/published-api.js';
 
@@ -20,6 +21,16 @@ export interface Mechanism {
   credentialIn(request: AuthRequest): string | undefined;
   /** The client's ID, if the credential is right. Answer at once where possible: every request waits for it. */
   clientOf(credential: string, request: AuthRequest): ClientLookup;
-  /** For OpenAPI's `securitySchemes`. Empty where it cannot be used. */
-  securitySchemes(api: ApiDefinition): Record<string, object>;
+}
+
+/** What an OpenAPI document says of the server that it comes from. */
+export interface ServerFacts {
+  publicUrl: string;
+  sessionCookie: string;
+  takesCertificates: boolean;
+}
+
+export interface MechanismClass extends Type<Mechanism> {
+  /** For OpenAPI's `securitySchemes`. Empty where it cannot be used. Static, since a command describes an API with no server. */
+  securitySchemes(api: ApiDefinition, server: ServerFacts): Record<string, object>;
 }

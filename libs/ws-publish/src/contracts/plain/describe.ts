@@ -87,7 +87,7 @@ const IF_NONE_MATCH = {
 function argumentSchema({ parameter }: Slot, method: PlainMethod, schemas: Schemas): JsonSchema {
   const { name, type } = parameter;
   return type.kind === 'text' && holdsJson(method, name)
-    ? {}
+    ? schemas.json()
     : { ...schemas.input(type), default: defaultOf(parameter) };
 }
 

@@ -1,6 +1,8 @@
 import type { Config } from '#config';
+import type { ServerFacts } from '../../auth/mechanisms/mechanism.js';
 import type { Operation } from '../../contracts/contract.js';
 import { contractOf } from '../../contracts/contracts.js';
+import type { Outline } from '../../contracts/outline.js';
 import { Components } from '../../contracts/schemas.js';
 import { sourceOf } from '../../definition/method.js';
 import { type PathTemplate, routePattern } from '../../definition/path-template.js';
@@ -20,19 +22,37 @@ const IDEMPOTENCY_KEY = {
   schema: { type: 'string', maxLength: 255 },
 };
 
-/** The OpenAPI 3.1 document of a version. It names no client, and no procedure that a path does not name. */
+export const serverFactsOf = ({ http, cookies, publishing }: Config): ServerFacts => ({
+  publicUrl: http.publicUrl,
+  sessionCookie: cookies.sessionName,
+  takesCertificates:
+    publishing.certificateHeader !== undefined || publishing.tls?.asksForCertificates === true,
+});
+
+/** What has been worked out for one operation. */
+export interface DescribedParts {
+  outline: Outline;
+  /** For a long call, those that it ends with. */
+  responses: object;
+  components: Components;
+}
+
+/**
+ * The OpenAPI 3.1 document of a version. It names no client, and no procedure that a path does not name, unless
+ * `extend` is given: that adds keys to each operation, and each value then has its SQL type too.
+ */
 export function describeVersion(
   version: PublishedVersion,
   operations: Operation[],
-  config: Config,
-  clientSchemes: Record<string, object>,
+  server: ServerFacts,
+  extend?: (operation: Operation, parts: DescribedParts) => object,
 ): object {
   const { api } = version;
-  const components = new Components(api.definition.schemas);
-  const url = `${config.http.publicUrl}${PREFIX}${api.name}/${version.name}`;
+  const components = new Components(api.definition.schemas, extend !== undefined);
+  const url = `${server.publicUrl}${PREFIX}${api.name}/${version.name}`;
   const runs = new RunOperations();
   const operationIds = new Set(version.runReaders ? RUN_OPERATION_IDS : []);
-  const security = new Security(config, clientSchemes);
+  const security = new Security(api.definition, server);
 
   // OpenAPI counts /cars/{Id} and /cars/{CarId} as one path, so the first spelling serves for all.
   const spellings = new Map<string, PathTemplate>();
@@ -42,12 +62,19 @@ export function describeVersion(
     const { verb, path } = endpoint.method;
     const spelling = spellings.get(routePattern(path)) ?? path;
     spellings.set(routePattern(path), spelling);
-    const described = describeOperation(version, operation, components, spelling);
+    const outline = contractOf(endpoint.method).outline(
+      endpoint.method,
+      operation,
+      components,
+      spelling.pathNames,
+    );
+    const described = describeOperation(version, operation, outline);
     (paths[spelling.path] ??= {})[verb.toLowerCase()] = {
       operationId: newId(endpoint, operationIds),
       ...described,
       ...(endpoint.method.job !== undefined && { responses: runs.start(endpoint, described.responses) }),
       security: security.requirementsOf(endpoint.access),
+      ...extend?.(operation, { outline, responses: described.responses, components }),
     };
   }
   if (version.runReaders) {
@@ -83,15 +110,9 @@ function newId({ name, method }: Endpoint, taken: Set<string>): string {
   return id;
 }
 
-function describeOperation(
-  version: PublishedVersion,
-  operation: Operation,
-  components: Components,
-  { pathNames }: PathTemplate,
-) {
+function describeOperation(version: PublishedVersion, operation: Operation, outline: Outline) {
   const { endpoint, procedures } = operation;
   const { name, method } = endpoint;
-  const outline = contractOf(method).outline(method, operation, components, pathNames);
   const sources = procedures.flatMap(({ parameters }) =>
     parameters.map((parameter) => sourceOf(method, parameter.name)),
   );

@@ -1,7 +1,9 @@
-import type { Config } from '#config';
 import { requiredClaimValues, type TokenRule } from '#domain';
+import { MECHANISMS } from '../../auth/clients.js';
+import type { ServerFacts } from '../../auth/mechanisms/mechanism.js';
 import { schemeOf } from '../../auth/signatures/schemes.js';
 import type { Access } from '../../definition/access.js';
+import type { ApiDefinition } from '../../definition/api.js';
 
 type Requirement = Record<string, string[]>;
 
@@ -12,11 +14,11 @@ export class Security {
   private readonly fixed: Record<string, object>;
   private readonly tokenSchemes = new Map<string, string>();
 
-  constructor({ cookies, http }: Config, clientSchemes: Record<string, object>) {
-    const description = `Set by signing in at ${http.publicUrl}/auth/login. A browser sends it by itself.`;
+  constructor(api: ApiDefinition, server: ServerFacts) {
+    const description = `Set by signing in at ${server.publicUrl}/auth/login. A browser sends it by itself.`;
     this.fixed = {
-      ...clientSchemes,
-      session: { type: 'apiKey', in: 'cookie', name: cookies.sessionName, description },
+      ...Object.fromEntries(MECHANISMS.flatMap((one) => Object.entries(one.securitySchemes(api, server)))),
+      session: { type: 'apiKey', in: 'cookie', name: server.sessionCookie, description },
     };
   }
 

@@ -3,11 +3,10 @@ import { CONFIG, type Config } from '#config';
 import { ApiError } from '#http';
 import { Admission } from '../../auth/admission.js';
 import { callableAmong } from '../../auth/callable.js';
-import { Clients } from '../../auth/clients.js';
 import type { Sender } from '../../auth/sender.js';
 import { admits } from '../../definition/access.js';
 import { OWN_PATHS } from '../../definition/rules.js';
-import { describeVersion } from '../../describe/openapi/document.js';
+import { describeVersion, serverFactsOf } from '../../describe/openapi/document.js';
 import { Operations } from '../../describe/operations.js';
 import { RequestRecord } from '../../execution/request-record.js';
 import { jsonResponse, type PublishedResponse } from '../../http/response.js';
@@ -25,7 +24,6 @@ export const isDocumentation = (path: string): boolean =>
 export class Documentation {
   constructor(
     private readonly admission: Admission,
-    private readonly clients: Clients,
     private readonly operations: Operations,
     private readonly patterns: PatternMethods,
     @Inject(CONFIG) private readonly config: Config,
@@ -60,11 +58,6 @@ export class Documentation {
       ...(admits(api.access, sender.caller) ? version.endpoints : await callable(version.endpoints)),
       ...(await callable(await this.patterns.endpointsOf(version))),
     ];
-    return describeVersion(
-      version,
-      await this.operations.describe(endpoints),
-      this.config,
-      this.clients.securitySchemes(api),
-    );
+    return describeVersion(version, await this.operations.describe(endpoints), serverFactsOf(this.config));
   }
 }

@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import { rolesOf, type Session } from '#ws-publish';
+import { rolesOf, type Session } from './session.js';
 
 const originOf = (role: Session['role']) => (typeof role === 'object' ? role.from : undefined);
 const defaultOf = (role: Session['role']) => (typeof role === 'object' ? role.default : undefined);
