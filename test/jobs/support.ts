@@ -5,7 +5,7 @@ import { stringify } from 'yaml';
 import { listen } from '../calling/scenarios.js';
 import { AS_ADMIN, useProcgate } from '../support/procgate.js';
 
-/** A loopback service. `routes` answers by the first part of the path, with `{ status, headers, body }`. */
+/** A loopback service. `routes` answers by the first part of the path, with `{ status, headers, body }`, or `bytes` for the body. */
 export async function startMock() {
   const mock = {
     routes: {},
@@ -18,10 +18,10 @@ export async function startMock() {
     const [, route] = url.pathname.split('/');
     const got = { route, method, url, query: Object.fromEntries(url.searchParams), headers };
     mock.received.push(Object.assign(got, { text: await text(request).catch(() => '') }));
-    const { status = 200, headers: own, body = '' } = (await mock.routes[route]?.(got)) ?? {};
+    const { status = 200, headers: own, bytes, body = '' } = (await mock.routes[route]?.(got)) ?? {};
     const isJson = typeof body === 'object';
     response.writeHead(status, { ...(isJson && { 'content-type': 'application/json' }), ...own });
-    response.end(isJson ? JSON.stringify(body) : body);
+    response.end(bytes ?? (isJson ? JSON.stringify(body) : body));
   });
   return Object.assign(mock, await listen(server));
 }

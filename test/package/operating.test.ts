@@ -37,6 +37,10 @@ onEachEngine('with only the documented grants', (engine) => {
 
   beforeAll(async () => {
     await site.db.script(starter(`${engine.name}/hello.sql`));
+    if (engine.name === 'mssql')
+      await site.db.script(`DROP FUNCTION app.Car_Get
+        GO
+        CREATE PROCEDURE app.Car_Get @Name nvarchar(100) = N'stranger' AS SELECT N'Hello, ' + @Name + N'!' AS greeting`);
     await site.db.script('CREATE TABLE app.private (n int)');
     const grants = blockUnder(engine.pick({ postgres: 'PostgreSQL', mssql: 'SQL Server' }), 'sql')
       .replace(/procgate_(app|web)/g, `$&_${suffix}`)

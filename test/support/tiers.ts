@@ -6,6 +6,8 @@ export const SLOW_TESTS = [
   // The package, the manual and T-SQL's grammar
   'test/{package,demo,tsql-grammar}/*.test.ts',
   'test/manual/{reference,tutorials}.test.ts',
+  // A generated client, and the installed package
+  'test/shipping/{consumers,guards,replay,workflow}.test.ts',
   // Browsers
   'test/console/{access,apis,empty,jobs,overview,people}.test.ts',
   'test/publishing/browsers.test.ts',

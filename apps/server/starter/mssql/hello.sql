@@ -15,7 +15,7 @@ GO
 -- Published by a method. {Name} in the method's path fills @Name, and the row becomes JSON.
 CREATE FUNCTION hello.Greet (@Name nvarchar(100) = N'stranger') RETURNS TABLE
 AS
-  RETURN SELECT CAST(N'Hello, ' + @Name + N'!' AS nvarchar(120)) AS greeting;
+  RETURN SELECT CAST(N'Hello, ' + @Name + N'!' AS nvarchar(max)) AS greeting;
 GO
 
 -- The job. It is called once for each step, and @Action says which.

@@ -12,6 +12,7 @@ import type { JobPlan } from '../definitions/job-plan.js';
 import { runnablePlan } from '../definitions/job-signature.js';
 import { jobsKind } from '../definitions/jobs-kind.js';
 import type { Job } from '../definitions/jobs.js';
+import { isReplay } from '../recordings/recordings.js';
 import { answerToJson } from './answer.js';
 import { Run } from './entities.js';
 import { RunConflict, TooManyRuns } from './errors.js';
@@ -160,7 +161,7 @@ export class Runs {
       const existing = await this.overlap.runToJoin(manager, rule, row);
       if (existing) {
         const isAlike = existing.starterKey === row.starterKey && existing.publishedAs === row.publishedAs;
-        if (!mayBeGiven(existing))
+        if (!mayBeGiven(existing) || isReplay(existing))
           throw new RunConflict('The job is being run for someone else, and says overlap: skip.');
         if (rule === 'skip' && (start.since !== undefined || (publishedAs && !isAlike)))
           throw new RunConflict('The job is being run in another way, and says overlap: skip.');

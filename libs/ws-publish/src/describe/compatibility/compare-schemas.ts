@@ -1,6 +1,6 @@
 import type { JsonSchema } from '../../definition/api.js';
 import { compareValues, type Direction, typeNameOf } from './compare-values.js';
-import { added, breaking, changed, type Difference, those, uncompared } from './difference.js';
+import { added, breaking, changed, type Difference, isBreaking, those, uncompared } from './difference.js';
 import {
   type Form,
   isSchema,
@@ -23,9 +23,11 @@ export interface SchemaRules {
 
 const ANY: JsonSchema = {};
 
-/** A choice of forms is judged by its best match. */
-const costOf = (differences: Difference[]) =>
-  differences.length + 1000 * differences.filter(({ verdict }) => verdict === 'breaking').length;
+/** A choice of forms is judged by its best match: one that does not break, or else one of the same type. */
+function costOf(differences: Difference[], isSameType: boolean): number {
+  const broken = differences.filter(isBreaking).length;
+  return differences.length + 1e3 * broken + (broken > 0 && !isSameType ? 1e9 : 0);
+}
 
 /** Compares what is sent to a method, or what it answers, as two documents describe it. */
 export class SchemaComparison {
@@ -73,7 +75,9 @@ export class SchemaComparison {
           other,
           found: this.isSent ? this.compareForms(form, other, place) : this.compareForms(other, form, place),
         }))
-        .sort((a, b) => costOf(a.found) - costOf(b.found));
+        .sort(
+          (a, b) => costOf(a.found, a.other.type === form.type) - costOf(b.found, b.other.type === form.type),
+        );
       if (best) matched.add(best.other);
       return (
         best?.found ?? [
@@ -81,9 +85,7 @@ export class SchemaComparison {
         ]
       );
     });
-    const isTypeBroken = differences.some(
-      ({ verdict, text }) => verdict === 'breaking' && text.startsWith(`${subject} was`),
-    );
+    const isTypeBroken = differences.some((one) => isBreaking(one) && one.text.startsWith(`${subject} was`));
     return [
       ...differences,
       ...those(

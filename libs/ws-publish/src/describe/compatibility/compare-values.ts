@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { ValueKind } from '#procedures';
-import { added, breaking, changed, type Difference, those, uncompared } from './difference.js';
+import { added, breaking, changed, type Difference, isBreaking, those, uncompared } from './difference.js';
 import type { Form } from './shapes.js';
 
 /** What is sent may widen, and what is answered may not. */
@@ -140,10 +140,11 @@ export function compareValues(old: Form, now: Form, subject: string, direction: 
       ? undefined
       : OPAQUE_RULES.find((key) => !isDeepStrictEqual(old.schema[key], now.schema[key]));
   const domain = direction === 'sent' && now.sql?.domain !== old.sql?.domain ? now.sql?.domain : undefined;
+  const ofLabels = compareLabels(old, now, subject, direction);
   return [
-    ...compareLabels(old, now, subject, direction),
+    ...ofLabels,
     ...those(
-      !isSame && changed(`${subject} ${change}`),
+      !isSame && !ofLabels.some(isBreaking) && changed(`${subject} ${change}`),
       rule !== undefined && uncompared(subject, `its schema has another ${rule}`),
       domain !== undefined &&
         uncompared(subject, `it is now of the domain ${domain}, whose rules are not read`),

@@ -16,6 +16,8 @@ export const breaking = of('breaking');
 export const changed = of('changed');
 export const added = of('added');
 
+export const isBreaking = ({ verdict }: Difference): boolean => verdict === 'breaking';
+
 export const uncompared = (what: string, why: string, verdict: Verdict = 'uncompared'): Difference => ({
   verdict,
   text: `could not compare ${what}, since ${why}`,
