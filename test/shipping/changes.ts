@@ -208,6 +208,24 @@ export const CHANGES = {
       'Added: the argument lines[] may have a further form.',
     ],
   }),
+  ambiguous_overload: own({
+    before: fn(['a int']),
+    after: fn(['a int']),
+    beside: fn(['a int', 'b int = 1']),
+    send: { a: 1 },
+    lines: [
+      'Breaking: a call with a now fits more than one overload.',
+      'Added: the request may have a further form.',
+      'Added: the argument b is new.',
+    ],
+  }),
+  further_overload: own({
+    before: fn(['a int']),
+    after: fn(['a int']),
+    beside: fn(['a int', 'b int']),
+    send: { a: 1 },
+    lines: ['Added: the request may have a further form.', 'Added: the argument b is new.'],
+  }),
   now_null: {
     before: view('SELECT id, name FROM s.item WHERE id = 2'),
     after: view('SELECT id, note AS name FROM s.item WHERE id = 2'),
@@ -266,6 +284,7 @@ export const scriptOf = (engine, when) =>
     .flatMap(({ name, isView, ...change }) => [
       ...(when === 'after' && change.before ? [`DROP ${isView ? 'VIEW' : 'FUNCTION'} s.${name}`] : []),
       ...(change[when] ? [createSql(engine, name, change[when])] : []),
+      ...(when === 'after' && change.beside ? [createSql(engine, name, change.beside)] : []),
     ])
     .join(engine.pick({ postgres: ';\n', mssql: '\nGO\n' }));
 

@@ -106,7 +106,11 @@ onEachEngine('check --against, held against a generated client', (engine) => {
     expect(code).toBe(1);
   });
 
-  test.for(changes)('$name', ({ name, lines, before, needsEditing = false }) => {
+  test.for(changes)('$name', async ({ name, lines, before, needsEditing = false }, { skip }) => {
+    skip(
+      name === 'now_null' && (await site.db.isBabelfish()),
+      'Babelfish describes every column of a view as nullable',
+    );
     const printed = linesAbout(checked.stdout, `/s/${name}`);
     expect(printed).toEqual(
       lines.map((line) => (line instanceof RegExp ? expect.stringMatching(line) : line)),

@@ -134,6 +134,24 @@ const METHODS = {
     { procedure: 's.changed', responseSchema: ID_SCHEMA },
     ['Breaking: the column id is gone.', 'Added: the column number is new.'],
   ],
+  stale_request: [
+    { verb: 'POST', procedure: 's.renamed', requestSchema: { type: 'object' } },
+    { verb: 'POST', procedure: 's.renamed', requestSchema: { type: 'object' } },
+    ['Breaking: the argument partner is gone.', 'Added: the argument partner_code is new.'],
+  ],
+  now_void: [
+    { contract: 'reserved', response: 'rows', procedure: 's.no_arguments' },
+    { contract: 'reserved', response: 'rows', procedure: 's.nothing' },
+    ['Breaking: the column id is gone.', 'Changed: it ran s.no_arguments before.'],
+  ],
+  swapped: [
+    { procedure: 's.pair', path: '/swapped?from={a}&to={b}' },
+    { procedure: 's.pair', path: '/swapped?from={b}&to={a}' },
+    [
+      'Breaking: its key from now fills b, where it filled a.',
+      'Breaking: its key to now fills a, where it filled b.',
+    ],
+  ],
   long_call: [
     { verb: 'POST', procedure: undefined, contract: undefined, job: 'report' },
     { verb: 'POST', procedure: undefined, contract: undefined, job: 'report' },
@@ -226,6 +244,12 @@ onEachEngine('check --against', (engine) => {
         postgres: "CREATE FUNCTION s.no_arguments() RETURNS TABLE (id int) LANGUAGE sql AS 'SELECT 1';",
         mssql: 'CREATE FUNCTION s.no_arguments () RETURNS TABLE AS RETURN SELECT 1 AS id\nGO\n',
       };
+      const others = {
+        postgres:
+          "CREATE FUNCTION s.nothing() RETURNS void LANGUAGE sql AS ''; CREATE FUNCTION s.pair(a int, b int) RETURNS int RETURN a - b;",
+        mssql:
+          'CREATE PROCEDURE s.nothing AS RETURN\nGO\nCREATE FUNCTION s.pair (@a int, @b int) RETURNS int AS BEGIN RETURN @a - @b END\nGO\n',
+      };
       const changing = ['changed', 'reported'];
       await site.db.script(
         scriptOf(
@@ -234,6 +258,7 @@ onEachEngine('check --against', (engine) => {
           ...['list', 'twin', 'renamed', ...changing].map((name) => rows(name)),
           hidden('hidden'),
           noArguments,
+          others,
         ),
       );
       await site.apply(definitionsAt(0));
@@ -283,7 +308,10 @@ onEachEngine('check --against', (engine) => {
 
   describe('of one API', () => {
     const site = useProcgate(engine, { PROCGATE_SECRET_KEY: 'k'.repeat(32) });
+    const inOrderOf = (methods, value) =>
+      Object.fromEntries(Object.keys(methods).map((name) => [name, value]));
     const api = (methods = {}) => ({
+      schemas: inOrderOf(methods, { type: 'object' }),
       clients: ['a'],
       mcp: true,
       versions: { v1: { routines: [{ match: 's.*' }], methods } },

@@ -76,7 +76,7 @@ const sync = (method, keys?) => ({ mode: 'sync', service: 'crm', method, procedu
 const request = (service, method, keys?) => ({ mode: 'request', service, method, ...keys });
 
 /** With no secrets, the credentials are none that would work, as in CI. */
-function definitionsOf(url, secrets = SECRETS) {
+function definitionsOf(url, secrets = SECRETS, vendor = url) {
   const retry = { attempts: 3, delay: '10ms' };
   return {
     credentials: {
@@ -140,7 +140,7 @@ function definitionsOf(url, secrets = SECRETS) {
       'month-end': { mode: 'routine', procedure: 'month_end' },
       chain: { mode: 'routine', procedure: 'month_end', onSuccess: ['report'] },
       report: request('chat', 'Post', {
-        body: { text: '{Total} in {PreviousRunId}' },
+        body: { text: '{Total} in {PreviousRunId}', schema: `${vendor}/schema` },
         onSuccess: ['month-end'],
       }),
       enqueues: { mode: 'routine', procedure: 'enqueues' },
@@ -187,10 +187,10 @@ function serveAll(mock) {
     upload: () => ({ headers: { 'content-type': 'image/png' }, bytes: REPLY_BYTES }),
     login: () => ({
       headers: { 'set-cookie': `id=${SECRETS.cookie}; Path=/` },
-      body: { sid: SECRETS.session, hasPassword: true },
+      body: { sid: SECRETS.session, hasPassword: true, passwordChangedAt: '2024-01-01T00:00:00Z' },
     }),
     private: () => ({ body: 'costs ${PRICE} & $${MORE}\n' }),
-    hook: () => ({ status: 204 }),
+    hook: ({ url }) => ({ status: 204, headers: { 'x-seen': url.search } }),
     wsdl: () => ({ body: readFileSync('test/calling/stock.wsdl', 'utf8') }),
     stock: () => ({
       headers: { 'content-type': 'text/xml' },
@@ -247,7 +247,11 @@ onEachEngine('record and replay', (engine) => {
     elsewhere = await startMock();
     await ci.db.script(SQL);
     await ci.apply(
-      definitionsOf(elsewhere.url, Object.fromEntries(Object.keys(SECRETS).map((name) => [name, 'none']))),
+      definitionsOf(
+        elsewhere.url,
+        Object.fromEntries(Object.keys(SECRETS).map((name) => [name, 'none'])),
+        home.mock.url,
+      ),
     );
   });
   afterAll(() => elsewhere?.close());
@@ -287,7 +291,7 @@ onEachEngine('record and replay', (engine) => {
       /name="name"\s+ada\n[^]*name="password"\s+\*{8}\n[^]*\(300 bytes with the SHA-256/,
     );
     expect(files['001-Login.yaml']).toMatch(
-      /set-cookie: id=\*{8}\d; Path=\/\n[^]*"sid":"\*{8}\d","hasPassword":true/,
+      /set-cookie: id=\*{8}\d; Path=\/\n[^]*"sid":"\*{8}\d","hasPassword":true,"passwordChangedAt":"2024/,
     );
     expect(files['002-Private.yaml']).toContain('url: "{{baseUrl}}/private/********"');
   });
@@ -380,6 +384,13 @@ onEachEngine('record and replay', (engine) => {
     });
   });
 
+  test('a body or a header that the recording lacks is a miss too', async () => {
+    edited('hook', 'bare', '001-Post.yaml', (text) => text.replace(/ +headers:\n.*\n +body: .*\n/, ''));
+    expect((await replay(ci, 'bare', 'hook', 'Text=hello')).stderr).toMatch(
+      /Its body has +\(nothing\)[^]*Its header content-type has +\(nothing\)/,
+    );
+  });
+
   test('a job that no longer makes a request fails too', async () => {
     expect(await replay(ci, 'hook', 'month-end')).toMatchObject({
       code: 1,
@@ -391,6 +402,7 @@ onEachEngine('record and replay', (engine) => {
     for (const [flags, message] of [
       [['--replay', 'hok'], /^hok has no recordings/],
       [['--replay', ''], /need a folder/],
+      [['--record', 'Other=value'], /need a folder/],
       [['--record', 'hook'], /^hook is not empty/],
       [['--record', 'procgate.yaml'], /^Cannot write to procgate.yaml/],
       [['--record', 'new', '--replay', 'hook'], /cannot be used with/],

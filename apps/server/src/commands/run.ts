@@ -1,6 +1,15 @@
 import { type Config, UserError } from '#config';
 import { MissingProcedureError, toJson } from '#procedures';
-import { Recorder, RecordingsModule, Replayer, type Run, RunFollower, Runs, RunWorkModule, viewOf } from '#ws-call';
+import {
+  Recorder,
+  RecordingsModule,
+  Replayer,
+  type Run,
+  RunFollower,
+  Runs,
+  RunWorkModule,
+  viewOf,
+} from '#ws-call';
 import { rootModule, withApplication } from '../application.js';
 import { type CommandContext, readConfig, withDatabase } from '../command-context.js';
 import { formatOutcome, formatTraced, printable, ProgressBar } from './run-output.js';
@@ -25,7 +34,8 @@ function readParameters(pairs: string[]): Record<string, string> {
 }
 
 function recordingsOf({ record, replay }: RunOptions, config: Config) {
-  if (record === '' || replay === '')
+  // With the folder forgotten, a parameter or another flag would be taken for it.
+  if (/^$|^--|=/.test(record ?? replay ?? '.'))
     throw new UserError('--record and --replay need a folder. Nothing was sent.');
   if (replay !== undefined) return new Replayer(replay, config);
   return record === undefined ? undefined : new Recorder(record);

@@ -1,2 +1,2 @@
 # Each other .yaml file here is one exchange, and may be edited.
-# In a request, ******** stands for any value, and a line that is taken out is not compared.
+# In a request, ******** stands for any value.

@@ -11,7 +11,7 @@ import { RequestLoop } from './engine/request-loop.js';
 import { recordOutcome } from './mode.js';
 import { cameRound, type FetchedPage, fetchPage, pageId } from './sync/fetch-page.js';
 import { MarkStore } from './sync/mark-store.js';
-import { lookedBack } from './sync/marks.js';
+import { lookedBack, toMark } from './sync/marks.js';
 import { firstPosition } from './sync/paging.js';
 
 /** Two larger pages are not held at once. */
@@ -75,8 +75,11 @@ export class SyncMode extends RequestLoop {
     await this.settleAhead();
     await this.procedure.transact(checkpoint, lease.cancellation.repeatableWork, async (transaction) => {
       // After a replay, the next real run must still ask for all that it would have.
-      const moves = error === null && job.since && !isReplay(lease.run);
-      const mark = moves ? await this.marks.move(transaction.manager, highest, isChosen) : null;
+      const move = () =>
+        isReplay(lease.run)
+          ? (toMark(highest ?? '')?.text ?? since)
+          : this.marks.move(transaction.manager, highest, isChosen);
+      const mark = error === null && job.since ? await move() : null;
       const result =
         error === null
           ? toJson({ Pages: lease.run.requestCount, Rows: rows, Since: since, Mark: mark })

@@ -32,13 +32,19 @@ export class Addresses {
     );
   }
 
-  /** Without the query that `baseUrl` gives every request. */
+  /** Those of the query that `baseUrl` gives every request, which is where some services have their key. */
+  baseValues(): string[] {
+    return [...(this.base?.searchParams.values() ?? [])];
+  }
+
+  /** Without that query. */
   hideInUrl(url: URL): string {
-    const own = this.base?.search.slice(1).split('&') ?? [];
+    const keyOf = (pair: string) => pair.split('=')[0];
+    const own = this.base?.search.slice(1).split('&').map(keyOf) ?? [];
     const pairs = url.search
       .slice(1)
       .split('&')
-      .filter((pair) => pair && !own.includes(pair));
+      .filter((pair) => pair && !own.includes(keyOf(pair)));
     return this.hide(url.origin + url.pathname) + (pairs.length > 0 ? `?${pairs.join('&')}` : '');
   }
 }

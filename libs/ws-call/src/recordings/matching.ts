@@ -4,6 +4,7 @@ import type { RecordedRequest } from './recorded-request.js';
 
 /** A mask stands for one value, and these end a value in a query, in JSON and in XML. */
 const VALUE_END = /(?=[&"<\n])/;
+const ADDRESS = /\{\{(baseUrl|origin)\}\}/g;
 const COMPARED_FOR_DISTANCE = 1000;
 const SHOWN_AROUND = 40;
 
@@ -42,19 +43,23 @@ export function departureOf(
   return undefined;
 }
 
-/** The parts that a recording names, each with what was asked. One that a person has taken out of it is not compared. */
+const textsOf = ({ headers = {}, ...own }: RecordedRequest) =>
+  new Map([
+    ...Object.entries(own),
+    ...Object.entries(headers).map(([name, value]) => [`header ${name.toLowerCase()}`, value] as const),
+  ]);
+
+/** Each part that either request has. Outside the URL, the service's address may have been a constant, as in a namespace. */
 function partsOf(recorded: RecordedRequest, asked: RecordedRequest) {
-  const { headers = {}, ...own } = recorded;
-  return [
-    ...Object.entries(own).flatMap(([name, value]) =>
-      value === undefined ? [] : { name, recorded: value, asked: asked[name as keyof typeof own] ?? '' },
-    ),
-    ...Object.entries(headers).map(([name, value]) => ({
-      name: `header ${name}`,
-      recorded: value,
-      asked: asked.headers?.[name.toLowerCase()] ?? '',
-    })),
-  ];
+  const [before, now] = [textsOf(recorded), textsOf(asked)];
+  return [...new Set([...before.keys(), ...now.keys()])].map((name) => {
+    const text = before.get(name) ?? '';
+    return {
+      name,
+      recorded: name === 'url' ? text : text.replace(ADDRESS, MASK),
+      asked: now.get(name) ?? '',
+    };
+  });
 }
 
 export const matches = (recorded: RecordedRequest, asked: RecordedRequest): boolean =>

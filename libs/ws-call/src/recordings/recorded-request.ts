@@ -73,6 +73,7 @@ export function describeRequest(
 
   redactor.learnHeaders(all, names);
   for (const part of [url.search, body ?? '']) redactor.learn(part, names);
+  for (const value of addresses.baseValues()) redactor.follow(value);
   for (const id of call.runIds) redactor.add(id);
   return {
     verb,

@@ -13,6 +13,7 @@ import { Redactor } from './redactor.js';
 
 const MAX_BYTES = 256 * 2 ** 20;
 const MAX_EXCHANGES = 10_000;
+const MOST_NAMED = 20;
 /** They describe the transfer, and would be wrong for a body that is decompressed or edited. */
 const TRANSFER_HEADERS = [
   'connection',
@@ -73,7 +74,9 @@ export class Recorder extends Recordings {
       this.since,
       exchanges.map((one) => this.redacted(one)),
     );
-    return `Recorded ${exchanges.length} exchange${exchanges.length === 1 ? '' : 's'} in ${folder}. Read the files before you commit them.`;
+    const names = [...this.redactor.maskedNames].slice(0, MOST_NAMED).join(', ');
+    const masked = names && ` The values of ${names} are masked, and a replay gets them so.`;
+    return `Recorded ${exchanges.length} exchange${exchanges.length === 1 ? '' : 's'} in ${folder}.${masked} Read the files before you commit them.`;
   }
 
   /** The body is copied, since a large one is handed to a thread to be read. */

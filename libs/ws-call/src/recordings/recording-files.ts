@@ -10,7 +10,7 @@ import type { RecordedRequest } from './recorded-request.js';
 const MANIFEST = 'run.yaml';
 const LONGEST_INLINE_BODY = 16 * 1024;
 const MANIFEST_NOTE = `# Each other .yaml file here is one exchange, and may be edited.
-# In a request, ******** stands for any value, and a line that is taken out is not compared.
+# In a request, ******** stands for any value.
 `;
 const EXTENSIONS: [type: RegExp, extension: string][] = [
   [/ndjson/, 'ndjson'],

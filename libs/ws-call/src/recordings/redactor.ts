@@ -5,6 +5,8 @@ const SHORTEST_FOLLOWED = 12;
 /** Each is searched for in every file. */
 const MOST_FOLLOWED = 200;
 const COOKIE_VALUE = /(?<=(?:^|, ?)[\w!#$%&'*+.^`|~-]+=)[^;,\s]+/g;
+/** A replay must be able to store what is left, and `hasPassword` or `passwordChangedAt` gives nothing away. */
+const NO_SECRET = /^(|true|false|null|\*{8}\d*|\d{4}-\d\d-\d\d([T ][\d:.]+(Z|[+-][\d:]+)?)?)$/i;
 
 const unquoted = (value: string) => value.trim().replace(/^(\\?"|')(.*)\1$/s, '$2');
 
@@ -13,6 +15,8 @@ const unquoted = (value: string) => value.trim().replace(/^(\\?"|')(.*)\1$/s, '$
  * reply calls `sid` may be the next request's `Authorization`.
  */
 export class Redactor {
+  /** For the person who records, since some of them may be ordinary data. */
+  readonly maskedNames = new Set<string>();
   private readonly known = new Masker();
   private followed = 0;
   /** In replies each secret has a number of its own, or a job would take two cursors for one. */
@@ -21,6 +25,17 @@ export class Redactor {
   /** For a value that is a secret wherever it stands. */
   add(secret: string): void {
     this.known.addSecret(secret);
+  }
+
+  /** For a value that may be a secret. True if it is new, and long enough to be masked wherever it stands. */
+  follow(value: string): boolean {
+    const isNew =
+      value.length >= SHORTEST_FOLLOWED &&
+      !/^[[{<]/.test(value) &&
+      !NO_SECRET.test(value) &&
+      !this.known.secrets.includes(value);
+    if (isNew) this.add(value);
+    return isNew;
   }
 
   /** Learns the values of the secret names in a text. */
@@ -47,7 +62,8 @@ export class Redactor {
   }
 
   inRequest(text: string, names: Masker): string {
-    return this.redact(text, names, () => MASK);
+    // In a replay, a request may carry a reply's numbered mask.
+    return this.redact(text, names, () => MASK).replace(/\*{8}\d+/g, MASK);
   }
 
   inReply(text: string, names: Masker): string {
@@ -71,26 +87,21 @@ export class Redactor {
     return copy;
   }
 
-  private follow(value: string): boolean {
-    const isNew =
-      value.length >= SHORTEST_FOLLOWED && !/^[[{<]/.test(value) && !this.known.secrets.includes(value);
-    if (isNew) this.add(value);
-    return isNew;
-  }
-
   private readonly numbered = (secret: string): string => {
     if (!this.numbers.has(secret)) this.numbers.set(secret, this.numbers.size + 1);
     return `${MASK}${this.numbers.get(secret) ?? ''}`;
   };
 
   private redact(whole: string, names: Masker, maskOf: (secret: string) => string): string {
+    let current = '';
     const byName = maskFields(
       whole,
-      (name) => names.isSecretName(name),
+      (name) => names.isSecretName((current = name)),
       (value, quote) => {
         const bare = unquoted(value);
-        // A replay must be able to store what is left, so a flag stays, and a number of JSON stays a number.
-        if (/^(|true|false|null|\*{8}\d*)$/i.test(bare)) return value;
+        if (NO_SECRET.test(bare)) return value;
+        this.maskedNames.add(current);
+        // A number of JSON stays a number.
         return quote === '"' && /^-?\d/.test(value) ? '0' : quote + maskOf(bare) + quote;
       },
     );

@@ -21,7 +21,10 @@ function compareResponses(old: Responses, now: Responses, comparison: SchemaComp
     ),
     ...[...before].flatMap(([status, { content: types = {} }]) => {
       const current = after.get(status);
-      if (!current) return [];
+      if (!current)
+        return those(
+          fresh.length === 0 && Object.keys(types).length > 0 && breaking(`it no longer answers ${status}`),
+        );
       const { content = {} } = current;
       return [
         ...Object.entries(types).flatMap(([type, { schema }]) =>
@@ -66,6 +69,7 @@ export function compareAnswers(old: SavedMethod, now: SavedMethod): Difference[]
     now: now.shapes,
     direction: 'answered',
     whole: 'the answer',
+    isUndescribed: 'answer' in now.facts.undescribed,
   });
   const [before, after] = [old.facts, now.facts];
   const [oldResult, newResult] = [resultOf(old), resultOf(now)];

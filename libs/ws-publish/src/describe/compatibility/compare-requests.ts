@@ -1,11 +1,13 @@
 import { isDeepStrictEqual } from 'node:util';
 import { camelCase } from '#procedures';
 import type { JsonSchema } from '../../definition/api.js';
+import { compareCalls } from './compare-calls.js';
 import { SchemaComparison } from './compare-schemas.js';
 import { added, breaking, type Difference, those } from './difference.js';
 import type { SavedMethod } from './saved-method.js';
 
 type Parameter = SavedMethod['parameters'][number];
+type Body = SavedMethod['facts']['body'];
 
 const NO_ARGUMENTS = { type: 'object', additionalProperties: false };
 const FORM_TYPES = ['application/x-www-form-urlencoded', 'multipart/form-data'];
@@ -48,8 +50,8 @@ function compareLogins(old: SavedMethod, now: SavedMethod): Difference[] {
       );
 }
 
-function compareBodies(old: SavedMethod, now: SavedMethod, comparison: SchemaComparison): Difference[] {
-  const [before, after] = [old.requestBody?.content ?? {}, now.requestBody?.content ?? {}];
+function compareBodies(old: Body, now: Body, comparison: SchemaComparison): Difference[] {
+  const [before, after] = [old?.content ?? {}, now?.content ?? {}];
   const [first] = Object.values(before);
   const [latest] = Object.values(after);
   const isOfArguments = (schema: JsonSchema) =>
@@ -60,7 +62,7 @@ function compareBodies(old: SavedMethod, now: SavedMethod, comparison: SchemaCom
       return comparison.compare(first?.schema ?? NO_ARGUMENTS, latest?.schema ?? NO_ARGUMENTS);
     return those(
       first && breaking('its body is no longer read'),
-      latest && (now.requestBody?.required ? breaking('it now needs a body') : added('it takes a body')),
+      latest && (now?.required ? breaking('it now needs a body') : added('it takes a body')),
     );
   }
   return Object.entries(before).flatMap(([type, { schema }]) => {
@@ -72,6 +74,9 @@ function compareBodies(old: SavedMethod, now: SavedMethod, comparison: SchemaCom
       : comparison.compare(schema, current.schema);
   });
 }
+
+const ownBodyOf = ({ facts, requestBody }: SavedMethod) =>
+  facts.body === undefined ? requestBody : facts.body;
 
 /** Whether all that a consumer of the old method sends is still taken. */
 export function compareRequests(old: SavedMethod, now: SavedMethod): Difference[] {
@@ -96,7 +101,11 @@ export function compareRequests(old: SavedMethod, now: SavedMethod): Difference[
     ...(old.facts.overloads && overloads && !isDeepStrictEqual(old.facts.overloads, overloads)
       ? comparison.compare(old.facts.overloads, overloads)
       : []),
-    ...compareBodies(old, now, comparison),
+    ...compareBodies(old.requestBody, now.requestBody, comparison),
+    ...(old.facts.body === undefined && now.facts.body === undefined
+      ? []
+      : compareBodies(ownBodyOf(old), ownBodyOf(now), comparison)),
+    ...compareCalls(old.facts, now.facts),
     ...compareHeaders(old, now),
     ...compareLogins(old, now),
   ];

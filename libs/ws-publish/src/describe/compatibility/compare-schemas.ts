@@ -17,6 +17,8 @@ export interface SchemaRules {
   direction: Direction;
   /** What the whole is called, such as `the answer`. */
   whole: string;
+  /** The new answer's rows could not be described, and so may have any column. */
+  isUndescribed?: boolean;
   /** Equal for two names that the server takes for one argument. */
   spellingOf?: (name: string) => string;
 }
@@ -50,7 +52,8 @@ export class SchemaComparison {
   }
 
   private subjectOf(place: string): string {
-    const path = place.replace(/^(\[\])+\.?/, '');
+    // The list that holds the rows, or a page's `value`, is no part of a column's name.
+    const path = place.replace(this.isSent ? /^(\[\])+\.?/ : /^(\[\])+\.?|^value\[\]\./, '');
     if (path === '') return place === '' ? this.rules.whole : `each item of ${this.rules.whole}`;
     return `the ${this.isSent ? 'argument' : 'column'} ${path}`;
   }
@@ -147,8 +150,8 @@ export class SchemaComparison {
         ? name
         : [...fresh.keys()].find((one) => spellingOf(one) === spellingOf(name));
       if (current === undefined) {
-        // Rows that cannot be described may have any column. The method's own warning says so.
-        if (isSent || now.additionalProperties !== true) differences.push(breaking(`${subject} is gone`));
+        if (!this.rules.isUndescribed || now.additionalProperties !== true)
+          differences.push(breaking(`${subject} is gone`));
         continue;
       }
       fresh.delete(current);

@@ -1,12 +1,13 @@
 import { type CallSignature, type CheckContext, definitionsIn } from '#definitions';
 import { type Binding, bindingsOf } from '#domain';
 import type { Operation } from '../../contracts/contract.js';
+import { contractOf } from '../../contracts/contracts.js';
 import { describedOverloads, objectOf, plainSchemas } from '../../contracts/plain/describe.js';
 import { openSlotsOf } from '../../contracts/plain/overloads.js';
 import { anyOf, type Components } from '../../contracts/schemas.js';
 import type { ApiDefinition } from '../../definition/api.js';
 import { admittedGrantees } from '../../definition/client.js';
-import { bindingsFor, isPlain, type Method } from '../../definition/method.js';
+import { bindingsFor, isPlain, type Method, type PlainMethod } from '../../definition/method.js';
 import type { Session, SessionDefinition } from '../../definition/session.js';
 import type { PublishedVersion } from '../../routing/published-api.js';
 import { feedItemOf } from '../feed/model.js';
@@ -63,6 +64,20 @@ function overloadsInUrl(method: Method, operation: Operation, components: Compon
   );
 }
 
+const signaturesOf = (method: PlainMethod, operation: Operation): string[] =>
+  describedOverloads(method, operation).map((one) =>
+    openSlotsOf(one, method)
+      .map(({ name, mustBeSent }) => (mustBeSent ? name : `${name}?`))
+      .join(', '),
+  );
+
+/** As the routine has it, whatever `requestSchema` says. */
+function ownBodyOf(operation: Operation, components: Components) {
+  const method = { ...operation.endpoint.method, requestSchema: undefined };
+  return contractOf(method).outline(method, operation, components, method.path.pathNames)
+    .requestBody as WrittenFacts['body'];
+}
+
 /** What a comparison needs to know of a method, and OpenAPI has no place for. */
 export function methodFacts(
   version: PublishedVersion,
@@ -90,6 +105,8 @@ export function methodFacts(
     csv: outline.formats && method.csvDialect,
     errors: unlessEmpty(Object.fromEntries(method.errors)),
     overloads: overloadsInUrl(method, operation, components),
+    signatures: isPlain(method) ? signaturesOf(method, operation) : undefined,
+    body: method.requestSchema && (ownBodyOf(operation, components) ?? null),
     result: isDeclared && method.response !== 'file' ? outline.result : undefined,
     outcome: method.job === undefined || method.verify ? undefined : (responses as WrittenFacts['outcome']),
     // The sender of a webhook is told only that its delivery is stored.

@@ -1,7 +1,8 @@
 import { z } from 'zod';
-import { messageOf, UserError } from '#config';
+import { messageOf, tryRead, UserError } from '#config';
 import { formatProblem, validate, valueAt } from '#definitions';
 import type { Grantee } from '#domain';
+import { parsePathTemplate } from '../../definition/path-template.js';
 import { sessionShape } from '../../definition/session.js';
 
 /** The key of all that a saved document has beyond the served one, apart from `x-sql` on each value. */
@@ -12,12 +13,13 @@ const schema = z.record(z.string(), z.unknown());
 const texts = z.record(z.string(), z.string());
 const content = z.record(z.string(), z.looseObject({ schema: schema.default({}) }));
 const responses = z.record(z.string(), z.looseObject({ content: content.optional() }));
+const body = z.looseObject({ required: z.boolean().optional(), content });
 
 const facts = z.looseObject({
   method: z.string(),
   routine: z.string(),
   /** As it was written, with the keys of its query. */
-  path: z.string(),
+  path: z.string().refine((text) => tryRead(() => parsePathTemplate(text)), 'is no path'),
   contract: z.string(),
   callers: z.array(z.looseObject({ kind: z.string() }).transform((one) => one as Grantee)),
   needs: z.array(z.string()).default([]),
@@ -34,6 +36,10 @@ const facts = z.looseObject({
   errors: z.record(z.string(), z.number()).default({}),
   /** The arguments of each overload, where the URL's parameters run them together. */
   overloads: schema.optional(),
+  /** For each overload, the names that a caller may send, such as `id, limit?`. */
+  signatures: z.array(z.string()).default([]),
+  /** The body that the routine takes, where the definition's own schema stands in its place. Null for none. */
+  body: body.nullish(),
   /** What the routine answers, where the definition's own schema or type stands in its place. */
   result: schema.optional(),
   /** The responses that a long call ends with. */
@@ -54,7 +60,7 @@ const parameter = z.looseObject({
 
 const operation = z.looseObject({
   parameters: z.array(parameter).default([]),
-  requestBody: z.looseObject({ required: z.boolean().optional(), content }).optional(),
+  requestBody: body.optional(),
   responses,
   security: z.array(schema).default([]),
   [EXTENSION]: facts.optional(),

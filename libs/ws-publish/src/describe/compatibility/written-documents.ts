@@ -29,6 +29,15 @@ const by =
   (one: Item, other: Item) =>
     Number(keyOf(one) > keyOf(other)) - Number(keyOf(one) < keyOf(other));
 
+/** `apply` stores no change to the order of keys, so two databases may have one definition in two orders. */
+function withSortedKeys<Value>(value: Value): Value {
+  if (Array.isArray(value)) return value.map(withSortedKeys) as Value;
+  if (typeof value !== 'object' || value === null || Object.getPrototypeOf(value) !== Object.prototype)
+    return value;
+  const entries = Object.entries(value).sort(by(([key]) => key));
+  return Object.fromEntries(entries.map(([key, item]) => [key, withSortedKeys<unknown>(item)])) as Value;
+}
+
 /** In an order that owes nothing to the database's collation, or to which routine was created first. */
 async function operationsOf(version: PublishedVersion, context: CheckContext): Promise<Operation[]> {
   const { methods } = await liveMethods(version, context);
@@ -73,7 +82,7 @@ export async function writtenDocuments(
 ): Promise<WrittenDocument[]> {
   const documents: WrittenDocument[] = [];
   for (const [name, definition] of context.all(apisKind)) {
-    for (const version of new PublishedApi(name, definition).versions.values())
+    for (const version of new PublishedApi(name, withSortedKeys(definition)).versions.values())
       if (isWanted(`${name}/${version.name}`)) documents.push(await writtenDocument(version, context));
   }
   return documents;
