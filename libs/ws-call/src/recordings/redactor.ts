@@ -1,3 +1,5 @@
+import { unescape } from 'node:querystring';
+import { tryRead } from '#config';
 import { MASK, Masker, maskFields } from '#definitions';
 
 /** A shorter value under a secret name might be an ordinary word elsewhere. It is still masked under that name. */
@@ -9,6 +11,14 @@ const COOKIE_VALUE = /(?<=(?:^|, ?)[\w!#$%&'*+.^`|~-]+=)[^;,\s]+/g;
 const NO_SECRET = /^(|true|false|null|\*{8}\d*|\d{4}-\d\d-\d\d([T ][\d:.]+(Z|[+-][\d:]+)?)?)$/i;
 
 const unquoted = (value: string) => value.trim().replace(/^(\\?"|')(.*)\1$/s, '$2');
+
+/** A value as it is written, and as JSON, a URL or XML would mean it. */
+const readingsOf = (written: string): string[] => [
+  written,
+  tryRead(() => JSON.parse(`"${written}"`) as string) ?? '',
+  unescape(written),
+  written.replaceAll('&lt;', '<').replaceAll('&gt;', '>').replaceAll('&amp;', '&'),
+];
 
 /**
  * Takes the secrets out of a whole recording. A value that is secret in one exchange is masked in all, since what one
@@ -44,7 +54,8 @@ export class Redactor {
       text,
       (name) => names.isSecretName(name),
       (value) => {
-        if (this.followed < MOST_FOLLOWED && this.follow(unquoted(value))) this.followed++;
+        for (const reading of readingsOf(unquoted(value)))
+          if (this.followed < MOST_FOLLOWED && this.follow(reading)) this.followed++;
         return value;
       },
     );
