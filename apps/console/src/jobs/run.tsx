@@ -1,7 +1,7 @@
 import { Button, Group, Stack, Text } from '@mantine/core';
 import { Link } from 'wouter';
 import { route, send } from '../api/client.js';
-import { useAction, useApi } from '../api/hooks.js';
+import { PACE, useAction, useApi } from '../api/hooks.js';
 import type { Run } from '../api/types.js';
 import { CallTable } from '../logs/call-log.js';
 import { ConfirmButton } from '../parts/confirm.js';
@@ -55,7 +55,7 @@ function Values({ title, of }: { title: string; of: Record<string, unknown> | nu
 
 export function RunPage({ id }: { id: string }) {
   const path = route`/api/runs/${id}`;
-  const query = useApi<Run>(path, (run) => isUnderWay(run) && 500);
+  const query = useApi<Run>(path, (run) => (isUnderWay(run) ? PACE.live : PACE.quick));
   const resume = useAction(() => send('POST', `${path}/resume`));
   const { job, status } = query.data ?? {};
 
