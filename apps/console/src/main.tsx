@@ -6,6 +6,7 @@ import { createRoot } from 'react-dom/client';
 import { Router } from 'wouter';
 import { BASE_PATH } from './api/client.js';
 import { queryClient } from './api/hooks.js';
+import { useGuardedPath, useGuardedSearch } from './shell/guarded-location.js';
 import { Shell } from './shell/shell.js';
 import { theme } from './shell/theme.js';
 
@@ -13,7 +14,7 @@ import { theme } from './shell/theme.js';
 createRoot(document.getElementById('root') ?? document.body).render(
   <MantineProvider theme={theme} defaultColorScheme="auto" withCssVariables={false} withGlobalClasses={false}>
     <QueryClientProvider client={queryClient}>
-      <Router base={`${BASE_PATH}/console`}>
+      <Router base={`${BASE_PATH}/console`} hook={useGuardedPath} searchHook={useGuardedSearch}>
         <Shell />
       </Router>
     </QueryClientProvider>

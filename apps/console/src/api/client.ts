@@ -18,6 +18,20 @@ export class ApiFailure extends Error {
   }
 }
 
+export const toFailure = (error: unknown): ApiFailure =>
+  error instanceof ApiFailure
+    ? error
+    : new ApiFailure(error instanceof Error ? error.message : String(error), 0);
+
+/** A request that got no answer may still have arrived. */
+export const noAnswer = (method: string): ApiFailure =>
+  new ApiFailure(
+    method === 'GET'
+      ? 'Procgate does not answer.'
+      : 'Procgate does not answer, so this may not have been done. Check your connection.',
+    0,
+  );
+
 interface ErrorBody {
   ErrorMessage?: string;
   Problems?: Problem[];
@@ -51,11 +65,14 @@ function headersFor(method: string, path: string): Record<string, string> {
 
 export async function send<Result = void>(method: string, path: string, body?: unknown): Promise<Result> {
   const init = { method, headers: headersFor(method, path), body: JSON.stringify(body) };
-  const response = await fetch(BASE_PATH + path, init).catch(() => {
-    throw new ApiFailure('Procgate does not answer.', 0);
-  });
-  const isJson = response.headers.get('Content-Type')?.includes('json');
-  const answer: unknown = isJson ? JSON.parse(await response.text(), exactly) : undefined;
+  const unanswered = () => Promise.reject(noAnswer(method));
+  const response = await fetch(BASE_PATH + path, init).catch(unanswered);
+  const text = await response.text().catch(unanswered);
+  const type = response.headers.get('Content-Type') ?? '';
+  // Such as a proxy's own sign-in page, whose 200 is no success.
+  if (response.ok && type.includes('html')) throw noAnswer(method);
+  const isJson = type.includes('json');
+  const answer: unknown = isJson ? JSON.parse(text, exactly) : undefined;
   // Readiness answers 503 with what is down.
   if (response.ok || (isJson && path === '/health/ready')) return answer as Result;
   const { ErrorMessage, Problems, Parameter } = (answer ?? {}) as ErrorBody;

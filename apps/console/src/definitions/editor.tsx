@@ -12,7 +12,7 @@ import { asSentence, Form } from '../parts/form.js';
 import { formatPath } from '../parts/format.js';
 import { Page } from '../parts/page.js';
 import { Failure, Loaded, Notice, StatusWord } from '../parts/states.js';
-import { useUnsavedWarning } from '../parts/unsaved.js';
+import { useUnsavedGuard, withoutAsking } from '../parts/unsaved.js';
 import { useWarnedAction } from '../parts/warnings.js';
 import { wideningOf } from './access.js';
 import { EditingContext } from './form/editing.js';
@@ -70,7 +70,7 @@ function Editor({ section, about, schema, stored }: Props) {
   const [, navigate] = useLocation();
   const pristine = { body: stored ? stored.body : about.blank, revision: stored?.revision ?? null };
   const current = draft ?? pristine;
-  useUnsavedWarning(Boolean(draft));
+  useUnsavedGuard(Boolean(draft));
 
   const save = useWarnedAction({
     label: 'Save',
@@ -83,7 +83,11 @@ function Editor({ section, about, schema, stored }: Props) {
         latest && latest.body !== sent.edit.body ? { ...latest, revision: saved.revision } : undefined,
       );
       if (!stored)
-        navigate(section === 'jobs' ? jobHref(saved.name) : editHref(section, saved.name), { replace: true });
+        withoutAsking(() =>
+          navigate(section === 'jobs' ? jobHref(saved.name) : editHref(section, saved.name), {
+            replace: true,
+          }),
+        );
     },
   });
   const isSaved = !draft && save.result !== undefined && save.result.revision === stored?.revision;
@@ -185,7 +189,7 @@ export function DefinitionPage({ section }: { section: string }) {
         question={`Remove ${data.name}?`}
         warningsOf={() => wideningOf(section, data.name, { revision: data.revision })}
         act={() => send('DELETE', `${definitionPath(section, data.name)}?revision=${data.revision}`)}
-        then={() => navigate(listHref(section))}
+        then={() => withoutAsking(() => navigate(listHref(section)))}
       >
         It can be brought back under Changes.
         {section === 'identityProviders' && ' Everyone who signed in by it is signed out for good.'}

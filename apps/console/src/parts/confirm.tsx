@@ -1,13 +1,10 @@
 import { Button, Modal, Stack, Text } from '@mantine/core';
 import { useDisclosure } from '@mantine/hooks';
-import { useMutation } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
-import type { ApiFailure } from '../api/client.js';
-import { useAction } from '../api/hooks.js';
 import { PlainButton } from './buttons.js';
 import { ConfirmChoices } from './confirm-choices.js';
-import { Failure } from './states.js';
-import { Warnings } from './warnings.js';
+import { Refusal, Warnings } from './feedback.js';
+import { useSubmit } from './submit.js';
 
 interface Props {
   label: string;
@@ -24,16 +21,21 @@ interface Props {
 /** A button for what is hard to take back. It asks first, and shows a refusal in the same dialog. */
 export function ConfirmButton({ label, question, children, warningsOf, act, then, asLink }: Props) {
   const [opened, { open, close }] = useDisclosure();
-  const action = useAction(act, () => {
-    close();
-    then?.();
+  const action = useSubmit({
+    act,
+    then() {
+      close();
+      then?.();
+    },
   });
-  const check = useMutation<string[], ApiFailure>({ mutationFn: warningsOf });
+  const check = useSubmit({ act: async () => (await warningsOf?.()) ?? [], isReadOnly: true });
   const ask = () => {
-    if (warningsOf) check.mutate();
+    check.start();
     action.reset();
     open();
   };
+  // The dialog stays until the answer has come, since a refusal has no other place.
+  const dismiss = () => action.isPending || close();
 
   return (
     <>
@@ -44,16 +46,16 @@ export function ConfirmButton({ label, question, children, warningsOf, act, then
           {label}
         </Button>
       )}
-      <Modal opened={opened} onClose={close} title={question}>
+      <Modal opened={opened} onClose={dismiss} title={question}>
         <Stack>
           {children && <Text>{children}</Text>}
-          <Warnings of={check.data ?? []} />
-          <Failure of={check.error ?? action.error} />
+          <Warnings of={check.result ?? []} />
+          <Refusal of={check.error ?? action.error} />
           <ConfirmChoices
-            onBack={close}
-            onConfirm={() => action.mutate()}
+            onBack={dismiss}
+            onConfirm={() => action.start()}
             loading={check.isPending || action.isPending}
-            disabled={check.isError}
+            disabled={check.error !== null}
           >
             {label}
           </ConfirmChoices>
