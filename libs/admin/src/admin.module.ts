@@ -15,6 +15,7 @@ import { consolePages } from './console/console-pages.js';
 import { ApisController } from './definitions/apis.controller.js';
 import { ApisService } from './definitions/apis.service.js';
 import { CacheController } from './definitions/cache.controller.js';
+import { ChangePreviews } from './definitions/change-previews.js';
 import { ChangesController } from './definitions/changes.controller.js';
 import { ClientsController } from './definitions/clients.controller.js';
 import { DefinitionCheckerModule } from './definitions/definition-checker.js';
@@ -91,6 +92,7 @@ class OpenApiController {
   controllers: [OpenApiController, ...CONTROLLERS],
   providers: [
     ApisService,
+    ChangePreviews,
     DefinitionsService,
     FunctionsService,
     LogsService,

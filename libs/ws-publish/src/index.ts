@@ -7,10 +7,12 @@ export { rolesOf, type Session } from './definition/session.js';
 export { apisKind } from './describe/apis-kind.js';
 export { type MethodAccess, methodAccess } from './describe/method-access.js';
 export { PublishedMethods, type ServedMethod } from './describe/published-methods.js';
+export { suitedContract } from './describe/suited-contract.js';
 export { CacheGenerations } from './execution/cache/generations.js';
 export { FailedRequest } from './observability/request-log/failed-request.js';
 export { RequestLog } from './observability/request-log/request-log.js';
 export { PublishModule } from './publish.module.js';
 export { PublishedEndpoints } from './transports/endpoints.js';
+export { MethodLookup } from './transports/method-lookup.js';
 
 export const publishDefinitionKinds: DefinitionKind[] = [clientsKind, apisKind];

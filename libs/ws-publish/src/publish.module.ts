@@ -27,6 +27,7 @@ import { PublishedEndpoints } from './transports/endpoints.js';
 import { Mcp } from './transports/mcp/mcp.js';
 import { ToolCalls } from './transports/mcp/tool-calls.js';
 import { ToolNameList, ToolNameStore } from './transports/mcp/tool-name-store.js';
+import { MethodLookup } from './transports/method-lookup.js';
 import { Feed } from './transports/odata/feed.js';
 import { Pipeline } from './transports/pipeline.js';
 import { AssetsController } from './transports/rest/assets.controller.js';
@@ -76,6 +77,7 @@ const counters: Provider = {
     RequestObserver,
     Operations,
     PublishedMethods,
+    MethodLookup,
     Pipeline,
     Rest,
     RunStatus,
@@ -87,6 +89,6 @@ const counters: Provider = {
     ToolNameStore,
     PublishedEndpoints,
   ],
-  exports: [PublishedMethods, CacheGenerationsModule, RequestLogModule],
+  exports: [PublishedMethods, MethodLookup, CacheGenerationsModule, RequestLogModule],
 })
 export class PublishModule {}

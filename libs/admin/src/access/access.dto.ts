@@ -68,7 +68,3 @@ export const viewOfAccess = ({ methods, jobs }: AccessTable): z.output<typeof ac
 
 export const accessFilter = z.strictObject({ section: z.string().optional(), name: z.string().optional() });
 export type AccessFilter = z.output<typeof accessFilter>;
-
-export const changePreview = z.object({
-  widens: z.array(z.string()).describe('A sentence for each way in which access would widen.'),
-});

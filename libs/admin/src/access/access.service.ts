@@ -15,6 +15,7 @@ import { clientsKind } from '#ws-publish';
 import { accessTable } from './access-table.js';
 import { type AccessFilter, viewOfAccess } from './access.dto.js';
 import { claimChanges } from './claim-changes.js';
+import { describeEffects } from './effects.js';
 import { providerChanges } from './provider-changes.js';
 import { revivedCredentials } from './revived-credentials.js';
 import { describeWidenings } from './widenings.js';
@@ -61,7 +62,17 @@ export class AccessService {
     return sentences.map((sentence) => `Access widens: ${sentence}`);
   }
 
+  /** What else callers would notice of the changes: methods that come or go, and access that narrows. */
+  async effects(before: DefinitionSet, changes: PlannedChange[]): Promise<string[]> {
+    return describeEffects(...(await this.tablesAround(before, before.with(changes), changes)));
+  }
+
   private async widenedGrants(before: DefinitionSet, after: DefinitionSet, changes: PlannedChange[]) {
+    const [earlier, later] = await this.tablesAround(before, after, changes);
+    return [...describeWidenings(earlier, later), ...claimChanges(before, after, earlier)];
+  }
+
+  private async tablesAround(before: DefinitionSet, after: DefinitionSet, changes: PlannedChange[]) {
     // Enabling a client, or removing a job, can open an API that has not changed.
     const concernsAll =
       changes.some(({ kind }) => kind === clientsKind) ||
@@ -70,7 +81,7 @@ export class AccessService {
       concernsAll || changes.some((change) => change.kind.section === section && change.name === name);
     const earlier = await accessTable(before.checkContext(this.catalog), isIncluded);
     const later = await accessTable(after.checkContext(this.catalog), isIncluded);
-    return [...describeWidenings(earlier, later), ...claimChanges(before, after, earlier)];
+    return [earlier, later] as const;
   }
 
   private async revivedCredentialsOf(draft: DefinitionDraft, before: DefinitionSet): Promise<string[]> {

@@ -9,6 +9,9 @@ import {
   previewedRoutine,
   previewRequest,
   type PreviewRequest,
+  requestCheck,
+  type RequestCheck,
+  requestForm,
   servedMethod,
 } from './apis.dto.js';
 import { ApisService } from './apis.service.js';
@@ -31,6 +34,22 @@ export class ApisController {
   })
   getBlankRequest(@Param('name') name: string, @ValidQuery(methodKey) query: MethodKey) {
     return this.service.getBlankRequest(name, query);
+  }
+
+  @Operation('GET', '/api/admin/apis/:name/request-form', {
+    summary: "Get what to fill in for each of a method's overloads",
+    response: requestForm,
+  })
+  getRequestForm(@Param('name') name: string, @ValidQuery(methodKey) query: MethodKey) {
+    return this.service.getRequestForm(name, query);
+  }
+
+  @Operation('POST', '/api/admin/apis/:name/request-checks', {
+    summary: 'Say whether a request would run another method or overload than the one meant. Nothing is run',
+    response: z.object({ problem: nullableText }),
+  })
+  checkRequest(@Param('name') name: string, @ValidBody(requestCheck) body: RequestCheck) {
+    return this.service.checkRequest(name, body);
   }
 
   @Operation('GET', '/api/admin/routines', {

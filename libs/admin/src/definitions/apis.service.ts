@@ -3,10 +3,10 @@ import { Catalog } from '#procedures';
 import { validate } from '#definitions';
 import { invalidBody } from '#http';
 import { describeGrantee } from '#domain';
-import { apisKind, type ServedMethod, PublishedMethods } from '#ws-publish';
-import { notFound } from '../api/schemas.js';
+import { apisKind, MethodLookup, type ServedMethod, PublishedMethods } from '#ws-publish';
+import { orNotFound } from '../api/schemas.js';
 import { MethodTraffic } from '../traffic/method-traffic.js';
-import type { MethodKey, PreviewRequest } from './apis.dto.js';
+import type { MethodKey, PreviewRequest, RequestCheck } from './apis.dto.js';
 
 const NO_TRAFFIC = { requests: 0, refused: 0, failed: 0, meanMs: null };
 
@@ -21,6 +21,7 @@ const describeAccess = ({ grantees }: ServedMethod['endpoint']['access']): strin
 export class ApisService {
   constructor(
     private readonly publishedMethods: PublishedMethods,
+    private readonly lookup: MethodLookup,
     private readonly traffic: MethodTraffic,
     private readonly catalog: Catalog,
   ) {}
@@ -41,15 +42,20 @@ export class ApisService {
   }
 
   async getBlankRequest(api: string, wanted: MethodKey) {
-    const found = (await this.publishedMethods.served(api)).find(
-      ({ version, endpoint }) =>
-        version === wanted.version && endpoint.name === wanted.method && endpoint.method.verb === wanted.verb,
-    );
-    if (!found) throw notFound('method');
+    const found = await this.find(api, wanted);
     return {
       ...(await this.publishedMethods.blankRequest(found.endpoint)),
       callers: describeAccess(found.endpoint.access),
     };
+  }
+
+  async getRequestForm(api: string, wanted: MethodKey) {
+    const found = await this.find(api, wanted);
+    return { ...(await this.lookup.formOf(found)), callers: describeAccess(found.endpoint.access) };
+  }
+
+  async checkRequest(api: string, request: RequestCheck) {
+    return { problem: (await this.lookup.detourOf(await this.find(api, request), request)) ?? null };
   }
 
   async listRoutines() {
@@ -61,5 +67,13 @@ export class ApisService {
     const checked = validate(apisKind.schema, body);
     if (checked.problems) throw invalidBody(checked.problems);
     return { items: await this.publishedMethods.preview(checked.value, version) };
+  }
+
+  private async find(api: string, wanted: MethodKey): Promise<ServedMethod> {
+    const found = (await this.publishedMethods.served(api)).find(
+      ({ version, endpoint }) =>
+        version === wanted.version && endpoint.name === wanted.method && endpoint.method.verb === wanted.verb,
+    );
+    return orNotFound(found, 'method');
   }
 }

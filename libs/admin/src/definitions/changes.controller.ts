@@ -1,10 +1,10 @@
 import { Param } from '@nestjs/common';
 import { ValidQuery } from '#http';
 import { type Caller, CurrentCaller } from '#domain';
-import { changePreview } from '../access/access.dto.js';
 import { change, changeFilter, type ChangeFilter } from '../api/changes.js';
 import { AdminController, Operation } from '../api/operation.js';
 import { pageOf } from '../api/schemas.js';
+import { changePreview, previewOptions, type PreviewOptions } from './definitions.dto.js';
 import { DefinitionsService } from './definitions.service.js';
 
 @AdminController()
@@ -23,8 +23,12 @@ export class ChangesController {
     summary: 'Say how undoing a change would widen access, and store nothing',
     response: changePreview,
   })
-  previewRevert(@Param('id') id: string, @CurrentCaller() caller: Caller) {
-    return this.service.previewRevert(id, caller);
+  previewRevert(
+    @Param('id') id: string,
+    @ValidQuery(previewOptions) options: PreviewOptions,
+    @CurrentCaller() caller: Caller,
+  ) {
+    return this.service.previewRevert(id, options, caller);
   }
 
   @Operation('POST', '/api/admin/changes/:id/revert', {

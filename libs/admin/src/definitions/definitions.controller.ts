@@ -2,10 +2,10 @@ import { Param } from '@nestjs/common';
 import { z } from 'zod';
 import { ValidBody, ValidQuery } from '#http';
 import { type Caller, CurrentCaller } from '#domain';
-import { changePreview } from '../access/access.dto.js';
 import { AdminController, Operation } from '../api/operation.js';
 import { listOf } from '../api/schemas.js';
 import {
+  changePreview,
   definition,
   definitionEdit,
   type DefinitionEdit,
@@ -13,6 +13,8 @@ import {
   type DefinitionPreview,
   definitionRemoval,
   type DefinitionRemoval,
+  previewOptions,
+  type PreviewOptions,
 } from './definitions.dto.js';
 import { DefinitionsService } from './definitions.service.js';
 
@@ -65,9 +67,10 @@ export class DefinitionsController {
     @Param('section') section: string,
     @Param('name') name: string,
     @ValidBody(definitionPreview) body: DefinitionPreview,
+    @ValidQuery(previewOptions) options: PreviewOptions,
     @CurrentCaller() caller: Caller,
   ) {
-    return this.service.previewDefinition(section, name, body, caller);
+    return this.service.previewDefinition(section, name, body, options, caller);
   }
 
   @Operation('DELETE', '/api/admin/definitions/:section/:name', {

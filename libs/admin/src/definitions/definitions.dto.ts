@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { change } from '../api/changes.js';
 
 const body = z
   .unknown()
@@ -11,6 +12,15 @@ export const definitionEdit = z.strictObject({
 export const definitionPreview = definitionEdit.extend({
   body: z.unknown().optional().describe('Left out for a removal.'),
 });
+export const previewOptions = z.strictObject({
+  details: z.boolean().optional().describe('Adds effects, differences and warnings to the answer.'),
+});
+export const changePreview = z.object({
+  widens: z.array(z.string()).describe('A sentence for each way in which access would widen.'),
+  effects: z.array(z.string()).optional().describe('Methods that come or go, and access that narrows.'),
+  differences: change.shape.differences.optional(),
+  warnings: z.array(z.string()).optional().describe('What procgate check would say of the definition.'),
+});
 export const definitionRemoval = z.strictObject({ revision: z.int() });
 export const secretRotation = z.strictObject({
   revision: z.int(),
@@ -20,6 +30,7 @@ export const secretRotation = z.strictObject({
     .describe('Whether the present secret goes on working, as previousSecret.'),
 });
 
+export type PreviewOptions = z.output<typeof previewOptions>;
 export type SecretRotation = z.output<typeof secretRotation>;
 export type DefinitionEdit = z.output<typeof definitionEdit>;
 export type DefinitionPreview = z.output<typeof definitionPreview>;

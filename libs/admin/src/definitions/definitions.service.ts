@@ -18,13 +18,14 @@ import {
 import { ApiError, invalidBody, toPage } from '#http';
 import { type Caller, describeCaller } from '#domain';
 import { clientsKind } from '#ws-publish';
-import { AccessService } from '../access/access.service.js';
 import { type ChangeFilter, describeChange } from '../api/changes.js';
 import { notFound, orNotFound, parseId } from '../api/schemas.js';
+import { ChangePreviews } from './change-previews.js';
 import type {
   DefinitionEdit,
   DefinitionPreview,
   DefinitionRemoval,
+  PreviewOptions,
   SecretRotation,
 } from './definitions.dto.js';
 import { schemaOfKind } from './json-schema.js';
@@ -48,7 +49,7 @@ export class DefinitionsService {
     private readonly store: DefinitionStore,
     private readonly editor: DefinitionEditor,
     private readonly history: DefinitionHistory,
-    private readonly access: AccessService,
+    private readonly previews: ChangePreviews,
     private readonly vault: Vault,
   ) {}
 
@@ -69,13 +70,23 @@ export class DefinitionsService {
   }
 
   async saveDefinition(section: string, name: string, input: DefinitionEdit, caller: Caller) {
-    await this.save(section, name, input, caller);
-    return this.getDefinition(section, name);
+    const { revision, changes } = await this.save(section, name, input, caller);
+    const stored = await this.getDefinition(section, name);
+    if (revision === null || stored.revision === revision) return stored;
+    // Someone else has saved since. Their revision would let the caller's next save overwrite them.
+    const [own] = changes;
+    return { ...stored, revision, body: own ? maskSecrets(own.kind, own.body) : stored.body };
   }
 
-  async previewDefinition(section: string, name: string, input: DefinitionPreview, caller: Caller) {
+  async previewDefinition(
+    section: string,
+    name: string,
+    input: DefinitionPreview,
+    options: PreviewOptions,
+    caller: Caller,
+  ) {
     const outcome = await this.save(section, name, { ...input, dryRun: true }, caller);
-    return { widens: await this.access.widening(outcome) };
+    return this.previews.describe(outcome, options);
   }
 
   async removeDefinition(section: string, name: string, input: DefinitionRemoval, caller: Caller) {
@@ -107,8 +118,8 @@ export class DefinitionsService {
     await this.revert(id, caller, false);
   }
 
-  async previewRevert(id: string, caller: Caller) {
-    return { widens: await this.access.widening(await this.revert(id, caller, true)) };
+  async previewRevert(id: string, options: PreviewOptions, caller: Caller) {
+    return this.previews.describe(await this.revert(id, caller, true), options);
   }
 
   private save(section: string, name: string, input: DefinitionPreview & { dryRun?: true }, caller: Caller) {

@@ -11,6 +11,11 @@ export const signature = z.object({
       direction: z.enum(['in', 'inout', 'out']),
     }),
   ),
+  suited: z
+    .object({ contract: z.enum(['plain', 'reserved']), response: z.literal('rows').optional() })
+    .describe(
+      'The keys with which a method sends what it returns, judged by the reserved names that it uses.',
+    ),
 });
 
 export const finding = z.object({ path, message: z.string() });

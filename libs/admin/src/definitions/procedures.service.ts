@@ -2,6 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { Catalog, MissingProcedureError, type Procedure } from '#procedures';
 import { DefinitionStore } from '#definitions';
 import { ApiError } from '#http';
+import { suitedContract } from '#ws-publish';
 import { notFound } from '../api/schemas.js';
 import { DefinitionChecker } from './definition-checker.js';
 
@@ -19,9 +20,10 @@ export class ProceduresService {
 
   async getProcedure(given: string) {
     if (/\p{C}/u.test(given)) throw notFound('procedure');
-    const [{ name, parameters }] = (await this.catalog.overloads(given).catch((error: unknown) => {
+    const [procedure] = (await this.catalog.overloads(given).catch((error: unknown) => {
       throw error instanceof MissingProcedureError ? new ApiError('NotFound', error.message) : error;
     })) as [Procedure];
+    const { name, parameters } = procedure;
     return {
       name,
       parameters: parameters.map((parameter) => ({
@@ -30,6 +32,7 @@ export class ProceduresService {
         hasDefault: parameter.hasDefault,
         direction: parameter.direction,
       })),
+      suited: suitedContract(procedure, await this.catalog.firstResultSet(procedure)),
     };
   }
 

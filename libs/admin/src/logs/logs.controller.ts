@@ -11,6 +11,7 @@ import {
   type ProcedureFilter,
 } from './logs.dto.js';
 import { LogsService } from './logs.service.js';
+import { asReference } from './written-ids.js';
 
 @AdminController()
 export class LogsController {
@@ -32,6 +33,6 @@ export class LogsController {
     response: pageOf(loginEntry),
   })
   searchLoginLog(@ValidQuery(loginFilter) query: LoginFilter) {
-    return this.loginLog.find(query);
+    return this.loginLog.find({ ...query, reference: query.reference && asReference(query.reference) });
   }
 }

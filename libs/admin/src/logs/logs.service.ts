@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { In, LessThan, MoreThanOrEqual, Repository } from 'typeorm';
+import { LessThan, MoreThanOrEqual, Repository } from 'typeorm';
 import { between, hinted, InjectRepository, newestFirst, SKIP_LOCKED } from '#database';
 import { toPage } from '#http';
 import { AccessChange } from '#domain';
@@ -9,12 +9,7 @@ import { orNotFound } from '../api/schemas.js';
 import type { ProcedureFilter } from './logs.dto.js';
 import { ProcedureLogEntry } from './procedure-log-entry.js';
 import type { RequestFilter } from './requests.dto.js';
-
-/** Matches a trace ID with or without its dashes: ours have them, and a tracing system shows none. */
-export function matchingTraceId(traceId: string) {
-  const bare = traceId.trim().toLowerCase().replaceAll('-', '');
-  return In([bare, bare.replace(/^(.{8})(.{4})(.{4})(.{4})/, '$1-$2-$3-$4-')]);
-}
+import { matchingTraceId } from './written-ids.js';
 
 const viewOfEntry = ({ logId, logDatetimeUtc, logLevel, logMessage }: ProcedureLogEntry) => ({
   id: logId,

@@ -4,7 +4,14 @@ import { ValidBody, ValidQuery } from '#http';
 import { type Caller, CurrentCaller } from '#domain';
 import { AdminController, Operation } from '../api/operation.js';
 import { created, listOf } from '../api/schemas.js';
-import { roleChange, type RoleChange, roleEdit, type RoleEdit } from './roles.dto.js';
+import {
+  roleChange,
+  type RoleChange,
+  roleEdit,
+  type RoleEdit,
+  roleRemoval,
+  type RoleRemoval,
+} from './roles.dto.js';
 import { RolesService } from './roles.service.js';
 import { version } from './version.js';
 
@@ -41,8 +48,14 @@ export class RolesController {
     return this.service.changeRole(id, body, caller);
   }
 
-  @Operation('DELETE', '/api/admin/roles/:id', { summary: 'Remove a role that no user has' })
-  removeRole(@Param('id') id: string, @CurrentCaller() caller: Caller) {
-    return this.service.removeRole(id, caller);
+  @Operation('DELETE', '/api/admin/roles/:id', {
+    summary: 'Remove a role that no user has; 409 if its version has moved on',
+  })
+  removeRole(
+    @Param('id') id: string,
+    @ValidQuery(roleRemoval) { version: seen }: RoleRemoval,
+    @CurrentCaller() caller: Caller,
+  ) {
+    return this.service.removeRole(id, seen, caller);
   }
 }

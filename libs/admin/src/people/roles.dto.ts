@@ -12,5 +12,8 @@ export const roleChange = z.strictObject({
   name: nameSchema.optional().describe('The name that it would get. With none, it would be removed.'),
 });
 
+export const roleRemoval = z.strictObject({ version: editedVersion });
+
+export type RoleRemoval = z.output<typeof roleRemoval>;
 export type RoleChange = z.output<typeof roleChange>;
 export type RoleEdit = z.output<typeof roleEdit>;

@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { Repository } from 'typeorm';
+import { type EntityManager, Repository } from 'typeorm';
 import { log } from '#runtime';
 import { InjectRepository, unlockedQuery } from '#database';
 import { ApiError } from '#http';
@@ -9,6 +9,18 @@ import { changeGrants, AccessEditor } from './access-editor.js';
 import { RightUses } from './right-uses.js';
 import type { RoleEdit } from './roles.dto.js';
 import { requireVersion, versionOf } from './version.js';
+
+/** The role's grants, unless it has changed since the version that was seen. */
+async function grantsIfUnchanged(manager: EntityManager, roleId: number, seen: string | undefined) {
+  const { roleName } = orNotFound(await manager.findOneBy(Role, { roleId }), 'role');
+  const held = await manager.findBy(RoleFunction, { roleId });
+  requireVersion(
+    seen,
+    versionOf({ name: roleName, functions: await functionNames(manager, held) }),
+    roleName,
+  );
+  return held;
+}
 
 @Injectable()
 export class RolesService {
@@ -66,20 +78,18 @@ export class RolesService {
     const roleId = parseId(id, 'role');
     const warnings = await this.warnings(id, input.name);
     await this.editor.change<undefined>({ section: 'roles', id: roleId, by }, async (manager) => {
-      const role = orNotFound(await manager.findOneBy(Role, { roleId }), 'role');
-      const held = await manager.findBy(RoleFunction, { roleId });
-      const current = versionOf({ name: role.roleName, functions: await functionNames(manager, held) });
-      requireVersion(input.version, current, role.roleName);
+      const held = await grantsIfUnchanged(manager, roleId, input.version);
       await manager.update(Role, { roleId }, { roleName: input.name });
       await changeGrants(manager, { roleId }, held, input.functions);
     });
     for (const warning of warnings) log.warn(warning);
   }
 
-  async removeRole(id: string, by: Caller) {
+  async removeRole(id: string, seen: string | undefined, by: Caller) {
     const roleId = parseId(id, 'role');
     const warnings = await this.warnings(id);
     await this.editor.change<undefined>({ section: 'roles', id: roleId, by }, async (manager) => {
+      await grantsIfUnchanged(manager, roleId, seen);
       if (await manager.countBy(User, { roleId }))
         throw new ApiError('Conflict', 'Users have this role. Give them another first.');
       if (!(await manager.delete(Role, { roleId })).affected) throw notFound('role');

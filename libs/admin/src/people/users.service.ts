@@ -77,7 +77,7 @@ export class UsersService {
       ]);
     const { version, ...changes } = input;
     const { firstName, lastName, email, functions, ...rest } = changes;
-    await this.editor.change<undefined>({ section: 'users', id: userId, by: caller }, async (manager) => {
+    const saved = await this.editor.change({ section: 'users', id: userId, by: caller }, async (manager) => {
       const user = await this.find(id, manager.withRepository(this.users));
       const held = await manager.findBy(UserFunction, { userId });
       requireVersion(version, detailOf(user, await functionNames(manager, held)).version, username);
@@ -97,10 +97,15 @@ export class UsersService {
       if (functions) await changeGrants(manager, { userId }, held, functions);
       // SQL may have disabled the user and left their sessions, which must not come back.
       if (rest.isEnabled && !user.isEnabled) await this.sessions.endAllOf(userId, manager);
+      return detailOf(
+        await this.find(id, manager.withRepository(this.users)),
+        await functionNames(manager, await manager.findBy(UserFunction, { userId })),
+      );
     });
     if (input.isEnabled === false) await this.sessions.endAllOf(userId);
     log.info({ by: describeCaller(caller), username, changed: Object.keys(changes) }, 'User changed');
-    return this.getUser(id);
+    // With the version of a later change, the caller's next save would overwrite that.
+    return { ...(await this.getUser(id)), ...saved };
   }
 
   async endSessions(id: string) {

@@ -6,6 +6,7 @@ import { ApiError, ValidBody } from '#http';
 import { importDescription, MethodTrial } from '#ws-call';
 import { AdminController, Operation } from '../api/operation.js';
 import { nullableText } from '../api/schemas.js';
+import { DefinitionsService } from '../definitions/definitions.service.js';
 import {
   descriptionFiles,
   type DescriptionFiles,
@@ -17,7 +18,10 @@ import {
 
 @AdminController()
 export class ServicesController {
-  constructor(private readonly trial: MethodTrial) {}
+  constructor(
+    private readonly trial: MethodTrial,
+    private readonly definitions: DefinitionsService,
+  ) {}
 
   @Operation('POST', '/api/admin/service-descriptions', {
     summary: 'Read an OpenAPI, Swagger or WSDL file as the keys of a service. Nothing is stored',
@@ -36,7 +40,12 @@ export class ServicesController {
     summary: 'Send one real request to a method, with no procedure',
     response: z.object({ exchanges: z.array(exchange), error: nullableText }),
   })
-  tryMethod(@Param('name') name: string, @ValidBody(trialRequest) body: TrialRequest) {
+  async tryMethod(@Param('name') name: string, @ValidBody(trialRequest) { revision, ...body }: TrialRequest) {
+    if (
+      revision !== undefined &&
+      (await this.definitions.getDefinition('services', name)).revision !== revision
+    )
+      throw new ApiError('Conflict', `${name} was changed by someone else meanwhile, so nothing was sent.`);
     return this.trial.send({ service: name, ...body });
   }
 }

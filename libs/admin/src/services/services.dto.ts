@@ -24,6 +24,10 @@ export const imported = z.object({
 
 export const trialRequest = z.strictObject({
   method: z.string(),
+  revision: z
+    .int()
+    .optional()
+    .describe('Of the service as it was seen. If that has moved on, the answer is 409.'),
   values: z
     .record(z.string(), z.string())
     .default({})

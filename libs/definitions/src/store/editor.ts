@@ -41,7 +41,7 @@ export class DefinitionEditor {
     { kind, name, revision, changedBy, dryRun }: Edit,
     body: unknown,
     sealed?: true,
-  ): Promise<EditOutcome> {
+  ): Promise<EditOutcome & { revision: number | null }> {
     const isEdited = (stored: DefinitionVersion) => stored.kind === kind && stored.name === name;
     const drafts: DefinitionDraft[] = [];
     if (body !== undefined) {
@@ -49,7 +49,7 @@ export class DefinitionEditor {
       if (Array.isArray(draft)) throw new DefinitionError(draft);
       drafts.push({ ...draft, sealed });
     }
-    const { changes } = await this.store.apply(drafts, {
+    const { changes, revision: planned } = await this.store.apply(drafts, {
       changedBy,
       dryRun,
       removes: isEdited,
@@ -64,7 +64,8 @@ export class DefinitionEditor {
       },
     });
     await this.definitions.refresh();
-    return { changes, drafts };
+    // The revision that this save left, whatever has been stored since.
+    return { changes, drafts, revision: changes.length > 0 ? planned + 1 : revision };
   }
 
   /** Undoes what one change did, and keeps the changes that were made since. */

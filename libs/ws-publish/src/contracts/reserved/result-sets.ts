@@ -25,6 +25,11 @@ export function contractColumnsAmong(
   return keys.map((key) => owned.includes(key));
 }
 
+const CONTRACT_COLUMN = new RegExp(`\\b(${SET_COLUMNS.join('|')})\\b`, 'i');
+
+/** Whether the text of a T-SQL `SELECT` names one of the contract's columns. */
+export const selectsContractColumn = (select: string): boolean => CONTRACT_COLUMN.test(select);
+
 const NOT_DATA = new RegExp(`\\b(${SET_COLUMNS.join('|')}|for\\s+json)\\b|\\*\\s*from\\s*[#@]`, 'i');
 
 /** Whether the text of a T-SQL `SELECT` is clearly of ordinary rows. What a temp table holds cannot be told. */
