@@ -48,8 +48,14 @@ export class Documentation {
       return { ...page, headers: { ...page.headers, ...error.headers } };
     }
     return wantsPage
-      ? tryItPage(version, basePath, root + OWN_PATHS.description)
+      ? tryItPage(version, basePath, root + OWN_PATHS.description, this.schemesOf(version))
       : jsonResponse(JSON.stringify(await this.describe(sender, version)));
+  }
+
+  /** The ways in which a visitor may come to see more. They name no provider and no audience. */
+  private schemesOf({ api, callers: { clients, knownTokens } }: PublishedVersion): Record<string, object> {
+    const token = { type: 'http', scheme: 'bearer', description: "An identity provider's access token." };
+    return { ...(clients?.length && this.clients.securitySchemes(api)), ...(knownTokens && { token }) };
   }
 
   /** Made anew each time, from the signatures as they are now. What a pattern publishes is shown only to its callers. */

@@ -9,22 +9,6 @@ export const ASSETS_PATH = '/ws/_try-it';
 const POLICY =
   "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:; base-uri 'none'; frame-ancestors 'none'";
 
-/** Requests go to the origin that the page came from, which need not be the public one. */
-export const START_SCRIPT = `
-const root = document.getElementById('try-it');
-const response = await fetch(location.origin + root.dataset.description);
-if (response.ok) {
-  const spec = await response.json();
-  const here = (url) => location.origin + new URL(url).pathname;
-  const grant = spec.components.securitySchemes.oauth?.flows.clientCredentials;
-  if (grant) grant.tokenUrl = here(grant.tokenUrl);
-  spec.servers[0].url = here(spec.servers[0].url);
-  SwaggerUIBundle({ domNode: root, spec, validatorUrl: null, tryItOutEnabled: true, deepLinking: true });
-} else {
-  root.textContent = 'The description could not be loaded: ' + (await response.text());
-}
-`;
-
 /** The names of APIs and versions are plain, and a base path is percent-encoded, so none needs escaping. */
 function page(status: number, title: string, content: string): PublishedResponse {
   return {
@@ -45,12 +29,15 @@ export const tryItPage = (
   { api, name }: PublishedVersion,
   basePath: string,
   descriptionPath: string,
+  schemes: Record<string, object>,
 ): PublishedResponse =>
   page(
     200,
     `${api.name} ${name}`,
     `<link rel="stylesheet" href="${basePath}${ASSETS_PATH}/swagger-ui.css">
-<main id="try-it" data-description="${descriptionPath}"></main>
+<link rel="stylesheet" href="${basePath}${ASSETS_PATH}/page.css">
+<p id="notice" role="alert"></p>
+${html`<div id="try-it" data-description="${descriptionPath}" data-directory="${basePath}/ws" data-schemes="${JSON.stringify(schemes)}"></div>`.markup}
 <script src="${basePath}${ASSETS_PATH}/swagger-ui-bundle.js"></script>
 <script type="module" src="${basePath}${ASSETS_PATH}/start.js"></script>`,
   );
