@@ -5,6 +5,7 @@ import {
   base,
   click,
   dialog,
+  edit,
   follow,
   goOn,
   holdBack,
@@ -13,6 +14,7 @@ import {
   inTheConsole,
   open,
   page,
+  saved,
   sees,
 } from './browsing.js';
 
@@ -24,14 +26,10 @@ const as = (client, secret = `the secret of ${client}`) => ({
 
 onEachEngine('the console', (engine) => {
   inTheConsole(engine, 'for access', (site) => {
-    const admin = async (method, path, data?) =>
-      page.request.fetch(`${base}/api/admin/${path}`, { method, data });
-    const stored = async (path) => (await (await admin('GET', `definitions/${path}`)).json()).body;
+    const { admin, stored } = site;
     const call = async (api, headers = {}) =>
       (await fetch(`${base}/ws/${api}/v1/cars/7`, { headers })).status;
-    const edit = (section, name) => page.goto(`${base}/console/definitions/${section}/edit?name=${name}`);
     const method = () => page.getByRole('group', { name: 'method car', exact: true });
-    const saved = () => page.getByText('Saved', { exact: true }).waitFor();
     const client = (name) => site.define(`clients/${name}`, { secret: `the secret of ${name}` });
     async function addOption(to, name) {
       await click(`+ Add an option to ${to}`);

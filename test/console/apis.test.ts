@@ -10,6 +10,7 @@ import {
   dialog,
   follow,
   goOn,
+  goTo,
   input,
   inspect,
   inTheConsole,
@@ -92,10 +93,6 @@ onEachEngine('the console', (engine) => {
     });
 
     const method = (procedure) => ({ verb: 'GET', path: '/cars/{CarId}', procedure, response: 'row' });
-    async function goTo(text) {
-      await page.getByRole('searchbox', { name: 'Go to' }).fill(text);
-      await page.keyboard.press('Enter');
-    }
 
     test('a trace ID leads to the cause, and so does the method that failed', async () => {
       await site.db.script({

@@ -26,6 +26,12 @@ export const sees = (text, within = page) => within.getByText(text).first().wait
 export const dialog = () => page.getByRole('dialog');
 /** Goes on past the question that a change to access brings. */
 export const goOn = (verb = 'Save') => click(`${verb} anyway`, dialog());
+export const edit = (section, name) => page.goto(`${base}/console/definitions/${section}/edit?name=${name}`);
+export const saved = () => page.getByText('Saved', { exact: true }).waitFor();
+export async function goTo(text) {
+  await page.getByRole('searchbox', { name: 'Go to' }).fill(text);
+  await page.keyboard.press('Enter');
+}
 export const choose = async (label, typed, option, within?) => {
   await input(label, within).fill(typed);
   await page.getByRole('option', { name: option }).click();
@@ -55,8 +61,7 @@ async function check(name) {
       fullPage: await page.evaluate('scrollTo(0, 0), true'),
     });
   const { violations } = await page.evaluate('axe.run({ resultTypes: ["violations"] })');
-  const serious = violations.filter(({ impact }) => impact === 'serious' || impact === 'critical');
-  const failures = serious.flatMap(({ id, nodes }) =>
+  const failures = violations.flatMap(({ id, nodes }) =>
     nodes.map((node) => `${id}: ${node.html} ${node.failureSummary}`),
   );
   expect.soft(failures, name).toEqual([]);
@@ -66,15 +71,24 @@ async function check(name) {
 }
 
 /** axe, on the page as it stands. With SCREENSHOTS set to a folder, it is also pictured there. */
-export async function inspect(name) {
+export async function inspect(name, { isThemed = true } = {}) {
   await expect.poll(() => page.getByLabel('Loading').count(), { timeout: 30_000 }).toBe(0);
   await page.evaluate(axe.source);
-  const looks = { dark: ['dark', NARROW], light: ['light', WIDE] };
-  for (const [colorScheme, size] of looksAtEverything ? Object.values(looks) : [looks.light]) {
+  const looks = [
+    ...(process.env.SCREENSHOTS
+      ? [
+          ['light', NARROW],
+          ['dark', WIDE],
+        ]
+      : []),
+    ['dark', NARROW],
+    ['light', WIDE],
+  ];
+  for (const [colorScheme, size] of looksAtEverything ? looks : looks.slice(-1)) {
     await page.setViewportSize(size);
     await page.emulateMedia({ colorScheme });
-    await page.locator(`html[data-mantine-color-scheme=${colorScheme}]`).waitFor();
-    await check(`${name}-${colorScheme}`);
+    if (isThemed) await page.locator(`html[data-mantine-color-scheme=${colorScheme}]`).waitFor();
+    await check(`${name}-${colorScheme}-${size.width}`);
   }
 }
 
@@ -94,6 +108,15 @@ export function inTheConsole(engine, title, tests) {
       expect(response.status, await response.text()).toBe(200);
     };
 
+    /** Asks the administration API as root, behind the page's back. */
+    site.admin = (method, path, data?) => page.request.fetch(`${base}/api/admin/${path}`, { method, data });
+    site.stored = async (path) => (await (await site.admin('GET', `definitions/${path}`)).json()).body;
+    /** Someone else's save of a definition. */
+    site.redefine = async (path, body) => {
+      const { revision } = await (await site.admin('GET', `definitions/${path}`)).json();
+      expect((await site.admin('PUT', `definitions/${path}`, { revision, body })).status()).toBe(200);
+    };
+
     beforeAll(async () => {
       looksAtEverything = engine.name === 'postgres';
       await site.db.script(PROCEDURES);
@@ -107,15 +130,17 @@ export function inTheConsole(engine, title, tests) {
       complaints = [];
       const context = await site.browser.newContext({
         viewport: WIDE,
+        timezoneId: 'Europe/Stockholm',
         permissions: ['clipboard-read', 'clipboard-write'],
       });
       await context.addCookies([{ name: 'procgate_session', value: root.token, url: new URL(base).origin }]);
       page = await context.newPage();
       page.on('pageerror', (error) => complaints.push(error.message));
       page.on('console', (message) => {
-        // Chromium logs each answer that is not 2xx, and the tests ask for some.
+        // Chromium logs each answer that is not 2xx, and each request that it makes offline. The tests ask for some.
         const isAnswer =
-          /responded with a status of/.test(message.text()) && /\/(api|ws)\//.test(message.location().url);
+          /responded with a status of|ERR_INTERNET_DISCONNECTED/.test(message.text()) &&
+          /\/(api|ws|health|auth\/me)\b/.test(message.location().url);
         if (message.type() === 'error' && !isAnswer)
           complaints.push(`${message.text()} ${message.location().url}`);
       });

@@ -122,6 +122,7 @@ onEachEngine('the console', (engine) => {
       await click('Save');
       await sees('must stay off until hr activates this person again');
       await inspect('user-who-has-left');
+      await click('Discard changes');
       await follow('History');
       await sees('by provider hr');
 
@@ -150,6 +151,7 @@ onEachEngine('the console', (engine) => {
       await click('Save');
       await sees('That would remove the last administrator.');
       await inspect('user');
+      await click('Discard changes');
 
       await open('Users');
       await input('Name or e-mail').fill('CLE');

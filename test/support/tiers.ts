@@ -8,6 +8,7 @@ export const SLOW_TESTS = [
   'test/manual/{reference,tutorials}.test.ts',
   // Browsers
   'test/console/{access,apis,empty,jobs,overview,people}.test.ts',
+  'test/console/{documentation,editing,finding,try-it}.test.ts',
   'test/publishing/browsers.test.ts',
   // LibreOffice
   'test/publishing/spreadsheets.test.ts',

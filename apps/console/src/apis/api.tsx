@@ -14,7 +14,7 @@ import { formatCount, formatDuration } from '../parts/format.js';
 import { Page } from '../parts/page.js';
 import { Failure, Loaded, StatusWord } from '../parts/states.js';
 import { DataTable } from '../parts/table.js';
-import { TryPublished } from './try-published.js';
+import { TRIAL_WIDTH, TryPublished } from './try/try-published.js';
 
 type Method = ItemOf<'listMethods'>;
 
@@ -25,14 +25,14 @@ const REFRESH_MS = 15_000;
 const byNeed = (a: Method, b: Method) =>
   b.failed - a.failed || b.requests - a.requests || a.path.localeCompare(b.path);
 
-function Errors({ api, of: { method, failed, refused } }: { api: string; of: Method }) {
+function Errors({ api, of: { version, method, failed, refused } }: { api: string; of: Method }) {
   if (failed + refused === 0) return <Text c="dimmed">0</Text>;
   const counts = [
     failed > 0 && `${formatCount(failed)} failed`,
     refused > 0 && `${formatCount(refused)} refused`,
   ];
   return (
-    <Link href={withQuery('/requests', { api, method })}>
+    <Link href={withQuery('/requests', { api, version, method })}>
       <StatusWord of={counts.filter(Boolean).join(', ')} tone={failed > 0 ? 'bad' : 'wary'} />
     </Link>
   );
@@ -41,50 +41,58 @@ function Errors({ api, of: { method, failed, refused } }: { api: string; of: Met
 function Methods({ api, methods, versions }: { api: string; methods: Method[]; versions: string[] }) {
   const [query, setQuery] = useSearchParams();
   const filter = query.get('filter') ?? '';
-  const isWanted = ({ method, path, routine }: Method) =>
-    [method, path, routine].some((text) => text.toLowerCase().includes(filter.toLowerCase()));
-  const [version, setVersion] = useState(methods.findLast(isWanted)?.version ?? versions.at(-1) ?? '');
+  const access = useAccess('apis', api, REFRESH_MS);
+  const keyOf = ({ version, method, verb }: { version: string; method: string; verb: string | null }) =>
+    `${version} ${verb} ${method}`;
+  const callers = new Map(access.data?.methods.map((row) => [keyOf(row), describeAccess(row)]));
+  const isWanted = (one: Method) =>
+    [one.method, one.path, one.routine, callers.get(keyOf(one))].some((text) =>
+      text?.toLowerCase().includes(filter.toLowerCase()),
+    );
+  const [usualVersion] = useState(methods.findLast(isWanted)?.version ?? versions.at(-1) ?? '');
+  const version = query.get('version') ?? usualVersion;
+  const show = (shown: { version: string; filter: string }) =>
+    setQuery(
+      Object.entries(shown).filter(([, value]) => value),
+      { replace: true },
+    );
   const [count, setCount] = useState(AT_FIRST);
   const [tried, setTried] = useState<Method>();
-  const wanted = methods.filter((method) => method.version === version && isWanted(method)).sort(byNeed);
-  const access = useAccess('apis', api, REFRESH_MS);
-  const callersOf = ({ method, verb }: Method) => {
-    const row = access.data?.methods.find(
-      (one) => one.version === version && one.method === method && one.verb === verb,
-    );
-    return row && <span title={describeAccess(row)}>{describeAccess(row)}</span>;
-  };
+  const inVersion = methods.filter((method) => method.version === version);
+  const wanted = inVersion.filter(isWanted).sort(byNeed);
 
   return (
     <>
       <Group gap="xs" align="end">
         <NativeSelect
           label="Version"
-          data={versions}
+          data={[...new Set([...versions, version])]}
           value={version}
-          onChange={({ currentTarget }) => setVersion(currentTarget.value)}
+          onChange={({ currentTarget }) => show({ version: currentTarget.value, filter })}
         />
         <TextInput
           type="search"
           label="Path or routine"
+          placeholder="Or a caller"
           value={filter}
-          onChange={({ currentTarget: { value } }) =>
-            setQuery(value ? { filter: value } : {}, { replace: true })
-          }
+          onChange={({ currentTarget: { value } }) => show({ version, filter: value })}
         />
         <NewTabButton label="Documentation" href={BASE_PATH + route`/ws/${api}/${version}/docs`} />
         <Text c="dimmed" size="xs" pb={6}>
-          {formatCount(wanted.length)} of {formatCount(methods.length)} methods. The figures are for the last
-          hour, and count a routine&apos;s verbs together.
+          {formatCount(wanted.length)} of {formatCount(inVersion.length)} methods. The figures are for the
+          last hour, and count a routine&apos;s verbs together.
         </Text>
       </Group>
       <Failure of={access.error} />
       <DataTable
-        items={wanted.slice(0, count)}
+        // By an ID, a row keeps its button when a refresh sorts the table anew.
+        items={wanted.slice(0, count).map((method) => ({ ...method, id: keyOf(method) }))}
         empty={
-          filter
-            ? 'No method has that in it.'
-            : 'It has no methods yet. Publish routines, or add one under Edit.'
+          !versions.includes(version) && version
+            ? `It has no version ${version}.`
+            : filter
+              ? 'No method has that in it.'
+              : 'It has no methods yet. Publish routines, or add one under Edit.'
         }
         wide="Who may call"
         columns={{
@@ -95,7 +103,7 @@ function Methods({ api, methods, versions }: { api: string; methods: Method[]; v
             </PlainButton>
           ),
           Routine: ({ routine }) => <code>{routine}</code>,
-          'Who may call': callersOf,
+          'Who may call': (method) => <span className="wraps">{callers.get(keyOf(method))}</span>,
           Requests: ({ requests }) => formatCount(requests),
           Errors: (method) => <Errors api={api} of={method} />,
           'Mean time': ({ meanMs }) => meanMs !== null && formatDuration(meanMs),
@@ -112,7 +120,7 @@ function Methods({ api, methods, versions }: { api: string; methods: Method[]; v
         opened={Boolean(tried)}
         onClose={() => setTried(undefined)}
         title={`Try ${tried?.method ?? ''}`}
-        size="xl"
+        size={TRIAL_WIDTH}
       >
         {tried && <TryPublished api={api} version={tried.version} method={tried.method} verb={tried.verb} />}
       </Modal>

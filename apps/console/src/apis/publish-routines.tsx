@@ -1,21 +1,23 @@
-import { Button, Group, NativeSelect, Text, TextInput } from '@mantine/core';
+import { Group, NativeSelect, Text, TextInput } from '@mantine/core';
 import { useDebouncedValue } from '@mantine/hooks';
 import { keepPreviousData, useQuery } from '@tanstack/react-query';
-import { useState } from 'react';
 import { useLocation } from 'wouter';
 import { type ApiFailure, send } from '../api/client.js';
 import { useApi } from '../api/hooks.js';
 import type { Definition, ItemOf, List } from '../api/types.js';
-import { wideningOf } from '../definitions/access.js';
 import { entriesAt } from '../definitions/paths.js';
+import { type Edit, LivePreview, placeInDefinition, wideningOf } from '../definitions/previews.js';
 import { apiHref, definitionPath } from '../definitions/sections.js';
 import { PlainButton } from '../parts/buttons.js';
+import { useDraft } from '../parts/draft.js';
+import { SubmitRow } from '../parts/feedback.js';
 import { Form } from '../parts/form.js';
 import { formatCount } from '../parts/format.js';
 import { Page, Panel } from '../parts/page.js';
-import { Empty, Failure, Loaded, Notice } from '../parts/states.js';
+import { Empty, Loaded, Notice } from '../parts/states.js';
+import { useSubmit } from '../parts/submit.js';
 import { DataTable } from '../parts/table.js';
-import { useWarnedAction } from '../parts/warnings.js';
+import { withoutAsking } from '../parts/unsaved.js';
 import { findEntry, type Publication, withPublication } from './routine-entries.js';
 
 type Routine = ItemOf<'listRoutines'>;
@@ -84,58 +86,80 @@ function Preview({ outcomes }: { outcomes: Outcome[] }) {
 }
 
 interface Draft {
+  /** The API as it was when the edits began. */
+  stored: unknown;
+  revision: number;
   version: string;
   match: string;
   /** Undefined until it is typed in. */
   except?: string;
 }
 
-const publicationOf = ({ except, ...draft }: Draft): Publication => ({
-  ...draft,
+const publicationOf = ({ version, match, except }: Omit<Draft, 'stored' | 'revision'>): Publication => ({
+  version,
+  match,
   except: except?.split(',').flatMap((pattern) => pattern.trim() || []),
 });
 
-function Publisher({ name, body: stored, revision }: Definition) {
-  const versions = entriesAt(stored, ['versions']).map(([version]) => version);
-  const [draft, setDraft] = useState<Draft>({ version: versions.at(-1) ?? 'v1', match: '' });
+function Publisher(api: Definition) {
+  const { name } = api;
+  const versions = entriesAt(api.body, ['versions']).map(([version]) => version);
+  const edits = useDraft<Draft>({
+    stored: api.body,
+    revision: api.revision,
+    version: versions.at(-1) ?? 'v1',
+    match: '',
+  });
+  const { stored, revision, ...draft } = edits.value;
+  const change = (more: Partial<Draft>) => edits.change((before) => ({ ...before, ...more }));
   const [, navigate] = useLocation();
   const existing = findEntry(stored, publicationOf(draft));
   const shown = { ...draft, except: draft.except ?? ((existing?.except ?? []) as string[]).join(', ') };
+  const edit = { body: withPublication(stored, publicationOf(draft)), revision };
 
-  const [settled] = useDebouncedValue(draft, TYPING_MS);
+  const [settled] = useDebouncedValue(edits.isEdited ? edits.value : undefined, TYPING_MS);
   // Half a pattern is no mistake yet.
-  const isWhole = /.\../.test(settled.match);
+  const isWhole = edits.isEdited && /.\../.test(settled?.match ?? '');
   const preview = useQuery<List<Outcome>, ApiFailure>({
-    queryKey: ['preview', name, revision, settled],
+    queryKey: ['preview', name, settled],
     queryFn: () =>
-      send('POST', '/api/admin/routines/previews', {
-        body: withPublication(stored, publicationOf(settled), true),
-        version: settled.version,
-      }),
+      send(
+        'POST',
+        '/api/admin/routines/previews',
+        settled && {
+          body: withPublication(settled.stored, publicationOf(settled), true),
+          version: settled.version,
+        },
+      ),
     enabled: isWhole,
     placeholderData: keepPreviousData,
   });
-  const save = useWarnedAction({
-    label: 'Publish',
-    warningsOf: (edit: { body: unknown; revision: number }) => wideningOf('apis', name, edit),
-    act: (edit) => send('PUT', definitionPath('apis', name), edit),
-    then: () => navigate(apiHref(name)),
+  const save = useSubmit({
+    warningsOf: (sent: Edit) => wideningOf('apis', name, sent),
+    act: (sent) => send('PUT', definitionPath('apis', name), sent),
+    then: () => withoutAsking(() => navigate(apiHref(name, undefined, draft.version))),
   });
+  const reload = () => {
+    edits.discard();
+    save.reset();
+  };
   const field = (key: keyof typeof draft) => ({
     value: shown[key],
+    // The page is left when the save is done, so nothing may be typed meanwhile.
+    disabled: save.isPending,
     onChange: ({ currentTarget }: { currentTarget: { value: string } }) =>
-      setDraft({ ...draft, [key]: currentTarget.value }),
+      change({ [key]: currentTarget.value }),
   });
 
   return (
     <div className="columns">
       <Panel title="In the database">
         <Loaded query={useApi<List<Routine>>('/api/admin/routines')}>
-          {({ items }) => <Schemas routines={items} choose={(match) => setDraft({ ...draft, match })} />}
+          {({ items }) => <Schemas routines={items} choose={(match) => change({ match })} />}
         </Loaded>
       </Panel>
       <Panel title="What would be published">
-        <Form submit={() => save.start({ body: withPublication(stored, publicationOf(draft)), revision })}>
+        <Form submit={() => save.start(edit)}>
           <Group gap="xs" align="end">
             <NativeSelect
               label="Version"
@@ -144,9 +168,6 @@ function Publisher({ name, body: stored, revision }: Definition) {
             />
             <TextInput label="Match" placeholder="sales.*" flex="1 1 8rem" {...field('match')} />
             <TextInput label="Except" placeholder="sales.*_internal" flex="1 1 8rem" {...field('except')} />
-            <Button type="submit" loading={save.isPending} disabled={!draft.match}>
-              Publish
-            </Button>
           </Group>
           {existing && (
             <Notice tone="busy">
@@ -154,9 +175,23 @@ function Publisher({ name, body: stored, revision }: Definition) {
               its other keys.
             </Notice>
           )}
-          <Failure of={save.error} />
+          {isWhole && (
+            <LivePreview
+              section="apis"
+              name={name}
+              edit={edit}
+              isQuiet={save.isPending || save.error !== null}
+              reload={reload}
+            />
+          )}
+          <SubmitRow
+            of={save}
+            label="Publish"
+            disabled={!draft.match}
+            reload={reload}
+            placeOf={placeInDefinition}
+          />
         </Form>
-        {save.dialog}
         {isWhole ? (
           <Loaded query={preview}>{({ items }) => <Preview outcomes={items} />}</Loaded>
         ) : (

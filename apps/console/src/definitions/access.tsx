@@ -1,9 +1,8 @@
-import { route, send, withQuery } from '../api/client.js';
+import { withQuery } from '../api/client.js';
 import { useApi, useIsAdministrator } from '../api/hooks.js';
 import type { ResponseOf } from '../api/types.js';
 import { Facts, Panel } from '../parts/page.js';
 import { Loaded } from '../parts/states.js';
-import { definitionPath } from './sections.js';
 
 export type AccessTable = ResponseOf<'getAccess'>;
 
@@ -13,20 +12,6 @@ export const useAccess = (section: string | undefined, name?: string, every?: nu
 
 export const describeAccess = ({ callers, needs }: { callers: string[]; needs: string[] }): string =>
   (callers.join(', ') || 'nobody') + (needs.length > 0 ? `; only with ${needs.join(' and ')}` : '');
-
-/** The lines that begin `Access widens:` for a save, or with no body for a removal. Nothing is stored. */
-export async function wideningOf(
-  section: string,
-  name: string,
-  edit: { body?: unknown; revision: number | null },
-) {
-  const path = `${definitionPath(section, name)}/previews`;
-  return (await send<ResponseOf<'previewDefinition'>>('POST', path, edit)).widens;
-}
-
-export const wideningOfRevert = async (changeId: number) =>
-  (await send<ResponseOf<'previewRevert'>>('POST', route`/api/admin/changes/${changeId}/revert/previews`))
-    .widens;
 
 export function JobAccess({ name }: { name: string }) {
   const isAdministrator = useIsAdministrator();

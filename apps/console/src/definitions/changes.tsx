@@ -9,7 +9,7 @@ import { formatPath, Time } from '../parts/format.js';
 import { Block, Hint, Page } from '../parts/page.js';
 import { Empty, StatusWord } from '../parts/states.js';
 import { Paged } from '../parts/table.js';
-import { wideningOfRevert } from './access.js';
+import { previewOfRevert } from './previews.js';
 import { editHref, SECTIONS } from './sections.js';
 
 type Change = ItemOf<'listChanges'>;
@@ -78,7 +78,7 @@ const ChangeView = ({ id, section, name, action, changedBy, changedAt, differenc
     <div>
       {differences.map(({ path, before, after }) => (
         <div key={formatPath(path)}>
-          {path.length > 0 && <h3>{formatPath(path)}</h3>}
+          {path.length > 0 && <h2 className="small">{formatPath(path)}</h2>}
           <Group grow align="start">
             <Side label="Before" value={before} />
             <Side label="After" value={after} />
@@ -90,7 +90,13 @@ const ChangeView = ({ id, section, name, action, changedBy, changedAt, differenc
           <ConfirmButton
             label="Revert"
             question={`Revert this change to ${name}?`}
-            warningsOf={async () => [...(await wideningOfRevert(id)), ...endedSecrets(section, differences)]}
+            previewOf={async () => {
+              const preview = await previewOfRevert(id);
+              return {
+                ...preview,
+                warnings: [...endedSecrets(section, differences), ...(preview.warnings ?? [])],
+              };
+            }}
             act={() => send('POST', `/api/admin/changes/${id}/revert`)}
           >
             {EFFECTS[action]}

@@ -1,26 +1,25 @@
-import { Button, Group, TextInput } from '@mantine/core';
+import { Button, Stack, TextInput } from '@mantine/core';
 import { useState } from 'react';
 import { Redirect, useLocation, useSearchParams } from 'wouter';
-import { type ApiFailure, send, withQuery } from '../api/client.js';
+import { ApiFailure, send } from '../api/client.js';
 import { queryClient, useApi } from '../api/hooks.js';
 import type { Definition, Problem } from '../api/types.js';
 import { jobHref } from '../jobs/runs.js';
-import { LinkButton } from '../parts/buttons.js';
-import { ConfirmButton } from '../parts/confirm.js';
-import { Conflict, isStale } from '../parts/conflict.js';
+import { SubmitRow } from '../parts/feedback.js';
 import { asSentence, Form } from '../parts/form.js';
-import { formatPath } from '../parts/format.js';
-import { Page } from '../parts/page.js';
-import { Failure, Loaded, Notice, StatusWord } from '../parts/states.js';
+import { Hint, Page } from '../parts/page.js';
+import { Failure, Loaded, SaveState } from '../parts/states.js';
+import { useDraft } from '../parts/draft.js';
+import { useSubmit } from '../parts/submit.js';
 import { useUnsavedGuard, withoutAsking } from '../parts/unsaved.js';
-import { useWarnedAction } from '../parts/warnings.js';
-import { wideningOf } from './access.js';
+import { EditorActions } from './editor-actions.js';
 import { EditingContext } from './form/editing.js';
 import { Field } from './form/field.js';
 import type { Schema } from './form/schema.js';
-import { Mismatches } from './mismatches.js';
+import { MismatchList, useMismatches } from './mismatches.js';
 import { startsWith, withValueAt } from './paths.js';
-import { apiHref, definitionPath, editHref, listHref, type Section, SECTIONS } from './sections.js';
+import { type Edit, LivePreview, placeInDefinition, wideningOf } from './previews.js';
+import { definitionPath, editHref, listHref, type Section, SECTIONS } from './sections.js';
 import { EntryTools, SectionTools } from './tools/tools.js';
 
 interface Props {
@@ -29,189 +28,162 @@ interface Props {
   schema: Schema;
   /** Undefined for a new definition. */
   stored: Definition | undefined;
-}
-
-interface Edit {
-  body: unknown;
-  revision: number | null;
-}
-
-interface Sent {
-  name: string;
-  edit: Edit;
+  /** Why the stored one could not be fetched again. */
+  failure: ApiFailure | null;
+  onCreated: (name: string) => void;
 }
 
 const isAboutName = ({ path, message }: Problem) =>
   path.length === 2 && /^(has a name|differs only)/.test(message);
 
-function Refusal({ failure, reload }: { failure: ApiFailure | null; reload: () => void }) {
-  if (failure && isStale(failure)) return <Conflict of={failure} reload={reload} />;
-  if (!failure?.problems.length) return <Failure of={failure} />;
-  return (
-    <Notice tone="bad">
-      Not saved:
-      <ul>
-        {failure.problems.slice(0, 4).map(({ path, message }, at) => (
-          <li key={at}>
-            {formatPath(path.slice(path.length > 2 ? 2 : 1))} {message}
-          </li>
-        ))}
-      </ul>
-    </Notice>
-  );
-}
+const crumbOf = (section: string, { title }: Section) => ({ label: title, href: listHref(section) });
 
-function Editor({ section, about, schema, stored }: Props) {
-  const [name, setName] = useState(stored?.name ?? '');
-  const [nameError, setNameError] = useState<string>();
-  // The revision is the one that the edits began on, however often the stored one is fetched meanwhile.
-  const [draft, setDraft] = useState<Edit>();
+function Editor({ section, about, schema, stored, failure, onCreated }: Props) {
+  const [typedName, setName] = useState('');
+  const name = stored?.name ?? typedName;
+  const draft = useDraft<Edit>({
+    body: stored ? stored.body : about.blank,
+    revision: stored?.revision ?? null,
+  });
+  useUnsavedGuard(!stored && name !== '');
   const [generation, setGeneration] = useState(0);
   const [, navigate] = useLocation();
-  const pristine = { body: stored ? stored.body : about.blank, revision: stored?.revision ?? null };
-  const current = draft ?? pristine;
-  useUnsavedGuard(Boolean(draft));
+  const mismatches = useMismatches(section, stored?.name);
 
-  const save = useWarnedAction({
-    label: 'Save',
-    warningsOf: (sent: Sent) => wideningOf(section, sent.name, sent.edit),
-    act: (sent) => send<Definition>('PUT', definitionPath(section, sent.name), sent.edit),
+  const save = useSubmit({
+    async warningsOf(edit: Edit) {
+      if (!name) throw new ApiFailure('', 400, [{ path: [section, ''], message: 'A name is required.' }]);
+      return wideningOf(section, name, edit);
+    },
+    act: (edit) => send<Definition>('PUT', definitionPath(section, name), edit),
     then(saved, sent) {
       queryClient.setQueryData([definitionPath(section, saved.name)], saved);
-      // What was typed during the save has not been stored, and stays a draft.
-      setDraft((latest) =>
-        latest && latest.body !== sent.edit.body ? { ...latest, revision: saved.revision } : undefined,
-      );
-      if (!stored)
-        withoutAsking(() =>
-          navigate(section === 'jobs' ? jobHref(saved.name) : editHref(section, saved.name), {
-            replace: true,
-          }),
-        );
+      const hasLaterEdits = draft.markSaved(sent, { revision: saved.revision });
+      if (stored) return;
+      onCreated(saved.name);
+      const href = section === 'jobs' && !hasLaterEdits ? jobHref(saved.name) : editHref(section, saved.name);
+      withoutAsking(() => navigate(href, { replace: true }));
     },
   });
-  const isSaved = !draft && save.result !== undefined && save.result.revision === stored?.revision;
+  const isSaved = !draft.isEdited && save.result !== undefined && save.result.revision === stored?.revision;
   // Some inputs keep their own text, and must be made anew to show what someone else has stored.
   const [shownRevision, setShownRevision] = useState(stored?.revision);
-  if (!draft && stored?.revision !== shownRevision && !save.isPending) {
+  if (!draft.isEdited && stored?.revision !== shownRevision && !save.isPending) {
     setShownRevision(stored?.revision);
     if (!isSaved) setGeneration(generation + 1);
   }
   const discard = () => {
-    setDraft(undefined);
+    draft.discard();
     setGeneration(generation + 1);
     save.reset();
-    void queryClient.invalidateQueries();
-  };
-  const submit = () => {
-    setNameError(name ? undefined : 'Required');
-    if (name) save.start({ name, edit: current });
   };
 
-  const own = save.error?.problems.filter(({ path }) => startsWith(path, [section, name])) ?? [];
-  const wrongName = own.find(isAboutName)?.message.replace('has a name that ', '');
+  const problems = save.error?.problems ?? [];
+  const own = problems.filter(({ path }) => startsWith(path, [section, name]));
+  const wrongName = name
+    ? own.find(isAboutName)?.message.replace('has a name that ', '')
+    : own[0] && 'Required';
   const editing = {
     section,
     about,
-    body: current.body,
-    saved: draft ? undefined : stored,
-    problems: own
+    body: draft.value.body,
+    stored,
+    saved: draft.isEdited ? undefined : stored,
+    problems: (name ? own : [])
       .filter((problem) => !isAboutName(problem))
       .map(({ path, message }) => ({ path: path.slice(2), message })),
     set: (path: Problem['path'], value: unknown) =>
-      setDraft((before = pristine) => ({
-        ...before,
-        body: withValueAt(before.body, path, value) ?? about.blank,
-      })),
+      draft.change((before) => ({ ...before, body: withValueAt(before.body, path, value) ?? about.blank })),
     EntryTools,
   };
 
   return (
-    <EditingContext value={editing}>
-      <Form className="form" submit={submit}>
-        {!stored && (
-          <div className="fields">
-            <TextInput
-              label="Name"
-              required
-              autoFocus
-              value={name}
-              error={nameError ?? (wrongName && asSentence(wrongName))}
-              onChange={({ currentTarget }) => setName(currentTarget.value)}
-            />
-          </div>
-        )}
-        <SectionTools />
-        <Field
-          key={generation}
-          schema={schema}
-          path={[]}
-          parent=""
-          label={schema.type === 'string' ? 'Value' : ''}
-        />
-        <div className="actions group">
-          <Refusal failure={save.error} reload={discard} />
-          <Group gap="xs">
-            <Button type="submit" loading={save.isPending}>
-              Save
-            </Button>
-            {draft && (
-              <Button variant="default" onClick={discard}>
-                Discard changes
-              </Button>
+    <Page
+      title={stored?.name ?? `New ${about.one}`}
+      under={crumbOf(section, about)}
+      actions={stored && <EditorActions {...stored} revision={draft.value.revision ?? stored.revision} />}
+    >
+      <Failure of={failure} />
+      <EditingContext value={editing}>
+        <Form className="form" submit={() => save.start(draft.value)}>
+          {!stored && (
+            <div className="fields">
+              <TextInput
+                label="Name"
+                required
+                autoFocus
+                readOnly={save.isPending}
+                value={name}
+                error={wrongName && asSentence(wrongName)}
+                onChange={({ currentTarget }) => setName(currentTarget.value)}
+              />
+            </div>
+          )}
+          <SectionTools />
+          <Field
+            key={generation}
+            schema={schema}
+            path={[]}
+            parent=""
+            label={schema.type === 'string' ? 'Value' : ''}
+          />
+          <section className="actions group" aria-label="Saving">
+            {draft.isEdited && name && (
+              <LivePreview
+                section={section}
+                name={name}
+                edit={draft.value}
+                isQuiet={save.isPending || save.error !== null}
+                reload={discard}
+              />
             )}
-            <span role="status">
-              {draft ? <StatusWord of="Not saved yet" /> : isSaved && <StatusWord of="Saved" tone="good" />}
-            </span>
-          </Group>
-        </div>
-      </Form>
-      {save.dialog}
-    </EditingContext>
+            {!draft.isEdited && mismatches.messages.length > 0 && (
+              <Stack className="preview" gap={6} tabIndex={0}>
+                <MismatchList messages={mismatches.messages} />
+              </Stack>
+            )}
+            {isSaved && mismatches.error && <Hint>It could not be checked against the database.</Hint>}
+            <SubmitRow of={save} label="Save" reload={discard} placeOf={placeInDefinition}>
+              {draft.isEdited && (
+                <Button variant="default" disabled={save.isPending} onClick={discard}>
+                  Discard changes
+                </Button>
+              )}
+              <SaveState isEdited={draft.isEdited} isSaved={isSaved} />
+            </SubmitRow>
+          </section>
+        </Form>
+      </EditingContext>
+    </Page>
   );
 }
 
 export function DefinitionPage({ section }: { section: string }) {
   const name = useSearchParams()[0].get('name') ?? undefined;
-  const schemas = useApi<Record<string, Schema>>('/api/admin/schemas');
+  const schemas = useApi<Record<string, Schema>>('/api/admin/schemas', false);
   const stored = useApi<Definition>(name === undefined ? undefined : definitionPath(section, name));
-  const [, navigate] = useLocation();
+  // Another name gets a new form, but not the name that this form has just saved: it may hold later edits.
+  const [form, setForm] = useState<{ key: number; name?: string; created?: string }>({ key: 0, name });
+  if (form.name !== name)
+    setForm({ key: form.key + Number(name === undefined || name !== form.created), name });
   const about = SECTIONS[section];
   if (!about) return <Redirect to="/" replace />;
 
-  const { data } = stored;
-  const actions = data && (
-    <>
-      {section === 'apis' && <LinkButton label="Methods" href={apiHref(data.name)} />}
-      <LinkButton label="History" href={withQuery('/changes', { section, name })} />
-      <ConfirmButton
-        label="Remove"
-        question={`Remove ${data.name}?`}
-        warningsOf={() => wideningOf(section, data.name, { revision: data.revision })}
-        act={() => send('DELETE', `${definitionPath(section, data.name)}?revision=${data.revision}`)}
-        then={() => withoutAsking(() => navigate(listHref(section)))}
-      >
-        It can be brought back under Changes.
-        {section === 'identityProviders' && ' Everyone who signed in by it is signed out for good.'}
-      </ConfirmButton>
-    </>
-  );
-  const editor = (definition?: Definition) => (
-    <Loaded query={schemas}>
-      {(all) => (
-        <Editor key={name} section={section} about={about} schema={all[section] ?? {}} stored={definition} />
-      )}
-    </Loaded>
-  );
-
+  if (!schemas.data || (name !== undefined && !stored.data))
+    return (
+      <Page title={name ?? `New ${about.one}`} under={crumbOf(section, about)}>
+        <Loaded<unknown> query={schemas.data ? stored : schemas}>{() => null}</Loaded>
+      </Page>
+    );
   return (
-    <Page
-      title={name ?? `New ${about.one}`}
-      under={{ label: about.title, href: listHref(section) }}
-      actions={actions}
-    >
-      {data && <Mismatches {...data} />}
-      {name === undefined ? editor() : <Loaded query={stored}>{editor}</Loaded>}
-    </Page>
+    <Editor
+      key={form.key}
+      section={section}
+      about={about}
+      schema={schemas.data[section] ?? {}}
+      stored={stored.data}
+      failure={stored.error}
+      onCreated={(created) => setForm({ ...form, created })}
+    />
   );
 }

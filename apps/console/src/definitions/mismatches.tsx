@@ -1,26 +1,48 @@
 import { Stack } from '@mantine/core';
+import { useState } from 'react';
 import { useApi } from '../api/hooks.js';
 import type { Definition, Findings } from '../api/types.js';
-import { Notice } from '../parts/states.js';
+import { Warnings } from '../parts/feedback.js';
+import { Failure } from '../parts/states.js';
 import { startsWith } from './paths.js';
 
 const SHOWN_AT_ONCE = 3;
 
-/** What `procgate check` says of one definition. */
-export function Mismatches({ section, name }: Definition) {
-  const { items = [], warnings = [] } = useApi<Findings>('/api/admin/mismatches').data ?? {};
-  const notices = [...items, ...warnings]
-    .filter(({ path }) => startsWith(path, [section, name]))
-    .map(({ message }, at) => (
-      <Notice key={at} tone="wary">
-        {message}
-      </Notice>
-    ));
-  if (notices.length <= SHOWN_AT_ONCE) return notices;
+/** What `procgate check` says of one definition. What it has come to say since the page was opened is first. */
+export function useMismatches(section: string, name: string | undefined) {
+  const { data, error } = useApi<Findings>('/api/admin/mismatches');
+  const messages = [...(data?.items ?? []), ...(data?.warnings ?? [])]
+    .filter(({ path }) => name !== undefined && startsWith(path, [section, name]))
+    .map(({ message }) => message);
+  const [known, setKnown] = useState<string[]>();
+  if (data && !known) setKnown(messages);
+  const isKnown = (message: string) => Number(known?.includes(message));
+  return { messages: messages.toSorted((a, b) => isKnown(a) - isKnown(b)), error };
+}
+
+export function MismatchList({ messages }: { messages: string[] }) {
+  const rest = messages.slice(SHOWN_AT_ONCE);
   return (
-    <details className="card">
-      <summary>procgate check has {notices.length} things to say of this</summary>
-      <Stack gap={6}>{notices}</Stack>
-    </details>
+    <>
+      <Warnings of={messages.slice(0, SHOWN_AT_ONCE)} />
+      {rest.length > 0 && (
+        <details className="card">
+          <summary>procgate check has {rest.length} more to say of this</summary>
+          <Stack gap={6}>
+            <Warnings of={rest} />
+          </Stack>
+        </details>
+      )}
+    </>
+  );
+}
+
+export function Mismatches({ section, name }: Definition) {
+  const { messages, error } = useMismatches(section, name);
+  return (
+    <>
+      <Failure of={error} />
+      <MismatchList messages={messages} />
+    </>
   );
 }

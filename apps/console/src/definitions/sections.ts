@@ -1,4 +1,4 @@
-import { route } from '../api/client.js';
+import { route, withQuery } from '../api/client.js';
 import { entriesAt, textAt, valueAt } from './paths.js';
 
 export interface Section {
@@ -30,7 +30,7 @@ export const SECTIONS: Record<string, Section | undefined> = {
       '': ['clients', 'roles', 'functions', 'anonymous'],
       versions: ['routines', 'methods'],
       routines: ['except'],
-      methods: ['body', 'response'],
+      methods: ['contract', 'body', 'response'],
       parameters: ['description'],
     },
     blank: { versions: { v1: { methods: {} } } },
@@ -122,6 +122,6 @@ export const editHref = (section: string, name?: string): string =>
 export const definitionPath = (section: string, name: string): string =>
   route`/api/admin/definitions/${section}/${name}`;
 
-/** An API's table of methods, narrowed to one if it is named. */
-export const apiHref = (name: string, method?: string | null): string =>
-  route`/apis/${name}` + (method ? route`?filter=${method}` : '');
+/** An API's table of methods, narrowed to one if it is named. With no version, it shows the latest that has it. */
+export const apiHref = (name: string, method?: string | null, version?: string | null): string =>
+  withQuery(route`/apis/${name}`, { version: version ?? undefined, filter: method ?? undefined });

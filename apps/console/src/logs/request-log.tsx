@@ -1,7 +1,8 @@
 import { Stack } from '@mantine/core';
 import { Link } from 'wouter';
-import type { ItemOf } from '../api/types.js';
-import { usePages } from '../api/hooks.js';
+import { withQuery } from '../api/client.js';
+import { useApi, usePages } from '../api/hooks.js';
+import type { ItemOf, List } from '../api/types.js';
 import { apiHref } from '../definitions/sections.js';
 import { type Controls, Filters, PERIOD, useFilters } from '../parts/filters.js';
 import { formatCount, formatDuration, Time } from '../parts/format.js';
@@ -15,6 +16,7 @@ const CONTROLS: Controls = {
   traceId: { label: 'Trace ID', width: 150 },
   search: { label: 'Error or caller', width: 150 },
   api: { label: 'API', width: 100 },
+  version: { label: 'Version', width: 70 },
   method: { label: 'Method', width: 130 },
   failed: { label: 'Kind', choices: { true: 'faults (5xx)', false: 'refusals (4xx)' } },
   ...PERIOD,
@@ -33,7 +35,7 @@ const Cause = ({ of: entry }: { of: Entry }) => (
         'SQL code': entry.sqlCode,
         Status: <HttpStatus code={entry.statusCode} />,
         Method: entry.api ? (
-          <Link href={apiHref(entry.api, entry.method)}>{methodOf(entry)}</Link>
+          <Link href={apiHref(entry.api, entry.method, entry.version)}>{methodOf(entry)}</Link>
         ) : (
           methodOf(entry)
         ),
@@ -57,13 +59,26 @@ export function RequestLogPage() {
   const filters = useFilters(CONTROLS);
   // An entry from another instance may be a moment on its way.
   const pages = usePages<Entry>('/api/requests', filters, 5000);
-  const [traced] = filters.traceId ? (pages.data ?? []) : [];
+  // A caller's trace may span many requests. A fault among them is the cause, even if it is on a later page.
+  const faults = useApi<List<Entry>>(
+    filters.traceId && filters.failed !== 'false'
+      ? withQuery('/api/requests', { ...filters, failed: 'true', limit: '1' })
+      : undefined,
+  );
+  const traced =
+    filters.traceId && !faults.isLoading ? (faults.data?.items[0] ?? pages.data?.[0]) : undefined;
+  const isShared = (pages.data?.length ?? 0) > 1;
   const dropped = pages.data?.reduce((sum, { droppedBefore }) => sum + droppedBefore, 0) ?? 0;
   return (
     <Page title="Failed requests" about="Requests to published APIs that were refused or failed, and why.">
       <Filters controls={CONTROLS} />
       {traced && (
         <Panel title="Cause">
+          {isShared && (
+            <Notice tone="busy">
+              Other failed requests have this trace ID too. They are all listed below.
+            </Notice>
+          )}
           <Cause of={traced} />
         </Panel>
       )}

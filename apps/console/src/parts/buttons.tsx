@@ -19,10 +19,11 @@ export const NewTabButton = ({ href, label }: { href: string; label: string }) =
   </Button>
 );
 
-export const CopyTextButton = ({ text, label }: { text: string; label: string }) => (
-  <CopyButton value={text}>
+/** It is disabled while there is no text. */
+export const CopyTextButton = ({ text, label }: { text: string | undefined; label: string }) => (
+  <CopyButton value={text ?? ''}>
     {({ copied, copy }) => (
-      <Button variant="default" onClick={copy}>
+      <Button variant="default" disabled={text === undefined} onClick={copy}>
         {copied ? 'Copied' : label}
       </Button>
     )}

@@ -1,7 +1,7 @@
 import { Button, Modal, Stack, Text } from '@mantine/core';
-import { useDisclosure } from '@mantine/hooks';
-import type { ReactNode } from 'react';
+import { type ReactNode, useState } from 'react';
 import { PlainButton } from './buttons.js';
+import { ChangePreview, type Preview } from './change-preview.js';
 import { ConfirmChoices } from './confirm-choices.js';
 import { Refusal, Warnings } from './feedback.js';
 import { useSubmit } from './submit.js';
@@ -12,6 +12,8 @@ interface Props {
   children?: ReactNode;
   /** What the server has to say first. The button waits for it. */
   warningsOf?: () => Promise<string[]>;
+  /** The same, for a change to a definition. */
+  previewOf?: () => Promise<Preview>;
   act: () => Promise<unknown>;
   then?: () => void;
   /** For a row of a table. */
@@ -19,23 +21,32 @@ interface Props {
 }
 
 /** A button for what is hard to take back. It asks first, and shows a refusal in the same dialog. */
-export function ConfirmButton({ label, question, children, warningsOf, act, then, asLink }: Props) {
-  const [opened, { open, close }] = useDisclosure();
+export function ConfirmButton(props: Props) {
+  const { label, asLink } = props;
+  // What is done is what was asked about, with the version of that moment, whatever the page has fetched since.
+  const [asked, setAsked] = useState<Props>();
   const action = useSubmit({
-    act,
+    act: async () => asked?.act(),
     then() {
-      close();
-      then?.();
+      setAsked(undefined);
+      asked?.then?.();
     },
   });
-  const check = useSubmit({ act: async () => (await warningsOf?.()) ?? [], isReadOnly: true });
+  const check = useSubmit({
+    act: async ({ warningsOf, previewOf }: Props) => ({
+      warnings: await warningsOf?.(),
+      preview: await previewOf?.(),
+    }),
+    isReadOnly: true,
+  });
   const ask = () => {
-    check.start();
+    check.start(props);
     action.reset();
-    open();
+    setAsked(props);
   };
   // The dialog stays until the answer has come, since a refusal has no other place.
-  const dismiss = () => action.isPending || close();
+  const dismiss = () => action.isPending || setAsked(undefined);
+  const { warnings = [], preview } = check.result ?? {};
 
   return (
     <>
@@ -46,10 +57,11 @@ export function ConfirmButton({ label, question, children, warningsOf, act, then
           {label}
         </Button>
       )}
-      <Modal opened={opened} onClose={dismiss} title={question}>
+      <Modal opened={Boolean(asked)} onClose={dismiss} title={asked?.question} size={props.previewOf && 'lg'}>
         <Stack>
-          {children && <Text>{children}</Text>}
-          <Warnings of={check.result ?? []} />
+          {asked?.children && <Text>{asked.children}</Text>}
+          <Warnings of={warnings} />
+          {preview && <ChangePreview {...preview} />}
           <Refusal of={check.error ?? action.error} />
           <ConfirmChoices
             onBack={dismiss}

@@ -4,12 +4,17 @@ import { formatDuration } from './format.js';
 import { Block } from './page.js';
 import { HttpStatus, Notice } from './states.js';
 
+/** The server has read such a body as text, and the replacement characters say nothing. */
+const isGarbled = (headers: Record<string, string>, body: string) =>
+  body.includes('\ufffd') &&
+  /^(image|audio|video|font)\/|^application\/(pdf|octet-stream)/i.test(headers['content-type'] ?? '');
+
 function Message({ headers, body }: { headers: Record<string, string>; body: string | null }) {
   const lines = Object.entries(headers).map(([name, value]) => `${name}: ${value}`);
   return (
     <>
       {lines.length > 0 && <Block>{lines.join('\n')}</Block>}
-      {body && <Block>{body}</Block>}
+      {body && <Block>{isGarbled(headers, body) ? '(not text, and not shown)' : body}</Block>}
     </>
   );
 }

@@ -9,6 +9,7 @@ import { Failure, Notice } from './states.js';
 import type { Submission } from './submit.js';
 
 const MOST_PROBLEMS = 4;
+const WIDENS = 'Access widens:';
 
 /** Of the refusals with the status 409, the one that loading the stored version mends. */
 export const isStale = (failure: ApiFailure): boolean =>
@@ -19,7 +20,14 @@ const bringIntoView = (element: HTMLElement | null) => element?.scrollIntoView({
 export const Warnings = ({ of }: { of: string[] }) =>
   of.map((sentence, at) => (
     <Notice key={at} tone="wary">
-      {sentence}
+      {sentence.startsWith(WIDENS) ? (
+        <>
+          <b>{WIDENS}</b>
+          {sentence.slice(WIDENS.length)}
+        </>
+      ) : (
+        sentence
+      )}
     </Notice>
   ));
 

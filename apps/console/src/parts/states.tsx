@@ -27,6 +27,12 @@ export function HttpStatus({ code }: { code: number | null }) {
   return <StatusWord of={String(code)} tone={code >= 500 ? 'bad' : code >= 400 ? 'wary' : 'good'} />;
 }
 
+export const SaveState = ({ isEdited, isSaved }: { isEdited: boolean; isSaved: boolean }) => (
+  <span role="status">
+    {isEdited ? <StatusWord of="Not saved yet" /> : isSaved && <StatusWord of="Saved" tone="good" />}
+  </span>
+);
+
 export const Notice = ({ tone, children }: { tone: Tone; children: ReactNode }) => (
   <div className={`notice ${tone}`} role={tone === 'bad' ? 'alert' : 'status'}>
     {children}

@@ -4,6 +4,7 @@ import { useNames } from '../api/hooks.js';
 interface Props {
   label: string;
   description?: string;
+  readOnly?: boolean;
   value: string[];
   onChange: (names: string[]) => void;
 }

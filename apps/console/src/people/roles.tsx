@@ -1,71 +1,91 @@
-import { Button, Group, Modal, TextInput } from '@mantine/core';
+import { Button, Modal, TextInput } from '@mantine/core';
 import { useState } from 'react';
 import { Link } from 'wouter';
 import { send, withQuery } from '../api/client.js';
-import { queryClient, useAction, useApi } from '../api/hooks.js';
+import { queryClient, useApi } from '../api/hooks.js';
 import type { List, ResponseOf, Role } from '../api/types.js';
 import { PlainButton } from '../parts/buttons.js';
+import { ChangePreview } from '../parts/change-preview.js';
 import { ConfirmButton } from '../parts/confirm.js';
-import { Conflict, isStale } from '../parts/conflict.js';
+import { useDraft } from '../parts/draft.js';
+import { SubmitRow } from '../parts/feedback.js';
 import { errorAt, Form } from '../parts/form.js';
 import { Page, Panel } from '../parts/page.js';
-import { Failure } from '../parts/states.js';
+import { useSubmit } from '../parts/submit.js';
 import { LoadedTable } from '../parts/table.js';
-import { useWarnedAction } from '../parts/warnings.js';
+import { mayLeave, useUnsavedGuard } from '../parts/unsaved.js';
 import { FunctionPicker } from './function-picker.js';
+import { asRights, differencesOf, gainOf } from './rights-preview.js';
 import { useRoles } from './users.js';
 
 const warningsAt = async (path: string) => (await send<List<string>>('GET', path)).items;
 
-function RoleForm({ role, done }: { role: Partial<Role>; done: () => void }) {
-  const [name, setName] = useState(role.name ?? '');
-  const [functions, setFunctions] = useState(role.functions ?? []);
+type Edited = Pick<Role, 'name' | 'functions'> & Partial<Role>;
+
+const labelled = ({ name, functions }: Edited) => ({ Name: name, Functions: functions });
+
+function RoleDialog({ role, close }: { role: Edited; close: () => void }) {
+  const draft = useDraft(role);
+  const { name, functions } = draft.value;
   const path = `/api/admin/roles/${role.id ?? ''}`;
-  const save = useWarnedAction({
-    label: 'Save',
-    warningsOf: async (edit: Partial<Role>) =>
+  const save = useSubmit({
+    warningsOf: async (edit: Edited) =>
       role.id && edit.name && edit.name !== role.name
         ? warningsAt(withQuery(`${path}/warnings`, { name: edit.name }))
         : [],
-    act: (edit) => send(role.id ? 'PUT' : 'POST', path, edit),
-    then: done,
+    act: (edit) =>
+      send(role.id ? 'PUT' : 'POST', path, {
+        name: edit.name,
+        functions: edit.functions,
+        version: edit.version,
+      }),
+    then: close,
   });
-  const nameError = errorAt(save.error, 'name');
-  const reload = () => void queryClient.invalidateQueries().then(done);
+  const reload = () => void queryClient.invalidateQueries().then(close);
+  // Escape reaches every open dialog, and is then meant for the question.
+  const dismiss = () => !save.isPending && !save.question && (!draft.isEdited || mayLeave()) && close();
   return (
-    <Form submit={() => save.start({ name, functions, version: role.version })}>
-      <TextInput
-        label="Name"
-        required
-        data-autofocus
-        value={name}
-        error={nameError}
-        onChange={({ currentTarget }) => setName(currentTarget.value)}
-      />
-      <FunctionPicker label="Functions" value={functions} onChange={setFunctions} />
-      {save.error && isStale(save.error) ? (
-        <Conflict of={save.error} reload={reload} />
-      ) : (
-        !nameError && <Failure of={save.error} />
-      )}
-      {save.dialog}
-      <Group justify="end">
-        <Button type="submit" loading={save.isPending}>
-          Save
-        </Button>
-      </Group>
-    </Form>
+    <Modal opened onClose={dismiss} title={role.id ? 'Edit role' : 'New role'}>
+      <Form submit={() => save.start(draft.value)}>
+        {/* The dialog closes when the save is done, so nothing may be typed meanwhile. */}
+        <TextInput
+          label="Name"
+          required
+          data-autofocus
+          readOnly={save.isPending}
+          value={name}
+          error={errorAt(save.error, 'name')}
+          onChange={({ currentTarget: { value } }) => draft.change((before) => ({ ...before, name: value }))}
+        />
+        <FunctionPicker
+          label="Functions"
+          readOnly={save.isPending}
+          value={functions}
+          onChange={(chosen) => draft.change((before) => ({ ...before, functions: chosen }))}
+        />
+        {draft.isEdited && role.id && (
+          <ChangePreview
+            widens={gainOf(
+              `everyone with the role ${role.name}`,
+              asRights(role.functions),
+              asRights(functions),
+            )}
+            differences={differencesOf(labelled(role), labelled(draft.value))}
+          />
+        )}
+        <SubmitRow of={save} label="Save" reload={reload} />
+      </Form>
+    </Modal>
   );
 }
 
 function Roles() {
-  const [edited, edit] = useState<Partial<Role>>();
-  const close = () => edit(undefined);
+  const [edited, edit] = useState<Edited>();
   return (
     <Panel
       title="Roles"
       actions={
-        <Button variant="default" onClick={() => edit({})}>
+        <Button variant="default" onClick={() => edit({ name: '', functions: [] })}>
           New role
         </Button>
       }
@@ -84,14 +104,12 @@ function Roles() {
               label="Remove"
               question={`Remove the role ${role.name}?`}
               warningsOf={() => warningsAt(`/api/admin/roles/${role.id}/warnings`)}
-              act={() => send('DELETE', `/api/admin/roles/${role.id}`)}
+              act={() => send('DELETE', withQuery(`/api/admin/roles/${role.id}`, { version: role.version }))}
             />
           ),
         }}
       />
-      <Modal opened={Boolean(edited)} onClose={close} title={edited?.id ? 'Edit role' : 'New role'}>
-        {edited && <RoleForm role={edited} done={close} />}
-      </Modal>
+      {edited && <RoleDialog role={edited} close={() => edit(undefined)} />}
     </Panel>
   );
 }
@@ -99,10 +117,11 @@ function Roles() {
 function Functions() {
   const functions = useApi<ResponseOf<'listFunctions'>>('/api/admin/functions');
   const [name, setName] = useState('');
-  const add = useAction(
-    () => send('POST', '/api/admin/functions', { name }),
-    () => setName(''),
-  );
+  useUnsavedGuard(name !== '');
+  const add = useSubmit({
+    act: (sent: string) => send('POST', '/api/admin/functions', { name: sent }),
+    then: (_, sent) => setName((latest) => (latest === sent ? '' : latest)),
+  });
   return (
     <Panel title="Functions">
       <LoadedTable
@@ -127,19 +146,16 @@ function Functions() {
             ),
         }}
       />
-      <Form submit={add.mutate}>
-        <Group gap="xs" align="start">
-          <TextInput
-            aria-label="Name of a new function"
-            placeholder="Name"
-            value={name}
-            error={errorAt(add.error, 'name') ?? add.error?.message}
-            onChange={({ currentTarget }) => setName(currentTarget.value)}
-          />
-          <Button type="submit" variant="default" loading={add.isPending}>
-            Add function
-          </Button>
-        </Group>
+      <Form submit={() => add.start(name)}>
+        <TextInput
+          aria-label="Name of a new function"
+          placeholder="Name"
+          maw="16rem"
+          value={name}
+          error={Boolean(errorAt(add.error, 'name'))}
+          onChange={({ currentTarget }) => setName(currentTarget.value)}
+        />
+        <SubmitRow of={add} label="Add function" variant="default" />
       </Form>
     </Panel>
   );

@@ -1,51 +1,95 @@
 import { Button, Group, NativeSelect, Switch, TextInput } from '@mantine/core';
-import { useState } from 'react';
 import { route, send } from '../api/client.js';
-import { queryClient, useAction, useApi } from '../api/hooks.js';
-import type { ResponseOf } from '../api/types.js';
+import { queryClient, useApi } from '../api/hooks.js';
+import type { ItemOf, ResponseOf, Role } from '../api/types.js';
 import { LinkButton } from '../parts/buttons.js';
+import { ChangePreview, type Preview } from '../parts/change-preview.js';
 import { ConfirmButton } from '../parts/confirm.js';
-import { Conflict, isStale } from '../parts/conflict.js';
+import { useDraft } from '../parts/draft.js';
+import { SubmitRow } from '../parts/feedback.js';
 import { errorAt, Form } from '../parts/form.js';
 import { Time } from '../parts/format.js';
 import { Page, Panel } from '../parts/page.js';
-import { Failure, Loaded, Notice, StatusWord } from '../parts/states.js';
+import { Loaded, Notice, SaveState } from '../parts/states.js';
+import { useSubmit } from '../parts/submit.js';
 import { DataTable } from '../parts/table.js';
 import { FunctionPicker } from './function-picker.js';
 import { ProvisioningNotice } from './provisioning.js';
+import { asRights, differencesOf, gainOf } from './rights-preview.js';
 import { useRoles } from './users.js';
 
 type Detail = ResponseOf<'getUser'>;
 
+const EDITABLE = {
+  firstName: 'First name',
+  lastName: 'Last name',
+  email: 'E-mail',
+  roleId: 'Role',
+  languageId: 'Language',
+  functions: 'Functions',
+  isEnabled: 'Enabled',
+  isAdministrator: 'Administrator',
+} as const;
+const KEYS = Object.keys(EDITABLE) as (keyof typeof EDITABLE)[];
+
+interface Edits {
+  /** The user as they were when the edits began. */
+  before: Detail;
+  changes: Partial<Detail>;
+}
+
+function previewOf({ before, changes }: Edits, roles: Role[], languages: ItemOf<'listLanguages'>[]): Preview {
+  const after = { ...before, ...changes };
+  const roleOf = ({ roleId }: Detail) => roles.find(({ id }) => id === roleId);
+  const labelled = (user: Detail) => ({
+    ...Object.fromEntries(KEYS.map((key) => [EDITABLE[key], user[key]])),
+    Role: roleOf(user)?.name,
+    Language: languages.find(({ id }) => id === user.languageId)?.cultureCode,
+  });
+  function rightsOf(user: Detail): string[] {
+    const role = roleOf(user);
+    if (!user.isEnabled) return [];
+    return [
+      'the right to sign in',
+      ...(user.isAdministrator ? ["an administrator's rights"] : []),
+      ...(role ? [`the role ${role.name}`] : []),
+      ...asRights([...user.functions, ...(role?.functions ?? [])]),
+    ];
+  }
+  return {
+    widens: gainOf(before.username, rightsOf(before), rightsOf(after)),
+    differences: differencesOf(labelled(before), labelled(after)),
+  };
+}
+
 function UserForm({ user, path }: { user: Detail; path: string }) {
-  // The version is the one that the edits began on, however often the user is fetched meanwhile.
-  const [draft, setDraft] = useState<Partial<Detail>>();
-  const save = useAction(
-    (sent: Partial<Detail> | undefined) => send<Detail>('PATCH', path, sent ?? { version: user.version }),
-    (saved, sent) => {
+  const draft = useDraft<Edits>({ before: user, changes: {} });
+  const save = useSubmit({
+    act: ({ before, changes }: Edits) => send<Detail>('PATCH', path, { ...changes, version: before.version }),
+    then(saved, sent) {
       queryClient.setQueryData([path], saved);
-      setDraft((latest) => (latest === sent ? undefined : { ...latest, version: saved.version }));
+      draft.markSaved(sent, { before: saved });
     },
-  );
-  const shown = { ...user, ...draft };
-  const change = (more: Partial<Detail>) => setDraft({ version: user.version, ...draft, ...more });
+  });
+  const shown = { ...draft.value.before, ...draft.value.changes };
+  const change = (more: Partial<Detail>) =>
+    draft.change(({ before, changes }) => ({ before, changes: { ...changes, ...more } }));
   const discard = () => {
-    setDraft(undefined);
+    draft.discard();
     save.reset();
-    void queryClient.invalidateQueries();
   };
 
-  const text = (key: 'firstName' | 'lastName' | 'email', label: string) => (
+  const text = (key: 'firstName' | 'lastName' | 'email') => (
     <TextInput
-      label={label}
+      label={EDITABLE[key]}
       value={shown[key] ?? ''}
       error={errorAt(save.error, key)}
       onChange={({ currentTarget }) => change({ [key]: currentTarget.value || null })}
     />
   );
-  const choice = (key: 'roleId' | 'languageId', label: string, options: [number, string][] = []) => (
+  const choice = (key: 'roleId' | 'languageId', options: [number, string][]) => (
     <NativeSelect
-      label={label}
+      label={EDITABLE[key]}
       data={[
         { value: '', label: 'None' },
         ...options.map(([id, name]) => ({ value: String(id), label: name })),
@@ -55,20 +99,20 @@ function UserForm({ user, path }: { user: Detail; path: string }) {
       onChange={({ currentTarget }) => change({ [key]: Number(currentTarget.value) || null })}
     />
   );
-  const flag = (key: 'isEnabled' | 'isAdministrator', label: string, description: string) => (
+  const flag = (key: 'isEnabled' | 'isAdministrator', description: string) => (
     <Switch
-      label={label}
+      label={EDITABLE[key]}
       description={description}
       checked={shown[key]}
       error={errorAt(save.error, key)}
       onChange={({ currentTarget }) => change({ [key]: currentTarget.checked })}
     />
   );
-  const isBesideField = save.error?.problems.some(({ path: [key] }) => key !== 'functions');
-  const languages = useApi<ResponseOf<'listLanguages'>>('/api/admin/languages').data?.items;
+  const roles = useRoles().data?.items ?? [];
+  const languages = useApi<ResponseOf<'listLanguages'>>('/api/admin/languages').data?.items ?? [];
 
   return (
-    <Form submit={() => save.isPending || save.mutate(draft)}>
+    <Form submit={() => save.start(draft.value)}>
       <ProvisioningNotice {...user} />
       {user.signInProcedures.map(({ provider, procedure }) => (
         <Notice key={provider} tone="wary">
@@ -78,20 +122,18 @@ function UserForm({ user, path }: { user: Detail; path: string }) {
         </Notice>
       ))}
       <Group grow align="start">
-        {text('firstName', 'First name')}
-        {text('lastName', 'Last name')}
+        {text('firstName')}
+        {text('lastName')}
       </Group>
-      {text('email', 'E-mail')}
+      {text('email')}
       <Group grow align="start">
         {choice(
           'roleId',
-          'Role',
-          useRoles().data?.items.map(({ id, name }) => [id, name]),
+          roles.map(({ id, name }) => [id, name]),
         )}
         {choice(
           'languageId',
-          'Language',
-          languages?.map(({ id, cultureCode }) => [id, cultureCode]),
+          languages.map(({ id, cultureCode }) => [id, cultureCode]),
         )}
       </Group>
       <FunctionPicker
@@ -100,21 +142,22 @@ function UserForm({ user, path }: { user: Detail; path: string }) {
         value={shown.functions}
         onChange={(functions) => change({ functions })}
       />
-      {flag('isEnabled', 'Enabled', 'Disabling a user ends their sessions.')}
-      {flag('isAdministrator', 'Administrator', 'May do everything.')}
-      {save.error && isStale(save.error) ? (
-        <Conflict of={save.error} reload={discard} />
-      ) : (
-        !isBesideField && <Failure of={save.error} />
-      )}
-      <Group>
-        <Button type="submit" loading={save.isPending}>
-          Save
-        </Button>
-        <span role="status">
-          {!draft && save.data?.version === user.version && <StatusWord of="Saved" tone="good" />}
-        </span>
-      </Group>
+      {flag('isEnabled', 'Disabling a user ends their sessions.')}
+      {flag('isAdministrator', 'May do everything.')}
+      {draft.isEdited && <ChangePreview {...previewOf(draft.value, roles, languages)} />}
+      <SubmitRow
+        of={save}
+        label="Save"
+        reload={discard}
+        placeOf={([key]) => EDITABLE[key as keyof typeof EDITABLE]}
+      >
+        {draft.isEdited && (
+          <Button variant="default" disabled={save.isPending} onClick={discard}>
+            Discard changes
+          </Button>
+        )}
+        <SaveState isEdited={draft.isEdited} isSaved={save.result?.version === user.version} />
+      </SubmitRow>
     </Form>
   );
 }

@@ -1,5 +1,5 @@
 import { Button, Group, NativeSelect, useMantineColorScheme } from '@mantine/core';
-import { Fragment } from 'react';
+import { useState } from 'react';
 import { Link, useLocation } from 'wouter';
 import { BASE_PATH } from '../api/client.js';
 import { useIsAdministrator, useMe } from '../api/hooks.js';
@@ -39,14 +39,17 @@ const SCHEMES = [
 ];
 
 export function Navigation() {
-  const here = useLocation()[0]
-    .replace('/definitions/jobs', '/jobs')
-    .replace(/^\/apis/, '/definitions/apis');
+  const [location] = useLocation();
+  // At a phone's width the links wait behind a button, until another page is shown.
+  const [openedAt, setOpenedAt] = useState<string>();
+  if (openedAt !== undefined && openedAt !== location) setOpenedAt(undefined);
+  const isOpen = openedAt === location;
+  const here = location.replace('/definitions/jobs', '/jobs').replace(/^\/apis/, '/definitions/apis');
   const groups = useIsAdministrator() ? ADMINISTRATORS : OPERATORS;
   const { colorScheme, setColorScheme } = useMantineColorScheme({ keepTransitions: true });
 
   return (
-    <nav aria-label="Pages">
+    <nav aria-label="Pages" data-open={isOpen || undefined}>
       <a className="skip" href="#content">
         Skip to the content
       </a>
@@ -55,20 +58,30 @@ export function Navigation() {
         Procgate
       </div>
       <SearchBox />
-      <div className="links">
+      <Button
+        className="menu"
+        variant="default"
+        aria-expanded={isOpen}
+        aria-controls="links"
+        onClick={() => setOpenedAt(isOpen ? undefined : location)}
+      >
+        Menu
+      </Button>
+      <div className="links" id="links">
         {Object.entries(groups).map(([heading, links]) => (
-          <Fragment key={heading}>
+          <div key={heading}>
             {heading && <div className="heading">{heading}</div>}
             {Object.entries(links).map(([href, label]) => (
               <Link
                 key={href}
                 href={href}
+                onClick={() => setOpenedAt(undefined)}
                 aria-current={here === href || here.startsWith(`${href}/`) ? 'page' : undefined}
               >
                 {label}
               </Link>
             ))}
-          </Fragment>
+          </div>
         ))}
         <a href={`${BASE_PATH}/queues`}>Bull Board ↗</a>
       </div>

@@ -9,7 +9,9 @@ interface Editing {
   section: string;
   about: Section;
   body: unknown;
-  /** The stored definition, unless it is new or has changes that are not saved. */
+  /** Undefined for a new definition. */
+  stored: Definition | undefined;
+  /** The same, unless it has changes that are not saved. */
   saved: Definition | undefined;
   /** With paths from the top of the body. */
   problems: Problem[];

@@ -9,7 +9,7 @@ export function FieldGroup({ schema, path, label, children }: FieldProps & { chi
     <div role={label ? 'group' : undefined} aria-label={label || undefined} className="group">
       {label && (
         <div>
-          <h3>{label}</h3>
+          <h2 className="small">{label}</h2>
           <Input.Description>{schema.description}</Input.Description>
         </div>
       )}

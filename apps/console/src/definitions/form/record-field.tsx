@@ -1,10 +1,11 @@
 import { Button, Checkbox, Group, Text, TextInput } from '@mantine/core';
 import { useState } from 'react';
 import { StatusWord } from '../../parts/states.js';
-import { entriesAt, textAt, valueAt } from '../paths.js';
+import { entriesAt, isRecord, textAt, valueAt } from '../paths.js';
 import { type ContainerProps, useEditing, useField } from './editing.js';
 import { FieldGroup } from './field-group.js';
 import { blankOf, type Schema, shapeOf, simplified } from './schema.js';
+import { startingKeysOf } from './suited-contract.js';
 
 const singular = (key: string) =>
   /^(versions|methods|parameters|headers|tables|columns|schemas)$/.test(key) ? key.slice(0, -1) : 'entry';
@@ -63,7 +64,7 @@ function Card({ Inner, startsOpen, ...props }: ContainerProps & { startsOpen: bo
 export function RecordField({ Inner, ...props }: ContainerProps) {
   const { path, parent } = props;
   const schema = props.schema.additionalProperties as Schema;
-  const { body, set } = useEditing();
+  const { section, body, set } = useEditing();
   const [typed, setTyped] = useState('');
   const [latest, setLatest] = useState<string>();
   const names = entriesAt(body, path).map(([name]) => name);
@@ -72,7 +73,9 @@ export function RecordField({ Inner, ...props }: ContainerProps) {
 
   function add() {
     if (!typed.trim() || isTaken) return;
-    set([...path, typed.trim()], blankOf(schema) ?? (shape === 'json' ? {} : ''));
+    const entry = [...path, typed.trim()];
+    const blank = blankOf(schema) ?? (shape === 'json' ? {} : '');
+    set(entry, isRecord(blank) ? { ...blank, ...startingKeysOf(section, body, entry) } : blank);
     setLatest(typed.trim());
     setTyped('');
   }

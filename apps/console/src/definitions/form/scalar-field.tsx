@@ -62,7 +62,8 @@ export function ScalarField({ schema, path, parent, label, required }: FieldProp
   if (schema.writeOnly) {
     return <SecretInput {...plain} isLong={isLongText(parent)} keep={() => set(MASK)} />;
   }
-  if (/procedure$/i.test(parent)) return <ProcedurePicker {...input} onChange={type} />;
+  if (/procedure$/i.test(parent))
+    return <ProcedurePicker {...input} owner={path.slice(0, -1)} onChange={type} />;
   if (suggestions.length > 0)
     return <Autocomplete {...input} placeholder={fallback} data={suggestions} limit={50} onChange={type} />;
   if (isLongText(parent) || path.length === 0 || text.includes('\n'))

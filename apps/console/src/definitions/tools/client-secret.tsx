@@ -1,34 +1,44 @@
 import { Button, Checkbox, Group, Modal, Stack, Text } from '@mantine/core';
-import { useDisclosure } from '@mantine/hooks';
 import { useState } from 'react';
 import { route, send } from '../../api/client.js';
-import { useAction } from '../../api/hooks.js';
 import { CopyTextButton } from '../../parts/buttons.js';
 import { ConfirmButton } from '../../parts/confirm.js';
+import { SubmitRow } from '../../parts/feedback.js';
+import { Form } from '../../parts/form.js';
 import { Block, Panel } from '../../parts/page.js';
-import { Failure, Notice } from '../../parts/states.js';
+import { Notice } from '../../parts/states.js';
+import { useSubmit } from '../../parts/submit.js';
+import { useUnsavedGuard } from '../../parts/unsaved.js';
 import { useEditing } from '../form/editing.js';
 import { valueAt, withValueAt } from '../paths.js';
 import { definitionPath } from '../sections.js';
 
 export function ClientSecret() {
   const { saved, body } = useEditing();
-  const [opened, { open, close }] = useDisclosure();
+  // The revision that the dialog was opened on, so that it ends no secret which someone else has made meanwhile.
+  const [seenRevision, setSeenRevision] = useState<number>();
   const [keepPrevious, setKeepPrevious] = useState(true);
   const { name = '', revision } = saved ?? {};
-  const rotate = useAction(() =>
-    send<{ secret: string }>('POST', route`/api/admin/clients/${name}/secret`, { revision, keepPrevious }),
-  );
+  const rotate = useSubmit({
+    act: (seen: number | undefined) =>
+      send<{ secret: string }>('POST', route`/api/admin/clients/${name}/secret`, {
+        revision: seen,
+        keepPrevious,
+      }),
+  });
   const has = (key: string) => valueAt(body, [key]) !== undefined;
-  const secret = rotate.data?.secret;
+  const secret = rotate.result?.secret;
+  useUnsavedGuard(rotate.isPending || secret !== undefined);
 
   function begin() {
-    open();
+    setSeenRevision(revision);
     setKeepPrevious(true);
-    if (!has('secret') && !has('previousSecret')) rotate.mutate();
+    if (!has('secret') && !has('previousSecret')) rotate.start(revision);
   }
   function forget() {
-    close();
+    // A secret that is on its way would be stored and never seen.
+    if (rotate.isPending && !secret) return;
+    setSeenRevision(undefined);
     rotate.reset();
   }
 
@@ -61,7 +71,13 @@ export function ClientSecret() {
         )}
       </Group>
 
-      <Modal opened={opened} onClose={forget} closeOnClickOutside={!secret} title={`Secret of ${name}`}>
+      <Modal
+        opened={seenRevision !== undefined}
+        onClose={forget}
+        closeOnClickOutside={!secret}
+        closeOnEscape={!secret}
+        title={`Secret of ${name}`}
+      >
         {secret ? (
           <Stack>
             <Text>Copy it now. It is shown only this once.</Text>
@@ -72,7 +88,7 @@ export function ClientSecret() {
             </Group>
           </Stack>
         ) : (
-          <Stack>
+          <Form submit={() => rotate.start(seenRevision)}>
             {has('secret') && (
               <Checkbox
                 label="Keep the present secret working until I revoke it"
@@ -89,13 +105,8 @@ export function ClientSecret() {
             {has('secret') && !keepPrevious && (
               <Notice tone="wary">The present secret stops working at once.</Notice>
             )}
-            <Failure of={rotate.error} />
-            <Group justify="end">
-              <Button loading={rotate.isPending} onClick={() => rotate.mutate()}>
-                Make a new secret
-              </Button>
-            </Group>
-          </Stack>
+            <SubmitRow of={rotate} label="Make a new secret" reload={forget} />
+          </Form>
         )}
       </Modal>
     </Panel>

@@ -1,22 +1,18 @@
 import { Button, Checkbox, FileButton, Group, Modal, Stack, Text } from '@mantine/core';
-import { useState } from 'react';
+import { useRef, useState } from 'react';
 import { send } from '../../api/client.js';
-import { useAction } from '../../api/hooks.js';
+import { Refusal } from '../../parts/feedback.js';
+import { dataUrlOf } from '../../parts/files.js';
 import { Hint } from '../../parts/page.js';
-import { Empty, Failure } from '../../parts/states.js';
+import { Empty } from '../../parts/states.js';
+import { useSubmit } from '../../parts/submit.js';
 import { useEditing } from '../form/editing.js';
 import { textAt, valueAt } from '../paths.js';
 import { type HeaderAnswer, headersToAsk, type Imported, withAnswers } from './imported-headers.js';
 import { NeededHeaders } from './needed-headers.js';
 
 // The bytes, not the text: the server knows what to do with a BOM or UTF-16.
-const base64Of = (file: File) =>
-  new Promise<string>((resolve, reject) => {
-    const reader = new FileReader();
-    reader.onload = () => resolve((reader.result as string).replace(/^[^,]*,?/, ''));
-    reader.onerror = () => reject(new Error(`${file.name} cannot be read.`));
-    reader.readAsDataURL(file);
-  });
+const base64Of = async (file: File) => (await dataUrlOf(file)).replace(/^[^,]*,?/, '');
 
 /** Of several files, the main one is that which has the service or the version of OpenAPI. */
 async function readDescription(files: File[]): Promise<Imported> {
@@ -38,11 +34,16 @@ export function ImportMethods() {
   const [chosen, choose] = useState<string[]>([]);
   const [answers, setAnswers] = useState<Record<string, HeaderAnswer | undefined>>({});
   const exists = (name: string) => valueAt(body, ['methods', name]) !== undefined;
-  const read = useAction(readDescription, ({ methods }) => {
-    choose(Object.keys(methods).filter((name) => !exists(name)));
-    setAnswers({});
+  const read = useSubmit({
+    act: readDescription,
+    isReadOnly: true,
+    then({ methods }) {
+      choose(Object.keys(methods).filter((name) => !exists(name)));
+      setAnswers({});
+    },
   });
-  const imported = read.data ?? { methods: {}, leftOut: [] };
+  const emptyInput = useRef<() => void>(null);
+  const imported = read.result ?? { methods: {}, leftOut: [] };
   const { methods, baseUrl, soap, leftOut } = imported;
   const asked = headersToAsk(imported, chosen, body);
   const lacksValue = asked.some(
@@ -62,11 +63,14 @@ export function ImportMethods() {
   return (
     <>
       <Group gap="sm">
-        {/* A new key empties the input, so that the same file can be chosen again. */}
         <FileButton
-          key={read.submittedAt}
+          resetRef={emptyInput}
           multiple
-          onChange={(files) => files.length > 0 && read.mutate(files)}
+          onChange={(files) => {
+            if (files.length > 0) read.start(files);
+            // So that the same file can be chosen again.
+            emptyInput.current?.();
+          }}
           inputProps={{ 'aria-label': 'File to import' }}
         >
           {(props) => (
@@ -77,8 +81,8 @@ export function ImportMethods() {
         </FileButton>
         <Hint>From an OpenAPI, Swagger or WSDL file, and any files that it refers to.</Hint>
       </Group>
-      <Failure of={read.error} />
-      <Modal opened={read.isSuccess} onClose={read.reset} title="Import methods" size="lg">
+      <Refusal of={read.error} />
+      <Modal opened={read.result !== undefined} onClose={read.reset} title="Import methods" size="lg">
         <Stack>
           {names.length + leftOut.length === 0 && <Empty>The file describes no operations.</Empty>}
           <NeededHeaders headers={asked} answers={answers} onChange={setAnswers} />
