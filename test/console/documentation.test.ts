@@ -67,6 +67,7 @@ onEachEngine('the documentation page', (engine) => {
     test('Execute works untouched, and its answer has every digit', async () => {
       await visit();
       expect(await execute('/orders')).toBe('{\n  "id": 9007199254740993,\n  "total": 2\n}');
+      expect(await operation('/orders').textContent()).not.toContain('-2147483648');
       await inspect('documentation', { isThemed: false });
       expect(await execute('/pages/{number}')).toContain('"first": 0');
       expect(await execute('/cars')).toContain('"id": 1,');

@@ -248,13 +248,14 @@ onEachEngine('the console', (engine) => {
       await refreshed('/roles', 'Needed');
       await click('Remove', dialog());
       await sees('Needed was changed by someone else meanwhile', dialog());
+ expect(await (await admin('GET', 'roles')).text()).toContain('Needed');
     });
 
     test("a new method with the form's defaults gets the contract that suits its routine", async () => {
       await site.db.script({
-        postgres: `CREATE FUNCTION app.greet(OUT response_text text) RETURN 'Hello';
+        postgres: `CREATE FUNCTION app.greet(OUT response_text text, OUT content_type text) LANGUAGE sql AS $$ SELECT 'Hello', 'text/plain' $$;
           CREATE FUNCTION app.echo(p_request_body_text text) RETURNS TABLE (said text) LANGUAGE sql AS 'SELECT p_request_body_text'`,
-        mssql: `CREATE PROCEDURE app.greet AS SELECT 'Hello' AS ResponseText\nGO
+        mssql: `CREATE PROCEDURE app.greet AS SELECT 'Hello' AS ResponseText, 'text/plain' AS ContentType\nGO
           CREATE PROCEDURE app.echo @RequestBodyText nvarchar(max) AS SELECT @RequestBodyText AS said`,
       });
       await site.define('apis/fresh', { anonymous: true, ...withMethods({}) });

@@ -91,14 +91,23 @@ class Examples {
   }
 }
 
+/** The samples of answers are Swagger UI's own, but for their whole numbers. */
+function addToIntegers(part) {
+  if (typeof part !== 'object' || part === null) return;
+  if (part.minimum < 0 && part.maximum > 0) part.examples ??= [1];
+  Object.values(part).forEach(addToIntegers);
+}
+
 /** Gives each request values that its routine can take. */
 export function addExamples({ paths, components }) {
   const examples = new Examples(components.schemas);
-  for (const { parameters = [], requestBody } of Object.values(paths).flatMap(Object.values)) {
+  for (const { parameters = [], requestBody, responses } of Object.values(paths).flatMap(Object.values)) {
     for (const parameter of parameters) examples.addToParameter(parameter);
     for (const [type, content] of Object.entries(requestBody?.content ?? {})) {
       if (type.endsWith('json')) content.example ??= examples.of(content.schema);
       else if (type.includes('form')) examples.addToForm(content);
     }
+    addToIntegers(responses);
   }
+  addToIntegers(components.schemas);
 }
