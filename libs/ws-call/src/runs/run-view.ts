@@ -25,18 +25,26 @@ const NO_PROGRESS: Progress = {
   requestsDropped: 0,
 };
 
+type StoredProgress = Omit<Progress, 'requestsDropped'> & Partial<Progress> & { retryAtMs?: number };
+
+/** When a request that a worker holds is tried again, if that is still to come. */
+export function retryTimeOf({ progress }: Run): Date | undefined {
+  const { retryAtMs = 0 } = JSON.parse(progress ?? '{}') as StoredProgress;
+  return retryAtMs > Date.now() ? new Date(retryAtMs) : undefined;
+}
+
 export function progressOf(run: Run): Progress {
   if (run.progress === null) return NO_PROGRESS;
-  const stored = JSON.parse(run.progress) as Omit<Progress, 'requestsDropped'> & Partial<Progress>;
+  const { retryAtMs: _, ...stored } = JSON.parse(run.progress) as StoredProgress;
   // 0.2.0 did not store the number, but left dropped requests out of the total.
   const { requestsDropped = run.status === 'succeeded' ? run.requestCount - stored.requestsTotal : 0 } =
     stored;
   return { ...stored, requestsDropped };
 }
 
-function parametersOf(run: Run): JsonObject {
+export function maskParameters(parameters: JsonObject): JsonObject {
   const masker = new Masker();
-  const entries = Object.entries(parseJson(run.parameters) as JsonObject);
+  const entries = Object.entries(parameters);
   return Object.fromEntries(entries.map(([name, value]) => [name, masker.isSecretName(name) ? MASK : value]));
 }
 
@@ -50,7 +58,7 @@ export const viewOf = (run: Run) => ({
   result: run.result === null ? null : parseJson(run.result),
   message: run.message,
   error: run.error,
-  parameters: parametersOf(run),
+  parameters: maskParameters(parseJson(run.parameters) as JsonObject),
   origin: run.origin,
   startedBy: run.startedBy,
   ...(run.previousRunId === null ? {} : { previousRunId: run.previousRunId }),

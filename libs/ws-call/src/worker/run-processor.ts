@@ -96,6 +96,9 @@ export class RunProcessor extends WorkerHost {
     if (hasPlace && (hasEnded(run) || run.delayedUntil)) this.wakeNextOf(run.job, most);
     if (hasEnded(run)) return outcomeOf(run);
     await job.moveToDelayed(this.nextTryOf(run), token);
+    // A cancel that came while the job was still active could not take it out of the queue.
+    if (run.delayedUntil && (await this.runs.find(run.id).catch(() => null))?.status === 'cancelled')
+      await this.queue.withdraw(run.id);
     throw new DelayedError();
   }
 

@@ -4,19 +4,11 @@ import { Counter } from 'prom-client';
 import { type Config, CONFIG, formatDuration, intervals, messageOf, UserError } from '#config';
 import { log, repeat, type Span, type SpanStart, traced } from '#runtime';
 import { storable } from '#database';
-import {
-  type JsonObject,
-  parseJson,
-  ProcedureError,
-  ProcedureRunner,
-  SqlError,
-  TimeoutError,
-} from '#procedures';
+import { ProcedureError, ProcedureRunner, SqlError, TimeoutError } from '#procedures';
 import { Definitions, Masker, Vault } from '#definitions';
 import { Cancellation } from '../client/cancellation.js';
 import { ServiceClients } from '../client/service-clients.js';
 import { UnreadableDefinition } from '../definitions/find-definition.js';
-import { completeParameters, takenFrom } from '../definitions/job-parameters.js';
 import { jobsKind } from '../definitions/jobs-kind.js';
 import { CallFailure, RequestError } from '../formats/errors.js';
 import { CallLog } from '../log/call-log.js';
@@ -29,6 +21,7 @@ import { RunFailure, RunRefusal } from '../runs/errors.js';
 import { LeaseExtension } from '../runs/lease-extension.js';
 import { Lease } from '../runs/lease.js';
 import { isCancellation } from '../runs/run-cancellation.js';
+import { parametersForWork } from '../runs/run-parameters.js';
 import { type Progress, progressOf } from '../runs/run-view.js';
 import { Runs } from '../runs/runs.js';
 import { hasEnded } from '../runs/states.js';
@@ -155,13 +148,7 @@ export class RunWorker {
     // Throws for a service that has become unreadable, which the plan would take for one that is gone.
     if (job.method !== undefined) services.get(job.service ?? '');
     const plan = await lease.retryOnOutage(() => this.runs.plan(job));
-    // A run from SQL or from another job has had its parameters checked by nobody yet.
-    const given = parseJson(run.parameters) as JsonObject;
-    const starter = { 'user.id': run.userId, client: /^client (.*)/s.exec(run.starterKey ?? '')?.[1] };
-    const parameters = completeParameters(
-      plan,
-      run.origin === 'job' ? takenFrom(plan, given, starter) : given,
-    );
+    const parameters = parametersForWork(plan, run);
     const { manager } = this.store;
     const mode = new MODES[job.mode]({
       ...held,

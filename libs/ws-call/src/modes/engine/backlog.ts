@@ -30,6 +30,8 @@ export type ShownProgress = Partial<Pick<Progress, 'title' | 'text' | 'stepsComp
 export class Backlog {
   /** The requests that this worker has begun and not stored. */
   readonly unstored = new Set<number>();
+  /** When the last of the requests that wait for another attempt is due. */
+  retryAtMs = 0;
   private readonly delays: Delays;
   /** This worker has stored a reply. */
   private hasAdvanced = false;
@@ -170,7 +172,9 @@ export class Backlog {
   }
 
   report(): ProgressReport {
-    return { progress: JSON.stringify(this.progress()), ...(this.hasAdvanced ? { takeovers: 0 } : {}) };
+    const retryAtMs = this.retryAtMs > Date.now() ? this.retryAtMs : undefined;
+    const progress = JSON.stringify({ ...this.progress(), retryAtMs });
+    return { progress, ...(this.hasAdvanced ? { takeovers: 0 } : {}) };
   }
 
   private hasMore(): boolean {

@@ -35,7 +35,7 @@ export class ServiceCall {
 
   async send(planned: PlannedRequest, hooks: Hooks): Promise<Reply> {
     const { request, service, method, masker } = this;
-    const { job, lease, log } = this.active;
+    const { job, lease, log, backlog } = this.active;
     const about = { service: service.name, method, requestId: request.requestId, masker };
     return new Delivery(service, method, planned, {
       timeoutMs: method.timeout ?? job.timeout,
@@ -45,6 +45,10 @@ export class ServiceCall {
       exchangeSignal: method.idempotent ? lease.cancellation.repeatableWork : undefined,
       retryOnOutage: (work) => lease.retryOnOutage(work),
       ...hooks,
+      async beforeWait(waitMs, attempts) {
+        await hooks.beforeWait?.(waitMs, attempts);
+        backlog.retryAtMs = Math.max(backlog.retryAtMs, Date.now() + waitMs);
+      },
       note: (line) => log.note(line),
       onExchange: (exchange) => log.exchange(about, exchange),
     }).send();

@@ -8,7 +8,7 @@ import { higherOf, toMark } from './marks.js';
 
 /** The mark of a job for one set of parameters. */
 export class MarkStore {
-  private readonly markKey: string;
+  readonly markKey: string;
 
   constructor(
     private readonly job: string,

@@ -1,6 +1,6 @@
 import { InjectQueue } from '@nestjs/bullmq';
 import { Injectable } from '@nestjs/common';
-import { Queue } from 'bullmq';
+import { type JobType, Queue } from 'bullmq';
 import { messageOf } from '#config';
 import { log, RedisClient, withTimeout } from '#runtime';
 import { Run } from '../entities.js';
@@ -12,6 +12,11 @@ const QUIET_MS = 60_000;
 export const QUEUED_PER_JOB = 100;
 /** On PostgreSQL, dropping the oldest completed jobs reads them all under the queue's one lock. So only some jobs do it. */
 const TRIM_EVERY = 50;
+
+export const NOT_STARTED: JobType[] = ['waiting', 'delayed', 'prioritized'];
+
+/** `queueLimit` is a concurrency or a rate limit that has been set on Bull Board. */
+export type QueueObstacle = 'queueDown' | 'pausedQueue' | 'noWorker' | 'queueLimit';
 
 /** BullMQ, on Redis or PostgreSQL. A job's ID is its run's, and the job only says that the run wants a worker. */
 @Injectable()
@@ -60,6 +65,24 @@ export class RunQueue {
 
   async forget(id: string): Promise<void> {
     await this.ask(() => this.bull.remove(id)).catch(this.warn);
+  }
+
+  /** Takes the job of a cancelled run out of the queue, if it has yet to start. */
+  async withdraw(id: string): Promise<void> {
+    await this.ask(async () => {
+      if (NOT_STARTED.includes((await this.bull.getJobState(id)) as JobType)) await this.bull.remove(id);
+    }).catch(this.warn);
+  }
+
+  /** What keeps the queue from handing out any run, if anything does. */
+  async obstacle(): Promise<QueueObstacle | undefined> {
+    const { bull } = this;
+    const isPaused = await this.ask(() => bull.isPaused()).catch(() => undefined);
+    if (isPaused !== false) return isPaused ? 'pausedQueue' : 'queueDown';
+    // Some hosts of Redis do not list their clients, which says nothing of the workers.
+    if ((await this.ask(() => bull.getWorkersCount()).catch(() => undefined)) === 0) return 'noWorker';
+    const isLimited = async () => (await bull.isMaxed()) || (await bull.getRateLimitTtl()) > 0;
+    return (await this.ask(isLimited).catch(() => false)) ? 'queueLimit' : undefined;
   }
 
   hasWorkers(): Promise<boolean> {
