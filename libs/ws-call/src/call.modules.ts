@@ -10,6 +10,8 @@ import { JobStarter, jobTokens } from './api/access.js';
 import { Board } from './api/board.js';
 import { CallsController } from './api/calls.controller.js';
 import { CallsService } from './api/calls.service.js';
+import { JobMarks } from './api/job-marks.js';
+import { JobSummaries } from './api/job-summaries.js';
 import { JobsController } from './api/jobs.controller.js';
 import { MethodTrial } from './api/method-trial.js';
 import { PublishedRuns } from './api/published-runs.js';
@@ -39,6 +41,7 @@ import { RunQueue } from './runs/queue/run-queue.js';
 import { Runs } from './runs/runs.js';
 import { Scheduler } from './runs/scheduler.js';
 import { RunStore } from './runs/store/run-store.js';
+import { WaitReasons } from './runs/wait-reasons.js';
 import { RunClaimer } from './worker/claim.js';
 import { Dispatcher } from './worker/dispatcher.js';
 import { FrozenWorkers } from './worker/frozen-workers.js';
@@ -100,9 +103,12 @@ export class CallWorkerModule {}
   providers: [
     Board,
     CallsService,
+    JobMarks,
     JobStarter,
+    JobSummaries,
     jobTokens,
     RunsService,
+    WaitReasons,
     { provide: LongCalls, useClass: PublishedRuns },
   ],
 })

@@ -2,14 +2,14 @@ import { createBullBoard } from '@bull-board/api';
 import { BullMQAdapter } from '@bull-board/api/bullMQAdapter';
 import { ExpressAdapter } from '@bull-board/express';
 import { Job, type JobType } from 'bullmq';
-import type { Express } from 'express';
+import { type Express, Router } from 'express';
 import { RunConflict } from '../runs/errors.js';
-import type { RunQueue } from '../runs/queue/run-queue.js';
+import { QUEUE_NAME } from '../runs/queue/connection.js';
+import { NOT_STARTED, type RunQueue } from '../runs/queue/run-queue.js';
 import type { Runs } from '../runs/runs.js';
 import { hasEnded } from '../runs/states.js';
 
 const CANCEL_WAIT_MS = 5000;
-const NOT_STARTED: JobType[] = ['waiting', 'delayed', 'prioritized'];
 const MEANINGLESS = /\/(add|update-data|obliterate)$/;
 const WEB_FONT = /<link href="https:[^>]*>/g;
 
@@ -94,6 +94,17 @@ class RunAdapter extends BullMQAdapter {
       : this.runs.objectionToResuming(run);
   }
 
+  /** A cancelled run's job is among the failed ones too, but somebody meant it to stop. Gives how many were resumed. */
+  async retryFailed(): Promise<number> {
+    let resumed = 0;
+    for (const { id = '' } of await this.runQueue.bull.getJobs(['failed'])) {
+      const run = await this.runs.find(id);
+      if (run?.status === 'failed' && (await this.runs.resume(run).catch(ignoreConflict))) resumed++;
+      else if (run && !hasEnded(run)) await this.runQueue.wake(run);
+    }
+    return resumed;
+  }
+
   private async removeAll(types: JobType[]): Promise<void> {
     const jobs = await this.runQueue.bull.getJobs(types);
     // The queue has only the first of a job's waiting runs, and would soon be given the rest.
@@ -103,7 +114,7 @@ class RunAdapter extends BullMQAdapter {
   }
 }
 
-export function boardPages(queue: RunQueue, runs: Runs, basePath: string): Express {
+export function boardPages(queue: RunQueue, runs: Runs, basePath: string): Router {
   const adapter = new RunAdapter(queue, runs);
   const serverAdapter = new PageAdapter().setBasePath(`${basePath}/queues`);
   createBullBoard({
@@ -117,11 +128,19 @@ export function boardPages(queue: RunQueue, runs: Runs, basePath: string): Expre
             ? 'Runs live in the database. Start, cancel or resume them instead.'
             : route.endsWith('/:jobId/retry')
               ? await adapter.objectionToRetry(String(request.params.jobId))
-              : undefined;
+              : route.endsWith('/retry/:queueStatus')
+                ? 'Only failed runs can be retried. Start new ones instead.'
+                : undefined;
           return message ? { allow: false, status: 409, message } : { allow: true };
         },
       },
     },
   });
-  return (serverAdapter.getRouter() as Express).disable('x-powered-by');
+  // The board's own "Retry all" cannot pass a job over: it would stop at the first hundred that stay.
+  return Router()
+    .put(`/api/queues/${QUEUE_NAME}/retry/failed`, async (_, response) => {
+      // The board explains `skipped` as data that Redis has lost.
+      response.json({ retried: await adapter.retryFailed(), skipped: 0 });
+    })
+    .use((serverAdapter.getRouter() as Express).disable('x-powered-by'));
 }

@@ -1,6 +1,6 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { HttpAdapterHost } from '@nestjs/core';
-import type { Express, Request, RequestHandler } from 'express';
+import type { Express, Request, RequestHandler, Router } from 'express';
 import { CONFIG, type Config } from '#config';
 import { Callers, pageGuard } from '#domain';
 import { RunQueue } from '../runs/queue/run-queue.js';
@@ -19,7 +19,7 @@ const setPolicy: RequestHandler = (_request, response, next) => {
 /** Bull Board at /queues, for operators. */
 @Injectable()
 export class Board {
-  private pages: Express | undefined;
+  private pages: Router | undefined;
 
   constructor(
     private readonly host: HttpAdapterHost,
@@ -32,7 +32,7 @@ export class Board {
   mount(): void {
     // The board polls its API for as long as it is open.
     const isPoll = ({ method, path }: Request) => method === 'GET' && path.startsWith('/api/');
-    const guard = pageGuard(this.callers, this.config, 'OperateJobs', isPoll);
+    const guard = pageGuard(this.callers, this.config, { needed: 'OperateJobs', isBackground: isPoll });
     this.host.httpAdapter.getInstance<Express>().use('/queues', guard, setPolicy, this.show);
   }
 

@@ -1,17 +1,21 @@
 import { MissingProcedureError } from '#procedures';
-import { JobMismatch, type JobParameter } from '../definitions/job-plan.js';
+import { wholePlaceholders } from '../definitions/body-template.js';
+import { isSameName, JobMismatch, type JobParameter } from '../definitions/job-plan.js';
 import { isBound, type Job, nextOccurrence } from '../definitions/jobs.js';
 import type { Runs } from '../runs/runs.js';
+import { type ValueType, valueTypeOf } from './value-types.js';
 
-function viewOfParameter({
-  name,
-  label,
-  description,
-  required,
-  mustBeGiven,
-  default: usual,
-  fills,
-}: JobParameter) {
+export const cannotRun = (error: unknown): error is Error =>
+  error instanceof MissingProcedureError || error instanceof JobMismatch;
+
+function typeOfParameter({ mode, body }: Job, { name, fills }: JobParameter): ValueType {
+  if (fills) return valueTypeOf(fills.type, mode === 'routine');
+  const documents = mode === 'request' && body === undefined ? ['Body'] : wholePlaceholders(body);
+  return { kind: documents.some((other) => isSameName(other, name)) ? 'any' : 'text' };
+}
+
+function viewOfParameter(job: Job, parameter: JobParameter) {
+  const { name, label, description, required, mustBeGiven, default: usual, fills } = parameter;
   const type = fills?.type;
   const scalar = type?.kind === 'table' || type?.kind === 'array' ? undefined : type;
   return {
@@ -24,13 +28,16 @@ function viewOfParameter({
     type: type?.name ?? null,
     maxLength: scalar?.maxLength ?? null,
     choices: scalar?.choices ?? null,
+    valueType: typeOfParameter(job, parameter),
+    nullable: !required && type !== undefined && type.kind !== 'table',
+    procedureDefault: fills?.defaultValue ?? null,
   };
 }
 
 /** What a form needs to start the job. Only an operator is told how it works. */
 export async function viewOfJob(name: string, job: Job, runs: Runs, forOperator: boolean) {
   const plan = await runs.plan(job).catch((error: unknown) => {
-    if (error instanceof MissingProcedureError || error instanceof JobMismatch) return error;
+    if (cannotRun(error)) return error;
     throw error;
   });
   const listed = Object.entries(job.parameters).map(([key, rule]) => ({
@@ -41,15 +48,32 @@ export async function viewOfJob(name: string, job: Job, runs: Runs, forOperator:
   }));
   const parameters = (plan instanceof Error ? listed : plan.parameters)
     .filter((parameter) => !isBound(job, parameter.name))
-    .map(viewOfParameter);
+    .map((parameter) => viewOfParameter(job, parameter));
   const described = { name, description: job.description ?? null, mode: job.mode, parameters };
   if (!forOperator) return described;
-  const { service = null, procedure = null, schedule, concurrency } = job;
+  const {
+    service = null,
+    procedure = null,
+    method = null,
+    since,
+    schedule,
+    concurrency,
+    expectSuccessWithin,
+  } = job;
   return {
     ...described,
     service,
     procedure,
+    method,
     concurrency,
+    overlap: job.overlap,
+    atOnce: job.atOnce ?? null,
+    since: since
+      ? { column: since.column, initial: since.initial ?? null, lookBackMs: since.lookBack ?? null }
+      : null,
+    onSuccess: job.onSuccess ?? [],
+    onFailure: job.onFailure ?? [],
+    expectSuccessWithinMs: expectSuccessWithin ?? null,
     schedule: schedule ? { ...schedule, nextAt: nextOccurrence(schedule, new Date(), name) } : null,
     problem: plan instanceof Error ? plan.message : null,
   };

@@ -1,7 +1,10 @@
 import { Controller, Get, Param, Post } from '@nestjs/common';
 import { ValidQuery } from '#http';
 import { type Caller, CurrentCaller, Requires } from '#domain';
+import { JobSummaries } from './job-summaries.js';
 import {
+  followUpsQuery,
+  type FollowUpsQuery,
   requestsQuery,
   type RequestsQuery,
   resumeQuery,
@@ -12,26 +15,44 @@ import {
   type TraceQuery,
 } from './runs.dto.js';
 import { RunsService } from './runs.service.js';
-import { StopsWaiting, waitQuery, type WaitQuery } from './waiting.js';
+import { runQuery, type RunQuery, StopsWaiting } from './waiting.js';
 
 @Controller('api/runs')
 @Requires('any caller')
 export class RunsController {
-  constructor(private readonly service: RunsService) {}
+  constructor(
+    private readonly service: RunsService,
+    private readonly summaries: JobSummaries,
+  ) {}
 
   @Get()
   list(@CurrentCaller() caller: Caller, @ValidQuery(runsQuery) query: RunsQuery) {
     return this.service.list(caller, query);
   }
 
+  @Get('summary')
+  @Requires('OperateJobs')
+  summary() {
+    return this.summaries.get();
+  }
+
   @Get(':id')
   get(
     @CurrentCaller() caller: Caller,
     @Param('id') id: string,
-    @ValidQuery(waitQuery) query: WaitQuery,
+    @ValidQuery(runQuery) query: RunQuery,
     @StopsWaiting() stopsWaiting: () => boolean,
   ) {
     return this.service.get(caller, id, query, stopsWaiting);
+  }
+
+  @Get(':id/follow-ups')
+  followUps(
+    @CurrentCaller() caller: Caller,
+    @Param('id') id: string,
+    @ValidQuery(followUpsQuery) query: FollowUpsQuery,
+  ) {
+    return this.service.followUps(caller, id, query);
   }
 
   @Post(':id/cancel')

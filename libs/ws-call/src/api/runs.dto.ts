@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { pageKeys, queryText, queryTime } from '#http';
 import { ORIGINS } from '../runs/entities.js';
 import { REQUEST_STATES, RUN_STATUSES } from '../runs/states.js';
-import { waitQuery } from './waiting.js';
+import { ownKey, waitQuery } from './waiting.js';
 
 export const runsQuery = z.strictObject({
   job: queryText.optional(),
@@ -14,8 +14,10 @@ export const runsQuery = z.strictObject({
   origin: z.enum(ORIGINS).optional(),
   from: queryTime.optional(),
   to: queryTime.optional(),
+  ...ownKey,
   ...pageKeys('int'),
 });
+export const followUpsQuery = z.strictObject(ownKey);
 export const requestsQuery = z.strictObject({
   state: z.enum(REQUEST_STATES).optional(),
   ...pageKeys('int'),
@@ -24,6 +26,7 @@ export const traceQuery = z.strictObject(pageKeys('bigint'));
 export const resumeQuery = waitQuery.extend({ only: z.literal('failed').optional() });
 
 export type RunsQuery = z.output<typeof runsQuery>;
+export type FollowUpsQuery = z.output<typeof followUpsQuery>;
 export type RequestsQuery = z.output<typeof requestsQuery>;
 export type TraceQuery = z.output<typeof traceQuery>;
 export type ResumeQuery = z.output<typeof resumeQuery>;

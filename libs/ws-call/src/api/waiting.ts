@@ -9,6 +9,11 @@ import { invalidQuery } from '#http';
 export const waitQuery = z.strictObject({ wait: z.number().min(0).default(0) });
 export type WaitQuery = z.output<typeof waitQuery>;
 
+/** `?own=true` treats an operator as any other starter, who is shown and given only their own runs. */
+export const ownKey = { own: z.boolean().default(false) };
+export const runQuery = waitQuery.extend(ownKey);
+export type RunQuery = z.output<typeof runQuery>;
+
 export function waitMsOf({ wait }: WaitQuery, { calling }: Config): number {
   const most = calling.maxWaitMs / 1000;
   if (wait > most)

@@ -18,6 +18,10 @@ export function bodyPlaceholders(template: unknown): Placeholders {
   return { placeholders: namesOf(found), required: namesOf(found.filter(([, , , optional]) => !optional)) };
 }
 
+/** The placeholders that take a value as it is, and so may be given a number, a list or an object. */
+export const wholePlaceholders = (template: unknown): string[] =>
+  typeof template === 'string' ? [] : textsIn(template).flatMap((text) => WHOLE.exec(text)?.[1] ?? []);
+
 /** A parameter as it stands among other text. */
 export const asText = (value: unknown): string | null =>
   value === undefined || value === null ? null : typeof value === 'string' ? value : toJson(value);

@@ -50,6 +50,13 @@ export class Overlap {
     );
   }
 
+  /** The run that has the job's turn, or is next to get it. */
+  async turnHolder(job: string): Promise<Run | undefined> {
+    const turn = await this.turns.findOneBy({ job });
+    const [holder] = await loadRuns(this.store.manager, turn ? [turn.runNumber] : []);
+    return holder && !hasEnded(holder) ? holder : this.firstInLine(job);
+  }
+
   firstInLine(job: string): Promise<Run | undefined> {
     return firstUnfinishedRun(this.store.manager, job);
   }

@@ -20,13 +20,14 @@ import { type NewRun, newRun, type Start } from './new-run.js';
 import { Overlap } from './overlap.js';
 import { QUEUED_PER_JOB, RunQueue } from './queue/run-queue.js';
 import { hasEnded, UNFINISHED } from './states.js';
-import { findRun, findRunNumbers, hasAtLeast } from './store/queries.js';
+import { findRun, findRunNumbers, hasAtLeast, loadRuns } from './store/queries.js';
 import { objectionToResuming, resume } from './store/resume.js';
 import { RunStore } from './store/run-store.js';
 import { forgetKey, rememberKey, runOfKey } from './store/start-keys.js';
 
 const LONGEST_POLL_MS = 250;
 const MOST_CANCELLED = 1_000_000;
+const MOST_FOLLOW_UP_KEYS = 200;
 /** A sender of webhooks stands for all its users, and may not send a refused one again. */
 const DELIVERIES_PER_CALL = 100;
 
@@ -47,13 +48,19 @@ export class Runs {
   ) {}
 
   async start(start: Start): Promise<Run> {
+    return (await this.startOrJoin(start)).run;
+  }
+
+  /** `hasJoined`: the job's `overlap` gave this start a run that another start had made. */
+  async startOrJoin(start: Start): Promise<{ run: Run; hasJoined: boolean }> {
     const job = this.job(start.job);
     if (start.since !== undefined && !job.since)
       throw new UserError(`The job ${start.job} has no since to start from.`);
     const row = newRun({ ...start, parameters: checkedParameters(await this.plan(job), start.parameters) });
     const { manager } = this.store;
     const given = await this.insertOrJoin(job, row, start).catch(ignoreDuplicate);
-    if (given) return given;
+    const outcome = (run: Run) => ({ run, hasJoined: run.startKey !== row.startKey });
+    if (given) return outcome(given);
 
     const run = (await findRun(manager, { id: row.id })) ?? (await runOfKey(manager, row));
     if (!run) throw new RunConflict('The run that this Idempotency-Key started has just been pruned.');
@@ -61,7 +68,7 @@ export class Runs {
     const isFarBack = () =>
       hasAtLeast(manager, { job: run.job, status: 'queued' }, QUEUED_PER_JOB + 1).catch(() => true);
     if (run.id === row.id && !(await isFarBack())) await this.queue.wake(run);
-    return run;
+    return outcome(run);
   }
 
   /** Throws a `JobMismatch` or a `MissingProcedureError` if the job cannot run. */
@@ -83,6 +90,18 @@ export class Runs {
       names.map((job) => findRun(this.store.manager, { startKey: followUpKey(run, job) })),
     );
     return found.filter((one) => one !== null);
+  }
+
+  /** As `followUps`, oldest first, and with those of the run's earlier ends if it has been resumed. */
+  async allFollowUps({ id, job, lease }: Run): Promise<Run[]> {
+    const { onSuccess = [], onFailure = [] } = this.definitions.get(jobsKind, job) ?? {};
+    const names = [...new Set([...onSuccess, ...onFailure])];
+    const leases = Array.from({ length: Math.min(lease, MOST_FOLLOW_UP_KEYS) }, (_, back) => lease - back);
+    const keys = leases.flatMap((one) => names.map((name) => followUpKey({ id, lease: one }, name)));
+    if (keys.length === 0) return [];
+    const { manager } = this.store;
+    const where = { startKey: In(keys.slice(0, MOST_FOLLOW_UP_KEYS)) };
+    return (await loadRuns(manager, await findRunNumbers(manager, where, MOST_FOLLOW_UP_KEYS))).reverse();
   }
 
   job(name: string): Job {
@@ -114,6 +133,7 @@ export class Runs {
     const current = await this.store.reload(run);
     if (hasEnded(current) && current.status !== 'cancelled')
       throw new RunConflict(`The run has already ${current.status}.`);
+    if (current.status === 'cancelled') await this.queue.withdraw(run.id);
     return current;
   }
 
