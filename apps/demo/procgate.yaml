@@ -12,6 +12,8 @@ identityProviders:
     clientSecret: ${DEMO_OIDC_SECRET}
     scopes: [email, profile, groups]
     fetchUserInfo: true
+    # No id_token_hint: the demo's provider has new keys at each start, and would refuse a token from before.
+    logoutParameters: { client_id: '{clientId}', post_logout_redirect_uri: '{signedOutUrl}' }
     procedure: spokes.SignIn
 
 clients:
@@ -90,4 +92,12 @@ jobs:
     mode: single
     functions: [ReportFaults]
     parameters:
-      StationId: { required: true }
+      StationId: { required: true, label: Station number }
+  # An ordinary routine as a job. At /jobs its rows are a table and a download.
+  district-report:
+    description: Lists the stations with their docks and faults.
+    mode: routine
+    procedure: spokes.District_Report
+    functions: [ReportFaults]
+    parameters:
+      District: { description: 'Such as Harbour. Leave it empty for all.' }

@@ -1,6 +1,6 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
+import { afterAll, beforeAll, expect, test } from 'vitest';
 import { CHROMIUM, launchBrowser } from '../support/browser.js';
 import { startDemo } from '../support/demo.js';
 import { createDatabase, onEachEngine } from '../support/engines.js';
@@ -9,7 +9,7 @@ import { procgateIn } from '../support/procgate.js';
 import { needing } from '../support/programs.js';
 
 onEachEngine('the demo', (engine) => {
-  let db, env, demo;
+  let db, env, demo, browser;
   const ask = async (path, init = {}) => {
     const response = await fetch(demo.url + path, {
       ...init,
@@ -18,6 +18,17 @@ onEachEngine('the demo', (engine) => {
     return { status: response.status, body: await response.json() };
   };
 
+  async function signIn(login, link = 'Sign in') {
+    browser ??= await launchBrowser();
+    const page = await browser.newPage();
+    await page.goto(demo.url);
+    await page.getByRole('link', { name: link }).click();
+    await page.getByLabel('Login').fill(login);
+    await page.getByLabel('Password').fill(demo.password);
+    await page.getByRole('button', { name: 'Sign in' }).click();
+    return page;
+  }
+
   beforeAll(async () => {
     // On PostgreSQL it runs as `npm start` has it: embedded.
     db = engine.name === 'mssql' ? await createDatabase(engine) : undefined;
@@ -25,6 +36,7 @@ onEachEngine('the demo', (engine) => {
     demo = await startDemo({ env });
   });
   afterAll(async () => {
+    await browser?.close();
     await demo?.stop();
     await db?.drop();
   });
@@ -87,18 +99,6 @@ onEachEngine('the demo', (engine) => {
       'a browser signs in, a procedure makes the user, and an operator sees the run',
     ),
     async () => {
-      const browser = await launchBrowser();
-      onTestFinished(() => browser.close());
-      async function signIn(login) {
-        const page = await browser.newPage();
-        await page.goto(demo.url);
-        await page.getByRole('link', { name: 'Sign in' }).click();
-        await page.getByLabel('Login').fill(login);
-        await page.getByLabel('Password').fill(demo.password);
-        await page.getByRole('button', { name: 'Sign in' }).click();
-        return page;
-      }
-
       const operator = await signIn('operator');
       await operator.getByText('Signed in as spokes:operator, role Operator').waitFor();
       await operator.goto(`${demo.url}/queues/queue/runs?status=completed`);
@@ -113,9 +113,16 @@ onEachEngine('the demo', (engine) => {
       await rider.getByLabel('Station to check').fill('999');
       await rider.getByRole('button', { name: 'Ask the city' }).click();
       await rider.getByText('The city knows no station 999.').waitFor();
+      for (const label of ['Station', 'Bikes'])
+        expect(await rider.getByLabel(label, { exact: true }).inputValue()).toBe('');
+      expect(await rider.getByLabel('Station to check').inputValue()).toBe('999');
       await rider.getByLabel('What is wrong?').fill('Loose saddle');
       await rider.getByRole('button', { name: 'Report' }).click();
       await rider.getByText('That is fault 2.').waitFor();
+      await rider.route('**/faults', (route) => route.abort(), { times: 1 });
+      await rider.getByRole('button', { name: 'Report' }).click();
+      await rider.getByText('Spokes does not answer').waitFor();
+      expect(await rider.getByText('That is fault 2.').count()).toBe(0);
       expect((await rider.request.get(`${demo.url}/queues`)).status()).toBe(403);
       await rider.getByRole('button', { name: 'Sign out' }).click();
       await rider.getByRole('button', { name: 'Sign out here too' }).click();
@@ -125,6 +132,27 @@ onEachEngine('the demo', (engine) => {
       await (await signIn('visitor')).getByText('Your account is in no group that may use Spokes.').waitFor();
     },
   );
+
+  test(
+    ...needing(CHROMIUM, 'Chromium', 'the front page leads a stranger, by sign-in, to their jobs'),
+    async () => {
+      const rider = await signIn('rider', 'your jobs');
+      await rider.getByRole('link', { name: 'district-report' }).click();
+      await rider.getByRole('button', { name: 'Start' }).click();
+      await rider.getByRole('cell', { name: 'Harbour', exact: true }).waitFor();
+      expect(rider.url()).toContain(`${demo.url}/jobs?`);
+    },
+  );
+
+  test(...needing(CHROMIUM, 'Chromium', 'a person signs out after a restart'), async () => {
+    const rider = await signIn('rider');
+    await rider.getByText('Signed in as').waitFor();
+    await demo.stop();
+    demo = await startDemo({ folder: demo.folder, env: { ...env, PORT: new URL(demo.url).port } });
+    await rider.getByRole('button', { name: 'Sign out' }).click();
+    await rider.waitForURL(`${demo.url}/auth/signed-out`);
+    expect((await rider.request.get(`${demo.url}/auth/me`)).status()).toBe(401);
+  });
 
   test('Ctrl-C leaves no process behind, and a second start has the data', async () => {
     const lockFile = join(demo.folder, '.procgate/demo/postgres/postmaster.pid');

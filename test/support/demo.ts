@@ -6,7 +6,7 @@ const DEMO = fileURLToPath(new URL('../../dist/apps/demo/src/main.js', import.me
 
 /** What `npm start` runs, with the secrets that it prints. It embeds its database unless `env` has DATABASE_URL. */
 export async function startDemo({ folder = scratchFolder(), env = {} } = {}) {
-  const port = await freePort();
+  const port = env.PORT ?? (await freePort());
   const demo = start(process.execPath, [DEMO], { cwd: folder, env: { PORT: String(port), ...env } });
   const [, password, partnerSecret] = await demo.waitFor(
     /with the password (\S+)[^]*?partner:(\S+)[^]*Ctrl-C/,

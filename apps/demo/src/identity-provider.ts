@@ -7,7 +7,7 @@ import { listenOnLoopback } from './loopback.js';
 export const ACCOUNTS = new Map([
   ['manager', { groups: ['managers'], may: 'do everything' }],
   ['operator', { groups: ['operators'], may: 'run jobs and see the queue' }],
-  ['rider', { groups: ['riders'], may: 'report faults' }],
+  ['rider', { groups: ['riders'], may: 'report faults, and start jobs at /jobs' }],
   ['visitor', { groups: [], may: 'not come in: the procedure refuses them' }],
 ]);
 

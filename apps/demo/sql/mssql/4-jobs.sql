@@ -2,6 +2,7 @@
 DROP PROCEDURE IF EXISTS spokes.Station_Import;
 DROP PROCEDURE IF EXISTS spokes.Stations_Save;
 DROP PROCEDURE IF EXISTS spokes.Station_CheckAvailability;
+DROP PROCEDURE IF EXISTS spokes.District_Report;
 GO
 
 -- Is given the city's stations, a page at a time.
@@ -41,4 +42,13 @@ BEGIN
   IF @Action = 'StoreRawResponse' AND @HttpStatusCode NOT IN (200, 404)
     SELECT CONCAT('The city answered ', @HttpStatusCode, '.') AS ADMIN_ErrorMessage;
 END;
+GO
+
+CREATE PROCEDURE spokes.District_Report
+  @District nvarchar(50) = NULL
+AS
+  SELECT s.District, s.Name AS Station, s.Docks, (SELECT COUNT(*) FROM spokes.Fault f WHERE f.StationId = s.StationId) AS Faults
+  FROM spokes.Station s
+  WHERE @District IS NULL OR s.District = @District
+  ORDER BY s.District, s.Name;
 GO

@@ -34,3 +34,11 @@ BEGIN
   END IF;
   RETURN NEXT result;
 END $$;
+
+CREATE OR REPLACE FUNCTION spokes.district_report(p_district text DEFAULT NULL)
+RETURNS TABLE ("District" text, "Station" text, "Docks" integer, "Faults" bigint) LANGUAGE sql STABLE AS $$
+  SELECT s.district, s.name, s.docks, (SELECT count(*) FROM spokes.fault f WHERE f.station_id = s.station_id)
+  FROM spokes.station s
+  WHERE p_district IS NULL OR s.district = p_district
+  ORDER BY s.district, s.name
+$$;

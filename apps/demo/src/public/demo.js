@@ -17,18 +17,25 @@ element('availability').addEventListener('submit', (event) => {
     .catch((error) => (element('problem').textContent = error.message));
 });
 
-element('fault').addEventListener('submit', async (event) => {
-  event.preventDefault();
-  const { StationId, Description } = Object.fromEntries(new FormData(event.target));
+async function reportFault({ StationId, Description }) {
   const response = await fetch(`ws/spokes/v1/stations/${encodeURIComponent(StationId)}/faults`, {
     method: 'POST',
     headers: { 'Content-Type': 'application/json' },
     body: JSON.stringify({ Description }),
   });
   const body = await response.json();
-  element('outcome').textContent = response.ok
-    ? `Thank you. That is fault ${body.faultId}.`
-    : body.ErrorMessage;
+  return response.ok ? `Thank you. That is fault ${body.faultId}.` : body.ErrorMessage;
+}
+
+element('fault').addEventListener('submit', async (event) => {
+  event.preventDefault();
+  const button = event.target.querySelector('button');
+  element('outcome').textContent = '';
+  button.disabled = true;
+  element('outcome').textContent = await reportFault(Object.fromEntries(new FormData(event.target))).catch(
+    () => 'Spokes does not answer, so the fault may not have been reported.',
+  );
+  button.disabled = false;
 });
 
 const me = await fetch('auth/me');

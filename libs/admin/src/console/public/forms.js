@@ -45,17 +45,52 @@
     return body;
   }
 
-  window.setFieldValuesFromWebService = async (job, parameters = '', scope = document) => {
+  async function runToEnd(job, parameters) {
     let run = await ask(`api/jobs/${encodeURIComponent(job)}/runs`, {
       method: 'POST',
       headers: { 'Content-Type': 'application/json' },
-      body: JSON.stringify({ parameters: parametersOf(scope, parameters) }),
+      body: JSON.stringify({ parameters }),
     });
     const inBackground = { headers: { 'X-Procgate-Background': 'true' } };
     while (run.status === 'queued' || run.status === 'running')
       run = await ask(`api/runs/${run.id}`, inBackground);
     if (run.status !== 'succeeded') throw new Error(run.error ?? `The run was ${run.status}.`);
-    for (const [name, value] of Object.entries(run.result ?? {})) fill(scope, name, value);
     return run;
+  }
+
+  /** By scope, and then by job and its parameters' names: the number of the latest look-up, and what the last answer filled in. */
+  const lookUps = new WeakMap();
+
+  function lookUpOf(scope, key) {
+    if (!lookUps.has(scope)) lookUps.set(scope, new Map());
+    const known = lookUps.get(scope);
+    if (!known.has(key)) known.set(key, { latest: 0, filled: [] });
+    return known.get(key);
+  }
+
+  /** An old answer must not pass for the new one. What the person has typed since stays, and so does the question. */
+  function replaceAnswer(scope, lookUp, parameters, result) {
+    const names = Object.keys(result).filter((name) => fieldsNamed(scope, name).length > 0);
+    const asked = [...parameters.matchAll(/\{([^{}]+)\}/g)].flatMap(([, name]) => fieldsNamed(scope, name));
+    for (const [name, value] of lookUp.filled) {
+      const [field] = fieldsNamed(scope, name);
+      if (field && !names.includes(name) && !asked.includes(field) && valueOf(scope, name) === value)
+        fill(scope, name, null);
+    }
+    for (const name of names) fill(scope, name, result[name]);
+    lookUp.filled = names.map((name) => [name, valueOf(scope, name)]);
+  }
+
+  window.setFieldValuesFromWebService = async (job, parameters = '', scope = document) => {
+    const lookUp = lookUpOf(scope, `${job} ${parameters.replace(/=[^&]*/g, '')}`);
+    const number = ++lookUp.latest;
+    let run;
+    try {
+      run = await runToEnd(job, parametersOf(scope, parameters));
+      return run;
+    } finally {
+      // A slow answer must not replace that to a later question.
+      if (number === lookUp.latest) replaceAnswer(scope, lookUp, parameters, run?.result ?? {});
+    }
   };
 })();
