@@ -23,12 +23,22 @@ for (const folder of ['apps/server', 'apps/demo', 'libs']) {
   });
 }
 await import('./admin-types.js');
-await build({
-  root: 'apps/console',
-  configFile: false,
-  logLevel: 'error',
-  base: './',
-  build: { outDir: '../../dist/apps/console', modulePreload: false },
-});
+// The page at /jobs is built apart, so that those who may not open the console are sent none of its pages.
+for (const [page, folder] of [
+  ['index.html', ''],
+  ['own-jobs.html', 'own-jobs'],
+]) {
+  await build({
+    root: 'apps/console',
+    configFile: false,
+    logLevel: 'error',
+    base: './',
+    build: {
+      outDir: `../../dist/apps/console/${folder}`,
+      modulePreload: false,
+      rolldownOptions: { input: `apps/console/${page}` },
+    },
+  });
+}
 chmodSync('dist/apps/server/src/main.js', 0o755);
 writeFileSync(BUILD_STAMP, fingerprint);

@@ -3,11 +3,13 @@ export const SLOW_TESTS = [
   // Faults
   'test/faults/*.test.ts',
   'test/calling/{durability,frozen-worker,long-parse,large-replies}.test.ts',
+  'test/jobs/{following,mounted-page}.test.ts',
   // The package, the manual and T-SQL's grammar
   'test/{package,demo,tsql-grammar}/*.test.ts',
   'test/manual/{reference,tutorials}.test.ts',
   // Browsers
   'test/console/{access,apis,empty,jobs,overview,people}.test.ts',
+  'test/console/{own-jobs,runs}.test.ts',
   'test/publishing/browsers.test.ts',
   // LibreOffice
   'test/publishing/spreadsheets.test.ts',

@@ -4,3 +4,4 @@ export { DefinitionChecker, DefinitionCheckerModule } from './definitions/defini
 export { fileSchema } from './definitions/file-schema.js';
 export { RetentionModule } from './logs/retention.module.js';
 export { Certificates, CertificatesModule } from './certificates/certificates.js';
+export { JobsPageModule } from './console/jobs-page.js';

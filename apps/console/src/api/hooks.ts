@@ -52,7 +52,7 @@ function usePacing() {
 }
 
 /** As a function, `every` decides from the last answer. No path asks nothing. */
-export function useApi<Data>(path: string | undefined, every?: Every | ((data: Data) => number)) {
+export function useApi<Data>(path: string | undefined, every?: Every | ((data: Data) => Every)) {
   const pacing = usePacing();
   const paceOf = (data: Data | undefined) =>
     typeof every !== 'function' ? every : data === undefined ? undefined : every(data);

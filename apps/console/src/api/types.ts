@@ -36,57 +36,6 @@ export type Definition = ResponseOf<'getDefinition'>;
 
 export type Status = ResponseOf<'getStatus'>;
 
-export interface JobParameter {
-  name: string;
-  label: string;
-  description: string | null;
-  required: boolean;
-  default: string | number | boolean | null;
-  kind: string | null;
-  type: string | null;
-  choices: string[] | null;
-}
-
-export interface Job {
-  name: string;
-  description: string | null;
-  mode: string;
-  service: string | null;
-  procedure: string | null;
-  concurrency: number;
-  parameters: JobParameter[];
-  schedule: { cron: string; timeZone: string; nextAt: string } | null;
-  problem: string | null;
-}
-
-export interface Run {
-  id: string;
-  job: string;
-  status: 'queued' | 'running' | 'succeeded' | 'failed' | 'cancelled';
-  batchId: string | null;
-  progress: {
-    title: string | null;
-    text: string | null;
-    stepsCompleted: number;
-    stepsTotal: number;
-    requestsCompleted: number;
-    requestsTotal: number;
-    requestsDropped: number;
-  };
-  result: Record<string, unknown> | null;
-  message: string | null;
-  error: string | null;
-  parameters: Record<string, unknown>;
-  origin: string;
-  startedBy: string | null;
-  debug: boolean;
-  cancelRequested: boolean;
-  delayedUntil?: string;
-  createdAt: string;
-  startedAt: string | null;
-  finishedAt: string | null;
-}
-
 export interface Exchange {
   verb: string;
   url: string;

@@ -1,10 +1,12 @@
 import { Button, Group, Modal, Stack, Text } from '@mantine/core';
 import { useDisclosure } from '@mantine/hooks';
 import { route, send } from '../api/client.js';
-import { useAction, useApi, usePages } from '../api/hooks.js';
+import { useApi, usePages } from '../api/hooks.js';
+import { Refusal } from '../parts/feedback.js';
 import { formatCount } from '../parts/format.js';
 import { Panel } from '../parts/page.js';
-import { Failure, Loaded } from '../parts/states.js';
+import { Loaded } from '../parts/states.js';
+import { useSubmit } from '../parts/submit.js';
 import { PagedTable } from '../parts/table.js';
 
 const MOST_COUNTED = 500;
@@ -19,7 +21,7 @@ function Choice({ id, close }: { id: string; close: () => void }) {
   const waiting = useApi<{ items: RunRequest[]; next: string | null }>(
     `${path}/requests?state=waiting&limit=${MOST_COUNTED}`,
   );
-  const resume = useAction((query: string) => send('POST', `${path}/resume${query}`), close);
+  const resume = useSubmit({ act: (query: string) => send('POST', `${path}/resume${query}`), then: close });
 
   return (
     <Loaded query={waiting}>
@@ -31,17 +33,17 @@ function Choice({ id, close }: { id: string; close: () => void }) {
               : `${next ? 'More than ' : ''}${formatCount(length)} other ${length === 1 ? 'request has' : 'requests have'} not been sent. ` +
                 'Resume sends those too. If you send only the failed ones, the rest are dropped for good.'}
           </Text>
-          <Failure of={resume.error} />
+          <Refusal of={resume.error} />
           <Group justify="end" gap="xs">
             <Button variant="default" onClick={close} data-autofocus>
               Go back
             </Button>
             {length > 0 && (
-              <Button color="red" disabled={resume.isPending} onClick={() => resume.mutate('?only=failed')}>
+              <Button color="red" disabled={resume.isPending} onClick={() => resume.start('?only=failed')}>
                 Drop the rest
               </Button>
             )}
-            <Button loading={resume.isPending} onClick={() => resume.mutate('')}>
+            <Button loading={resume.isPending} onClick={() => resume.start('')}>
               Resume
             </Button>
           </Group>

@@ -1,122 +1,81 @@
-import { Button, Group, Stack, Text } from '@mantine/core';
 import { Link } from 'wouter';
 import { route, send } from '../api/client.js';
-import { PACE, useAction, useApi } from '../api/hooks.js';
-import type { Run } from '../api/types.js';
+import { PACE } from '../api/hooks.js';
 import { CallTable } from '../logs/call-log.js';
-import { ConfirmButton } from '../parts/confirm.js';
-import { formatCount, textsOf, Time } from '../parts/format.js';
+import { ActionButton } from '../parts/feedback.js';
+import { textsOf, Time } from '../parts/format.js';
 import { Facts, Page, Panel } from '../parts/page.js';
-import { Failure, Loaded, Notice, StatusWord } from '../parts/states.js';
+import { Loaded } from '../parts/states.js';
+import { useSubmit } from '../parts/submit.js';
+import { FollowUps } from './follow-ups.js';
 import { DroppedRequests, ResendButton } from './resend.js';
-import { droppedOf, durationOf, isUnderWay, jobHref, RunProgress } from './runs.js';
+import { RunResult } from './result.js';
+import { CancelButton, durationOf, RunState, useRun } from './run-state.js';
+import { jobHref, OPERATOR, runHref } from './runs.js';
 import { Trace } from './trace.js';
+import type { Run } from './types.js';
 
-function State({ run }: { run: Run }) {
-  const { title, text, requestsCompleted, requestsTotal } = run.progress;
-  const waiting = run.delayedUntil ? (
-    <>
-      Delayed until <Time of={run.delayedUntil} />
-    </>
-  ) : (
-    'Waiting for a worker'
-  );
-  const doing = run.status === 'queued' ? waiting : [title, text].filter(Boolean).join(': ');
-  return (
-    <section className="panel" aria-label="State">
-      <Group justify="space-between">
-        <Group gap="sm">
-          <span role="status">
-            <StatusWord of={run.status} />
-          </span>
-          {isUnderWay(run) && <Text>{run.cancelRequested ? 'Stopping' : doing}</Text>}
-        </Group>
-        <Text c="dimmed">
-          {formatCount(requestsCompleted)} of {formatCount(requestsTotal)} requests{droppedOf(run)}
-        </Text>
-      </Group>
-      <RunProgress run={run} size="lg" />
-      {run.error && <Notice tone="bad">{run.error}</Notice>}
-      {run.message && <Notice tone={run.status === 'succeeded' ? 'good' : 'idle'}>{run.message}</Notice>}
-    </section>
-  );
+function ResumeButton({ id }: { id: string }) {
+  const resume = useSubmit({ act: () => send('POST', route`/api/runs/${id}/resume`) });
+  return <ActionButton of={resume} label="Resume" />;
 }
 
-function Values({ title, of }: { title: string; of: Record<string, unknown> | null }) {
-  return (
-    of &&
-    Object.keys(of).length > 0 && (
-      <Panel title={title}>
-        <Facts of={textsOf(of)} />
+const Actions = ({ run }: { run: Run }) => (
+  <>
+    <CancelButton run={run} />
+    {run.status === 'failed' && <ResendButton id={run.id} />}
+    {(run.status === 'failed' || run.status === 'cancelled') && <ResumeButton id={run.id} />}
+  </>
+);
+
+const Details = ({ run }: { run: Run }) => (
+  <div className="columns">
+    <Panel title="Details">
+      <Facts
+        of={{
+          Started: <Time of={run.createdAt} />,
+          By: run.startedBy ?? run.origin,
+          After: run.previousRunId && <Link href={runHref(run.previousRunId)}>The run before it</Link>,
+          Took: durationOf(run),
+          'Run ID': <code>{run.id}</code>,
+          'Batch ID': run.batchId && <code>{run.batchId}</code>,
+        }}
+      />
+    </Panel>
+    {Object.keys(run.parameters).length > 0 && (
+      <Panel title="Parameters">
+        <Facts of={textsOf(run.parameters)} />
       </Panel>
-    )
-  );
-}
+    )}
+  </div>
+);
 
 export function RunPage({ id }: { id: string }) {
-  const path = route`/api/runs/${id}`;
-  const query = useApi<Run>(path, (run) => (isUnderWay(run) ? PACE.live : PACE.quick));
-  const resume = useAction(() => send('POST', `${path}/resume`));
-  const { job, status } = query.data ?? {};
-
-  const actions = (
-    <>
-      {query.data && isUnderWay(query.data) && (
-        <ConfirmButton
-          label="Cancel run"
-          question="Cancel this run?"
-          act={() => send('POST', `${path}/cancel`)}
-        >
-          What has been stored stays. No more requests are sent.
-        </ConfirmButton>
-      )}
-      {status === 'failed' && <ResendButton id={id} />}
-      {(status === 'failed' || status === 'cancelled') && (
-        <Button loading={resume.isPending} onClick={() => resume.mutate()}>
-          Resume
-        </Button>
-      )}
-    </>
-  );
-
+  const query = useRun(id, OPERATOR);
+  const job = query.data?.job;
   return (
     <Page
       title={job ? `Run of ${job}` : 'Run'}
       under={job ? { label: job, href: jobHref(job) } : { label: 'Runs', href: '/runs' }}
-      actions={actions}
+      actions={query.data && <Actions run={query.data} />}
     >
-      <Failure of={resume.error} />
       <Loaded query={query}>
         {(run) => (
           <>
-            <State run={run} />
-            <div className="columns">
-              <Panel title="Details">
-                <Facts
-                  of={{
-                    Started: <Time of={run.createdAt} />,
-                    By: run.startedBy ?? run.origin,
-                    Took: durationOf(run),
-                    'Run ID': <code>{run.id}</code>,
-                    'Batch ID': run.batchId && <code>{run.batchId}</code>,
-                  }}
-                />
-              </Panel>
-              <Stack>
-                <Values title="Parameters" of={run.parameters} />
-                <Values title="Result" of={run.result} />
-              </Stack>
-            </div>
+            <RunState run={run} />
+            <Details run={run} />
+            <RunResult run={run} />
+            <FollowUps run={run} viewer={OPERATOR} />
             {run.progress.requestsDropped > 0 && (
               <DroppedRequests key={run.progress.requestsDropped} id={id} />
             )}
             {run.debug && (
               <Panel title="Debug">
-                <Trace run={run} />
+                <Trace id={id} />
               </Panel>
             )}
-            <Panel title="Calls" actions={<Link href={route`/calls?runId=${id}`}>Search</Link>}>
-              <CallTable filters={{ runId: id, limit: '20' }} every={isUnderWay(run) ? 1000 : 3000} />
+            <Panel title="Calls" actions={<Link href={route`/calls?runId=${run.id}`}>Search</Link>}>
+              <CallTable filters={{ runId: run.id, limit: '20' }} every={PACE.quick} />
             </Panel>
           </>
         )}

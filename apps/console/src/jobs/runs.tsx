@@ -1,58 +1,32 @@
-import { Progress } from '@mantine/core';
 import { Link } from 'wouter';
 import { route } from '../api/client.js';
-import { useNames, usePages } from '../api/hooks.js';
-import type { Run } from '../api/types.js';
+import { PACE, useApi, useNames, usePages } from '../api/hooks.js';
 import { type Controls, Filters, PERIOD, useFilters } from '../parts/filters.js';
-import { formatCount, formatDuration, Time } from '../parts/format.js';
+import { formatCount, Time } from '../parts/format.js';
 import { Page } from '../parts/page.js';
 import { StatusWord } from '../parts/states.js';
 import { PagedTable } from '../parts/table.js';
+import { droppedOf, durationOf, RunOutcome } from './run-state.js';
+import type { BriefRun, Run, Summary, Viewer } from './types.js';
 
 export const runHref = (id: string) => route`/runs/${id}`;
 export const jobHref = (name: string) => route`/jobs/${name}`;
-export const isUnderWay = ({ status }: Run) => status === 'queued' || status === 'running';
 
-export const durationOf = ({ startedAt, finishedAt }: Run) =>
-  startedAt && finishedAt && formatDuration(Date.parse(finishedAt) - Date.parse(startedAt));
+export const OPERATOR: Viewer = { isOwnOnly: false, runHref };
 
-/** To follow a count of requests. */
-export const droppedOf = ({ progress: { requestsDropped } }: Run) =>
-  requestsDropped > 0 ? `, ${formatCount(requestsDropped)} dropped` : '';
+export const useSummary = () => useApi<Summary>('/api/runs/summary', PACE.quick);
 
 /** A run goes by the time at which it was started. */
-export const RunLink = ({ run }: { run: Run }) => (
+export const RunLink = ({ run }: { run: BriefRun }) => (
   <Link href={runHref(run.id)}>
     <Time of={run.createdAt} />
   </Link>
 );
 
-export function RunProgress({ run, size }: { run: Run; size?: string }) {
-  const { stepsCompleted, stepsTotal } = run.progress;
-  const share = run.status === 'succeeded' ? 1 : Math.min(stepsCompleted / Math.max(stepsTotal, 1), 1);
-  const color = isUnderWay(run) || run.status === 'succeeded' ? 'blue' : 'gray';
-  return (
-    <Progress
-      aria-label="Progress"
-      value={Math.round(share * 100)}
-      size={size}
-      color={color}
-      transitionDuration={300}
-    />
-  );
-}
-
-export const RunOutcome = ({ run }: { run: Run }) =>
-  run.status === 'running' ? (
-    <RunProgress run={run} />
-  ) : (
-    (run.error ?? run.message ?? (isUnderWay(run) && 'Waiting for a worker'))
-  );
-
 export function RunTable({ filters }: { filters: Record<string, string | undefined> }) {
   return (
     <PagedTable
-      pages={usePages<Run>('/api/runs', filters, 2000)}
+      pages={usePages<Run>('/api/runs', filters, PACE.quick)}
       empty="No runs."
       wide="Outcome"
       columns={{

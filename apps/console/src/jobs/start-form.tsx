@@ -1,87 +1,99 @@
-import { Button, Checkbox, Group, NativeSelect, Text, TextInput } from '@mantine/core';
-import { useState } from 'react';
-import { useLocation } from 'wouter';
-import { route, send } from '../api/client.js';
-import { useAction } from '../api/hooks.js';
-import type { Job, JobParameter, Run } from '../api/types.js';
+import { Text } from '@mantine/core';
+import type { ReactNode } from 'react';
+import { Link, useLocation } from 'wouter';
+import { ApiFailure, route, send, withQuery } from '../api/client.js';
+import { SubmitRow } from '../parts/feedback.js';
 import { Form } from '../parts/form.js';
-import { Failure } from '../parts/states.js';
-import { runHref } from './runs.js';
+import { Time } from '../parts/format.js';
+import { Notice } from '../parts/states.js';
+import { useSubmit } from '../parts/submit.js';
+import type { ValueSpec } from '../parts/values/types.js';
+import { useValues, ValueFields } from '../parts/values/values.js';
+import { ownQuery } from './run-state.js';
+import type { JobParameter, Run, StartableJob, Viewer } from './types.js';
 
-// Numbers stay text: a number input would round a long one.
-const INPUTS: Record<string, object | undefined> = {
-  integer: { inputMode: 'numeric' },
-  decimal: { inputMode: 'decimal' },
-  date: { type: 'date' },
-  time: { type: 'time', step: 1 },
-  datetime: { type: 'datetime-local', step: 1 },
-};
-
-interface FieldProps {
-  parameter: JobParameter;
-  value: string;
-  error: string | undefined;
-  onChange: (event: { currentTarget: { value: string } }) => void;
-}
-
-function ParameterField({ parameter, ...input }: FieldProps) {
-  const { label, description, kind, type } = parameter;
-  const fallback = parameter.default === null ? '' : String(parameter.default);
-  const common = {
-    ...input,
+function specOf(parameter: JobParameter, { isOwnOnly }: Viewer): ValueSpec {
+  const { name, label, description, nullable, valueType, type } = parameter;
+  const usual = parameter.default ?? parameter.procedureDefault;
+  return {
+    name,
     label,
-    description: description ?? type,
-    required: parameter.required && !fallback,
+    nullable,
+    type: valueType,
+    // SQL's name for the type tells an operator something, and nobody else.
+    description: description ?? (isOwnOnly ? null : type),
+    required: parameter.required && parameter.default === null,
+    default: valueType.kind === 'boolean' && usual !== null ? /^(true|1)$/i.test(String(usual)) : usual,
   };
-  const choices = kind === 'boolean' ? ['true', 'false'] : parameter.choices;
-  if (choices)
-    return (
-      <NativeSelect
-        {...common}
-        data={[{ value: '', label: fallback && `Default (${fallback})` }, ...choices]}
-      />
-    );
-  return <TextInput {...common} {...INPUTS[kind ?? '']} placeholder={fallback} />;
 }
 
-export function StartForm({ job }: { job: Job }) {
-  const [values, setValues] = useState<Record<string, string>>({});
-  const [debug, setDebug] = useState(false);
+/** A start reads text for a JSON parameter as JSON, so a value that is a JSON string goes with its quotes. */
+const asParameters = (specs: ValueSpec[], values: Record<string, unknown>) =>
+  Object.fromEntries(
+    Object.entries(values).map(([name, value]) => {
+      const isJson = specs.some((spec) => spec.name === name && spec.type.kind === 'json');
+      return [name, isJson && typeof value === 'string' ? JSON.stringify(value) : value];
+    }),
+  );
+
+function inPlainWords(error: unknown): never {
+  const isSkipped =
+    error instanceof ApiFailure && error.status === 409 && error.message.includes('overlap: skip');
+  if (!isSkipped) throw error;
+  throw new ApiFailure(
+    'No run was started: this job runs one at a time, and has a run under way. Try again when that has ended.',
+    409,
+  );
+}
+
+const Joined = ({ run, viewer }: { run: Run; viewer: Viewer }) => (
+  <Notice tone="wary">
+    No run was started: this job runs one at a time, and has a run under way. That was started at{' '}
+    <Time of={run.createdAt} /> by {viewer.isOwnOnly ? 'you' : (run.startedBy ?? run.origin)}, and keeps its
+    own values. <Link href={viewer.runHref(run.id)}>Follow that run</Link>
+  </Notice>
+);
+
+interface Props {
+  job: StartableJob;
+  viewer: Viewer;
+  /** An operator's further fields, and what they add to the request's body. */
+  children?: ReactNode;
+  options?: object;
+}
+
+function ParametersForm({ job, viewer, children, options }: Props) {
+  const values = useValues(job.parameters.map((parameter) => specOf(parameter, viewer)));
   const [, navigate] = useLocation();
-  const start = useAction(
-    () => {
-      const parameters = Object.fromEntries(Object.entries(values).filter(([, value]) => value !== ''));
-      return send<Run>('POST', route`/api/jobs/${job.name}/runs`, { parameters, debug });
+  const start = useSubmit({
+    act(given: Record<string, unknown>) {
+      const path = withQuery(route`/api/jobs/${job.name}/runs`, ownQuery(viewer));
+      return send<Run>('POST', path, { parameters: asParameters(values.specs, given), ...options }).catch(
+        inPlainWords,
+      );
     },
-    (run) => navigate(runHref(run.id)),
-  );
-  const refused = job.parameters.find(
-    ({ name }) => name.toLowerCase() === start.error?.parameter?.toLowerCase(),
-  );
+    then(run) {
+      if (!run.joined) navigate(viewer.runHref(run.id));
+    },
+  });
+  function submit() {
+    start.reset();
+    const given = values.check();
+    if (given) start.start(given);
+  }
 
   return (
-    <Form submit={start.mutate}>
+    <Form submit={submit}>
       {job.parameters.length === 0 && <Text c="dimmed">This job has no parameters.</Text>}
-      {job.parameters.map((parameter) => (
-        <ParameterField
-          key={parameter.name}
-          parameter={parameter}
-          value={values[parameter.name] ?? ''}
-          error={parameter === refused ? start.error?.message : undefined}
-          onChange={({ currentTarget }) => setValues({ ...values, [parameter.name]: currentTarget.value })}
-        />
-      ))}
-      {!refused && <Failure of={start.error} />}
-      <Group>
-        <Button type="submit" loading={start.isPending}>
-          Start
-        </Button>
-        <Checkbox
-          label="Debug: record each procedure call and exchange"
-          checked={debug}
-          onChange={({ currentTarget }) => setDebug(currentTarget.checked)}
-        />
-      </Group>
+      <ValueFields of={values} refusal={start.error} />
+      {children}
+      {start.result?.joined && <Joined run={start.result} viewer={viewer} />}
+      <SubmitRow of={start} label="Start" />
     </Form>
   );
 }
+
+/** What was entered for a type would mean nothing to another, so the form starts over if the procedure's types change. */
+export const StartForm = (props: Props) => (
+  <ParametersForm key={JSON.stringify(props.job.parameters.map(({ valueType }) => valueType))} {...props} />
+);

@@ -1,13 +1,12 @@
 import { Stack, Table, Text } from '@mantine/core';
 import { route } from '../api/client.js';
-import { usePages } from '../api/hooks.js';
-import type { Exchange, Run } from '../api/types.js';
+import { PACE, usePages } from '../api/hooks.js';
+import type { Exchange } from '../api/types.js';
 import { ExchangeView } from '../parts/exchange.js';
 import { asText, formatDuration, textsOf } from '../parts/format.js';
 import { Block, Facts } from '../parts/page.js';
 import { Empty, HttpStatus, Notice, StatusWord } from '../parts/states.js';
 import { Paged } from '../parts/table.js';
-import { isUnderWay } from './runs.js';
 
 interface TracedTable {
   name?: string;
@@ -17,6 +16,8 @@ interface TracedTable {
 }
 
 interface ProcedureCall {
+  procedure: string;
+  /** Empty but in the modes `batch` and `single`. */
   action: string;
   parameters: Record<string, unknown>;
   tables: TracedTable[];
@@ -47,13 +48,23 @@ const SetView = ({ title, columns, rows, rowCount }: TracedTable & { title: stri
   </div>
 );
 
-const CallView = ({ action, parameters, tables, resultSets, messages, error, durationMs }: ProcedureCall) => (
+const CallView = ({
+  procedure,
+  action,
+  parameters,
+  tables,
+  resultSets,
+  messages,
+  error,
+  durationMs,
+}: ProcedureCall) => (
   <details className="card">
     <summary>
       <Text span c="dimmed">
         SQL
       </Text>
-      <b>{action}</b>
+      <b>{action || procedure}</b>
+      {action && <code>{procedure}</code>}
       {error && <StatusWord of="failed" />}
       <Text span c="dimmed">
         {formatDuration(durationMs)}
@@ -98,13 +109,8 @@ function EntryView({ entry }: { entry: Entry }) {
   );
 }
 
-export function Trace({ run }: { run: Run }) {
-  // The trace is written just behind the run, so it is asked for a while after the end too.
-  const pages = usePages<Entry>(
-    route`/api/runs/${run.id}/trace`,
-    { limit: '100' },
-    isUnderWay(run) ? 1000 : 3000,
-  );
+export function Trace({ id }: { id: string }) {
+  const pages = usePages<Entry>(route`/api/runs/${id}/trace`, { limit: '100' }, PACE.quick);
   return (
     <Paged pages={pages}>
       {(entries) =>

@@ -1,22 +1,20 @@
 import { Group } from '@mantine/core';
-import { useState } from 'react';
 import { Link } from 'wouter';
-import { useApi, useDefinitions, useStatus } from '../api/hooks.js';
-import type { Findings, List, Problem, Run, Status } from '../api/types.js';
+import { PACE, useApi, useDefinitions, useStatus } from '../api/hooks.js';
+import type { List, Problem, Status } from '../api/types.js';
 import { startsWith } from '../definitions/paths.js';
 import { editHref } from '../definitions/sections.js';
-import { RunLink, RunOutcome } from '../jobs/runs.js';
+import { RunOutcome } from '../jobs/run-state.js';
+import { RunLink } from '../jobs/runs.js';
+import type { Run } from '../jobs/types.js';
 import { formatPath, Time } from '../parts/format.js';
 import { Facts, Page, Panel } from '../parts/page.js';
 import { Empty, Loaded, Notice, StatusWord } from '../parts/states.js';
 import { LoadedTable } from '../parts/table.js';
 import { RecentProvisioningErrors } from '../people/provisioning.js';
+import { Attention } from './attention.js';
+import { expiringOf, URGENT_DAYS, useFindings, WARNING_DAYS } from './findings.js';
 import { TrafficPanel } from './traffic.js';
-
-const WARNING_DAYS = 30;
-const DAY_MS = 86_400_000;
-
-const useFindings = () => useApi<Findings>('/api/admin/mismatches', 30_000);
 
 /** Up only once both the provider and its procedure have been checked. */
 function ProviderState({ name, problem, isChecked }: Status['providers'][number]) {
@@ -28,7 +26,7 @@ function ProviderState({ name, problem, isChecked }: Status['providers'][number]
 }
 
 function Health({ providers = [] }: Partial<Status>) {
-  const health = useApi<{ database: string; queue: string }>('/health/ready', 5000);
+  const health = useApi<{ database: string; queue: string }>('/health/ready');
   return (
     <Panel title="Health">
       <Loaded query={health}>
@@ -61,7 +59,7 @@ function Health({ providers = [] }: Partial<Status>) {
 }
 
 function RunsPanel({ title, status, empty }: { title: string; status: string; empty: string }) {
-  const runs = useApi<List<Run>>(`/api/runs?status=${status}&limit=5`, 3000);
+  const runs = useApi<List<Run>>(`/api/runs?status=${status}&limit=5`, PACE.quick);
   return (
     <Panel title={title} actions={<Link href={`/runs?status=${status}`}>All</Link>}>
       <LoadedTable
@@ -116,18 +114,16 @@ function Mismatches() {
   );
 }
 
-function Certificates({ certificates }: Status) {
-  const [now] = useState(Date.now);
-  const daysLeft = (expiresAt: string) => Math.floor((Date.parse(expiresAt) - now) / DAY_MS);
-  const expiring = certificates.filter(({ expiresAt }) => daysLeft(expiresAt) < WARNING_DAYS);
+function Certificates({ status, now }: { status: Status; now: number }) {
+  const expiring = expiringOf(status, now, WARNING_DAYS);
   if (expiring.length === 0) return <Empty>No certificate expires within {WARNING_DAYS} days.</Empty>;
-  return expiring.map(({ section, name, subject, expiresAt }, at) => (
-    <Notice key={at} tone={daysLeft(expiresAt) < 7 ? 'bad' : 'wary'}>
+  return expiring.map(({ section, name, subject, expiresAt, daysLeft }, at) => (
+    <Notice key={at} tone={daysLeft < URGENT_DAYS ? 'bad' : 'wary'}>
       <Facts
         of={{
           'Used by': section ? <Link href={editHref(section, name)}>{name}</Link> : name,
           Subject: subject,
-          [daysLeft(expiresAt) < 0 ? 'Expired' : 'Expires']: <Time of={expiresAt} />,
+          [daysLeft < 0 ? 'Expired' : 'Expires']: <Time of={expiresAt} />,
         }}
       />
     </Notice>
@@ -145,6 +141,7 @@ export function OverviewPage() {
           <Link href={editHref('identityProviders')}>add an identity provider</Link>.
         </Notice>
       )}
+      <Attention />
       <Health {...status.data} />
       <TrafficPanel />
       <div className="columns">
@@ -152,7 +149,9 @@ export function OverviewPage() {
         <RunsPanel title="Failed runs" status="failed" empty="No run has failed." />
         <Mismatches />
         <Panel title="Certificates">
-          <Loaded query={status}>{(data) => <Certificates {...data} />}</Loaded>
+          <Loaded query={status}>
+            {(data) => <Certificates status={data} now={status.dataUpdatedAt} />}
+          </Loaded>
         </Panel>
       </div>
     </Page>

@@ -75,9 +75,11 @@ function Chart({ periods, series }: { periods: Period[]; series: Series[] }) {
   );
 }
 
+export const useTraffic = (span: string) => useApi<List<Period>>(`/api/admin/traffic?span=${span}`, 10_000);
+
 export function TrafficPanel() {
   const [span, setSpan] = useState('hour');
-  const traffic = useApi<List<Period>>(`/api/admin/traffic?span=${span}`, 10_000);
+  const traffic = useTraffic(span);
   return (
     <Panel
       title="Published APIs"

@@ -1,6 +1,7 @@
 // All that the package exports. Its declarations name nothing of the libraries, so they and those of users.ts are the only ones shipped.
 import { type DynamicModule, type FactoryProvider, Module, type Provider } from '@nestjs/common';
 import { HttpAdapterHost } from '@nestjs/core';
+import { JobsPageModule } from '#admin';
 import { AuthModule } from '#auth';
 import { loadConfig } from '#config';
 import { CallWebModule, CallWorkerModule } from '#ws-call';
@@ -100,3 +101,10 @@ export class ProcgatePublishModule {}
   ],
 })
 export class ProcgateCallModule {}
+
+/** The page at `/jobs`, with the sign-in and the routes that it needs. It is apart because a host may have a `/jobs` of its own. */
+@Module({
+  imports: [ProcgateAuthModule, ProcgateCallModule],
+  providers: [mounting({ paths: ['/jobs', '/console/assets'], imports: [JobsPageModule] })],
+})
+export class ProcgateJobsPageModule {}

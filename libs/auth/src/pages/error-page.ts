@@ -5,7 +5,7 @@ import { withReturnTo } from '../common/return-to.js';
 import * as views from './views.js';
 
 /** The addresses that people open. Programs read the others, and a proxy passes on a browser's `Accept`. */
-const FOR_PEOPLE = /^\/(auth(?!\/(me|verify)\/?$)|console|queues(?!\/api\/))(\/|$)/i;
+const FOR_PEOPLE = /^\/(auth(?!\/(me|verify)\/?$)|console|jobs|queues(?!\/api\/))(\/|$)/i;
 
 interface Explanation {
   title: string;

@@ -98,6 +98,10 @@ class Reader {
       return (draft as Draft[])
         .filter((item) => !isBlank(item))
         .map((item, at) => this.value(label, type.item, item, `${place}[${at}]`));
+    if (type.kind === 'any')
+      return typeof draft === 'string'
+        ? draft
+        : this.value(label, { kind: 'json' }, (draft as Drafts).json, place);
     const value = typeof draft === 'string' ? READERS[type.kind](draft) : draft;
     if (!(value instanceof Unfinished)) return value;
     this.problems.set(place, `${label} ${value.problem}.`);

@@ -20,7 +20,9 @@ export interface ScalarType {
   choices?: string[] | null;
 }
 
-export type ValueType = ScalarType | { kind: 'list'; item: ValueType } | { kind: 'row'; fields: ValueSpec[] };
+/** `any` is text, or JSON if the person says so. Its draft is then `{ json }`. */
+export type ValueType =
+  { kind: 'any' } | ScalarType | { kind: 'list'; item: ValueType } | { kind: 'row'; fields: ValueSpec[] };
 
 /** A value that a form asks for: a job's parameter, a method's argument, or a field of a row. */
 export interface ValueSpec {

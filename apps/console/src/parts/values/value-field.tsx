@@ -91,6 +91,7 @@ function ListInput({ item, ...props }: InputProps & { item: ValueType }) {
       ))}
       <Button
         ref={adder}
+        data-repeats
         variant="default"
         aria-label={`Add to ${label}`}
         onClick={() => splice(items.length, 0, [undefined])}
@@ -101,8 +102,31 @@ function ListInput({ item, ...props }: InputProps & { item: ValueType }) {
   );
 }
 
+function AnyInput(props: InputProps) {
+  const { draft, update, label = '' } = props;
+  const isJson = typeof draft === 'object' && draft !== null;
+  const text = isJson ? (draft as Drafts).json : draft;
+  return (
+    <>
+      <ValueInput
+        {...props}
+        type={{ kind: isJson ? 'json' : 'text' }}
+        draft={text}
+        update={(change) => update(() => (isJson ? { json: change(text) } : change(text)))}
+      />
+      <Checkbox
+        label="As JSON, such as 7 or [1, 2]"
+        aria-label={`As JSON: ${label}`}
+        checked={isJson}
+        onChange={() => update(() => (isJson ? text : { json: text }))}
+      />
+    </>
+  );
+}
+
 function ValueInput(props: InputProps) {
   const { type, update, place, problemAt, ...scalar } = props;
+  if (type.kind === 'any') return <AnyInput {...props} />;
   if (type.kind === 'list') return <ListInput {...props} item={type.item} />;
   if (type.kind !== 'row')
     return (
