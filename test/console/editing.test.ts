@@ -248,7 +248,7 @@ onEachEngine('the console', (engine) => {
       await refreshed('/roles', 'Needed');
       await click('Remove', dialog());
       await sees('Needed was changed by someone else meanwhile', dialog());
- expect(await (await admin('GET', 'roles')).text()).toContain('Needed');
+      expect(await (await admin('GET', 'roles')).text()).toContain('Needed');
     });
 
     test("a new method with the form's defaults gets the contract that suits its routine", async () => {
@@ -293,6 +293,7 @@ onEachEngine('the console', (engine) => {
       await method.locator('summary').click();
       await input('Path', method).fill('/cars/{CardId}');
       await sees('has no parameter for {CardId}', preview());
+      expect(await inView(preview().getByText('has no parameter for {CardId}'))).toBe(true);
       await inspect('preview-warning');
       await click('Save');
       await saved();

@@ -40,7 +40,7 @@ onEachEngine('the console', (engine) => {
       const marksOfRefresh = async () => {
         const marks = [];
         const note = (request) =>
-          request.url().includes('/api/') && marks.push(request.headers()['x-procgate-background']);
+          /\/(api|auth)\//.test(request.url()) && marks.push(request.headers()['x-procgate-background']);
         page.on('request', note);
         await expect
           .poll(async () => (await page.clock.fastForward(60_000), marks.length))

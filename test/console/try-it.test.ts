@@ -201,6 +201,8 @@ onEachEngine('the console', (engine) => {
       await sees(/^Reply: 200/, dialog());
       await inspect('try-service');
 
+      // The page must not learn of the change, which would close the dialog.
+      await page.route('**/definitions/services/registry', () => undefined);
       await site.redefine('services/registry', service('/everything'));
       await click('Send');
       await sees('so nothing was sent', dialog());

@@ -20,22 +20,22 @@ export function useMismatches(section: string, name: string | undefined) {
   return { messages: messages.toSorted((a, b) => isKnown(a) - isKnown(b)), error };
 }
 
-export function MismatchList({ messages }: { messages: string[] }) {
-  const rest = messages.slice(SHOWN_AT_ONCE);
-  return (
-    <>
-      <Warnings of={messages.slice(0, SHOWN_AT_ONCE)} />
-      {rest.length > 0 && (
-        <details className="card">
-          <summary>procgate check has {rest.length} more to say of this</summary>
-          <Stack gap={6}>
-            <Warnings of={rest} />
-          </Stack>
-        </details>
-      )}
-    </>
+export const MoreMismatches = ({ messages }: { messages: string[] }) =>
+  messages.length > 0 && (
+    <details className="card">
+      <summary>procgate check has {messages.length} more to say of this</summary>
+      <Stack gap={6}>
+        <Warnings of={messages} />
+      </Stack>
+    </details>
   );
-}
+
+export const MismatchList = ({ messages }: { messages: string[] }) => (
+  <>
+    <Warnings of={messages.slice(0, SHOWN_AT_ONCE)} />
+    <MoreMismatches messages={messages.slice(SHOWN_AT_ONCE)} />
+  </>
+);
 
 export function Mismatches({ section, name }: Definition) {
   const { messages, error } = useMismatches(section, name);

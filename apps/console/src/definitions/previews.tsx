@@ -6,6 +6,7 @@ import { ChangePreview, type Preview } from '../parts/change-preview.js';
 import { isStale, Refusal } from '../parts/feedback.js';
 import { formatPath } from '../parts/format.js';
 import { Hint } from '../parts/page.js';
+import { MoreMismatches, useMismatches } from './mismatches.js';
 import { definitionPath } from './sections.js';
 
 const TYPING_MS = 400;
@@ -52,9 +53,18 @@ export function LivePreview({ section, name, edit, isQuiet, reload }: Props) {
     // An edit may hold a secret.
     gcTime: 0,
   });
+  // What check says already would push the change's own warnings out of sight.
+  const { messages: known } = useMismatches(section, name);
+  const warnings = data?.warnings ?? [];
   if (!error)
     return (
-      <div aria-busy={isPlaceholderData || settled !== current}>{data && <ChangePreview {...data} />}</div>
+      <div aria-busy={isPlaceholderData || settled !== current}>
+        {data && (
+          <ChangePreview {...data} warnings={warnings.filter((warning) => !known.includes(warning))}>
+            <MoreMismatches messages={warnings.filter((warning) => known.includes(warning))} />
+          </ChangePreview>
+        )}
+      </div>
     );
   if (isQuiet || settled !== current) return null;
   if (isStale(error)) return <Refusal of={error} reload={reload} />;

@@ -1,4 +1,5 @@
 import { Stack } from '@mantine/core';
+import type { ReactNode } from 'react';
 import type { Path } from '../api/types.js';
 import { Warnings } from './feedback.js';
 import { asText, formatPath } from './format.js';
@@ -38,7 +39,7 @@ function Difference({ path, before, after }: NonNullable<Preview['differences']>
 }
 
 /** Wider access comes first. The keyboard can reach the box, since it scrolls when it is long. */
-export function ChangePreview({ widens, warnings = [], effects = [], differences }: Preview) {
+export function ChangePreview({ widens, warnings = [], effects = [], differences, children }: Preview & { children?: ReactNode }) {
   const more = (differences?.length ?? 0) - MOST_LINES;
   return (
     <Stack component="section" aria-label="What this change does" className="preview" gap={6} tabIndex={0}>
@@ -53,6 +54,7 @@ export function ChangePreview({ widens, warnings = [], effects = [], differences
         {more > 0 && <li>And {more} more.</li>}
         {differences?.length === 0 && <li>Nothing differs from what is stored.</li>}
       </ul>
+{children}
     </Stack>
   );
 }

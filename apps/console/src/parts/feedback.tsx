@@ -5,7 +5,7 @@ import type { Problem } from '../api/types.js';
 import { PlainButton } from './buttons.js';
 import { ConfirmChoices } from './confirm-choices.js';
 import { formatPath } from './format.js';
-import { Failure, Notice } from './states.js';
+import { bringIntoView, Failure, Notice } from './states.js';
 import type { Submission } from './submit.js';
 
 const MOST_PROBLEMS = 4;
@@ -14,8 +14,6 @@ const WIDENS = 'Access widens:';
 /** Of the refusals with the status 409, the one that loading the stored version mends. */
 export const isStale = (failure: ApiFailure): boolean =>
   failure.status === 409 && failure.message.includes('by someone else meanwhile');
-
-const bringIntoView = (element: HTMLElement | null) => element?.scrollIntoView({ block: 'nearest' });
 
 export const Warnings = ({ of }: { of: string[] }) =>
   of.map((sentence, at) => (

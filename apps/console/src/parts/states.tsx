@@ -39,6 +39,9 @@ export const Notice = ({ tone, children }: { tone: Tone; children: ReactNode }) 
   </div>
 );
 
+/** As a `ref`, for what comes in answer to a button and may be drawn out of sight. */
+export const bringIntoView = (element: HTMLElement | null): void => void element?.scrollIntoView({ block: 'nearest' });
+
 export const Empty = ({ children }: { children: ReactNode }) => <div className="empty">{children}</div>;
 
 export function Failure({ of, retry }: { of: ApiFailure | null; retry?: () => unknown }) {

@@ -23,6 +23,9 @@ export const theme = createTheme({
     Text: { defaultProps: { size: 'sm' } },
     Anchor: { defaultProps: { size: 'sm' } },
     Table: { defaultProps: { verticalSpacing: 5, tabularNums: true } },
+    // As a <header>, each would be one more banner of the page.
+    ModalHeader: { defaultProps: { component: 'div' } },
+    DrawerHeader: { defaultProps: { component: 'div' } },
     Modal: { defaultProps: overlay },
     Drawer: { defaultProps: { ...overlay, position: 'right', size: 'xl' } },
   },

@@ -2,7 +2,7 @@ import { describeGrantee, granteeCovers } from '#domain';
 import type { MethodAccess } from '#ws-publish';
 import type { AccessTable, JobAccess } from './access-table.js';
 
-const MAX_NAMES = 10;
+const MAX_NAMES = 3;
 
 /** The words before and after the name of a method or a job. Names with the same words share a sentence. */
 type Effect = [before: string, name: string, after: string];

@@ -5,7 +5,7 @@ import { SubmitRow } from '../../parts/feedback.js';
 import { Form } from '../../parts/form.js';
 import { Block, Hint } from '../../parts/page.js';
 import { type RawBody, RawBodyFields } from '../../parts/raw-body.js';
-import { Notice } from '../../parts/states.js';
+import { bringIntoView, Notice } from '../../parts/states.js';
 import { useSubmit } from '../../parts/submit.js';
 import { readDrafts } from '../../parts/values/read.js';
 import { useValues, ValueFields } from '../../parts/values/values.js';
@@ -157,7 +157,7 @@ export function OverloadTrial(props: Props) {
           onChange={changeView}
         />
       )}
-      {shown && !shown.rows && <AnswerView of={shown.answer} />}
+      {shown && !shown.rows && <><AnswerView of={shown.answer} /><div ref={bringIntoView} /></>}
       {isGet && overload.hasFormats && <ExcelLinks urlIn={urlIn} feed={form.feed} />}
       {shown?.rows && (
         <details className="card">

@@ -6,7 +6,7 @@ import { SubmitRow } from '../../parts/feedback.js';
 import { Form } from '../../parts/form.js';
 import { Hint } from '../../parts/page.js';
 import { RawBodyFields } from '../../parts/raw-body.js';
-import { Notice } from '../../parts/states.js';
+import { bringIntoView, Notice } from '../../parts/states.js';
 import { useSubmit } from '../../parts/submit.js';
 import type { ValueSpec } from '../../parts/values/types.js';
 import { useValues, ValueFields } from '../../parts/values/values.js';
@@ -87,6 +87,7 @@ export function TryService({ service, path }: { service: Definition; path: Path 
       {exchanges.map((exchange, at) => (
         <ExchangeView key={at} of={exchange} />
       ))}
+      {exchanges.length > 0 && <div ref={bringIntoView} />}
     </Form>
   );
 }

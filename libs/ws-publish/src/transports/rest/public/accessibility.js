@@ -1,5 +1,10 @@
 /** Swagger UI's controls that have no name. */
-const NAMES = { '.body-param__text': 'Request body', 'select#servers': 'Server', '.close-modal': 'Close', '.copy-to-clipboard button': 'Copy' };
+const NAMES = {
+  '.body-param__text': 'Request body',
+  'select#servers': 'Server',
+  '.close-modal': 'Close',
+  '.copy-to-clipboard button': 'Copy',
+};
 
 /** Its parts that stand outside every landmark. */
 const REGIONS = { '.information-container': 'About this API', '.scheme-container': 'Server and credentials' };
@@ -9,7 +14,7 @@ function mend(root) {
   for (const [selector, name] of Object.entries(NAMES))
     each(selector, (control) => (control.ariaLabel = name));
   for (const [selector, ariaLabel] of Object.entries(REGIONS))
- each(selector, (part) => Object.assign(part, { role: 'region', ariaLabel }));
+    each(selector, (part) => Object.assign(part, { role: 'region', ariaLabel }));
   each('.parameters-col_description :is(input, select, textarea)', (input) => {
     input.ariaLabel =
       input.closest('tr').querySelector('.parameter__name')?.firstChild.textContent ?? 'Value';
