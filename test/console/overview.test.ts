@@ -30,6 +30,7 @@ onEachEngine('the console', (engine) => {
           expect.stringMatching(/^overduenightlyIt should have succeeded by \d{4}/),
           expect.stringMatching(/^failingcloseThe run of .* failed: Post was answered with 400/),
         ]);
+      await sees('Queue: paused', region('Health'));
       await inspect('overview-concerns');
       await page.getByRole('link', { name: 'nightly' }).click();
       await sees(/Overdue since .* has not succeeded within 1/);

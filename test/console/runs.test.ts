@@ -176,7 +176,7 @@ onEachEngine('the console', (engine) => {
       await sees('what lies between is never fetched');
       await input('UpdatedAt to start from').fill('last week');
       await click('Start');
-      await sees('since must be a number, or a time');
+      await sees('must be a number, or a time');
       await inspect('job-sync');
       desk.mock.latest = '2026-02-01T10:00:00Z';
       await input('UpdatedAt to start from').fill('2026-01-01');

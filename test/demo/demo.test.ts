@@ -1,6 +1,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
+import { gate } from '../calling/scenarios.js';
 import { CHROMIUM, launchBrowser } from '../support/browser.js';
 import { startDemo } from '../support/demo.js';
 import { createDatabase, onEachEngine } from '../support/engines.js';
@@ -116,6 +117,13 @@ onEachEngine('the demo', (engine) => {
       for (const label of ['Station', 'Bikes'])
         expect(await rider.getByLabel(label, { exact: true }).inputValue()).toBe('');
       expect(await rider.getByLabel('Station to check').inputValue()).toBe('999');
+      const late = gate();
+      await rider.route('**/runs?*', (route) => late.then(() => route.continue()), { times: 1 });
+      const lookUp = (id) => `setFieldValuesFromWebService('check-availability', 'StationId=${id}')`;
+      await rider.evaluate(`window.slow = ${lookUp(1)}, ${lookUp(12)}`);
+      late.open();
+      await rider.evaluate('window.slow');
+      expect(await rider.getByLabel('Station', { exact: true }).inputValue()).toBe('Old Town Library');
       await rider.getByLabel('What is wrong?').fill('Loose saddle');
       await rider.getByRole('button', { name: 'Report' }).click();
       await rider.getByText('That is fault 2.').waitFor();

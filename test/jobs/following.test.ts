@@ -2,6 +2,7 @@ import { afterEach, beforeAll, beforeEach, describe, expect, test } from 'vitest
 import { onEachEngine } from '../support/engines.js';
 import { needing } from '../support/programs.js';
 import { REDIS_SERVER, startRedis } from '../support/redis.js';
+import { freePort } from '../support/scratch.js';
 import { signedInUser } from '../support/signed-in.js';
 import { answerAsUsual, DESK_SQL, deskDefinitions, holdPosts, refusePosts } from './desk.js';
 import { useJobs } from './support.js';
@@ -229,7 +230,11 @@ onEachEngine('following runs', (engine) => {
     test('a run says that none is up, and a worker serves no page', async () => {
       const run = await site.start('remind');
       await site.shows(run, { waitingFor: 'noWorker' });
-      const worker = await site.serve({ args: ['--role', 'worker'] });
+      const PORT = String(await freePort());
+      const worker = await site.serve({
+        args: ['--role', 'worker'],
+        env: { PORT, PROCGATE_WORKER_PORT: PORT },
+      });
       expect((await site.ended(run)).status).toBe('succeeded');
       expect((await worker.fetch('/jobs')).status).toBe(404);
     });
@@ -237,12 +242,21 @@ onEachEngine('following runs', (engine) => {
 
   if (engine.name === 'postgres')
     describe(...needing(REDIS_SERVER, 'redis-server', 'with the queue on Redis'), () => {
+      let redis;
       beforeAll(async () => {
-        const redis = await startRedis();
+        redis = await startRedis();
         site.env.REDIS_URL = redis.url;
         return async () => (await site.stopAll(), redis.stop());
       });
       const site = useDesk(engine);
       queueTests(site);
+
+      test('a queue that is down is named as the reason', async () => {
+        await redis.stop();
+        const run = await site.start('remind');
+        await site.shows(run, { waitingFor: 'queueDown' });
+        await redis.start();
+        expect((await site.ended(run)).status).toBe('succeeded');
+      });
     });
 });

@@ -1,4 +1,4 @@
-import { QueryClient, useInfiniteQuery, useMutation, useQuery } from '@tanstack/react-query';
+import { QueryClient, useInfiniteQuery, useQuery } from '@tanstack/react-query';
 import { useRef } from 'react';
 import { type ApiFailure, send, withQuery } from './client.js';
 import type { Definition, List, Me, PageOf, Status } from './types.js';
@@ -7,7 +7,6 @@ import type { Definition, List, Me, PageOf, Status } from './types.js';
 export const queryClient = new QueryClient({
   defaultOptions: {
     queries: { retry: false, networkMode: 'always', refetchOnReconnect: true },
-    mutations: { networkMode: 'always' },
   },
 });
 
@@ -73,20 +72,6 @@ export function usePages<Item>(path: string, query: Record<string, string | unde
     getNextPageParam: ({ next }) => next ?? undefined,
     select: ({ pages }) => pages.flatMap(({ items }) => items),
     refetchInterval: ({ state }) => pacing.wait(every, state.data?.pages.length ?? 1, state.error),
-  });
-}
-
-/** A change on the server. Afterwards everything on the page is fetched anew. */
-export function useAction<Input = void, Result = unknown>(
-  act: (input: Input) => Promise<Result>,
-  then?: (result: Result, input: Input) => void,
-) {
-  return useMutation<Result, ApiFailure, Input>({
-    mutationFn: act,
-    onSuccess(result, input) {
-      then?.(result, input);
-      return queryClient.invalidateQueries();
-    },
   });
 }
 

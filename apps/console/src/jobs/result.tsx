@@ -10,6 +10,7 @@ import type { Run } from './types.js';
 const ROWS_AT_A_TIME = 100;
 /** The browser reads the file after the click has returned. */
 const DOWNLOAD_KEPT_MS = 60_000;
+const LONGEST_ON_ONE_LINE = 60;
 const NUMBER = /^-?\d+(\.\d+)?$/;
 
 function download(table: ResultTable, name: string): void {
@@ -18,12 +19,15 @@ function download(table: ResultTable, name: string): void {
   setTimeout(() => URL.revokeObjectURL(href), DOWNLOAD_KEPT_MS);
 }
 
+function classOf(column: string[]): string | undefined {
+  if (column.every((text) => !text || NUMBER.test(text))) return 'number';
+  return column.some((text) => text.length > LONGEST_ON_ONE_LINE || text.includes('\n')) ? 'long' : undefined;
+}
+
 function Rows({ title, columns, rows }: ResultTable) {
   const [count, setCount] = useState(ROWS_AT_A_TIME);
   const shown = rows.slice(0, count).map((row) => row.map((cell) => (cell === null ? '' : asText(cell))));
-  const classes = columns.map((_, at) =>
-    shown.every((row) => !row[at] || NUMBER.test(row[at])) ? 'number' : undefined,
-  );
+  const classes = columns.map((_, at) => classOf(shown.map((row) => row[at] ?? '')));
   return (
     <>
       <div className="scrolls result-rows" tabIndex={0} role="group" aria-label={`Rows of ${title}`}>

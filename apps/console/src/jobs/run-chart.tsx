@@ -5,7 +5,7 @@ import { useApi } from '../api/hooks.js';
 import type { List } from '../api/types.js';
 import { formatDuration, localTime } from '../parts/format.js';
 import { Hint, Panel } from '../parts/page.js';
-import { Empty, Loaded, StatusWord } from '../parts/states.js';
+import { Failure, StatusWord } from '../parts/states.js';
 import { durationOf, lengthOf } from './run-state.js';
 import { runHref } from './runs.js';
 import type { Run } from './types.js';
@@ -77,13 +77,12 @@ function Chart({ runs }: { runs: Run[] }) {
 
 export function RunChart({ job }: { job: string }) {
   const path = route`/api/runs?job=${job}&status=succeeded,failed,cancelled&limit=${RUNS_SHOWN}`;
+  const { data, error } = useApi<List<Run>>(path);
+  if (!error && !data?.items.length) return null;
   return (
     <Panel title="Recent runs">
-      <Loaded query={useApi<List<Run>>(path)}>
-        {({ items }) =>
-          items.length === 0 ? <Empty>No run has ended.</Empty> : <Chart runs={items.toReversed()} />
-        }
-      </Loaded>
+      <Failure of={error} />
+      {data && <Chart runs={data.items.toReversed()} />}
     </Panel>
   );
 }

@@ -18,7 +18,8 @@ function specOf(parameter: JobParameter, { isOwnOnly }: Viewer): ValueSpec {
   return {
     name,
     label,
-    nullable,
+    // An empty list says the same, and NULL in place of a default is a matter for an operator.
+    nullable: nullable && valueType.kind !== 'list' && (!isOwnOnly || usual === null),
     type: valueType,
     // SQL's name for the type tells an operator something, and nobody else.
     description: description ?? (isOwnOnly ? null : type),

@@ -5,7 +5,7 @@ import type { List, Problem, Status } from '../api/types.js';
 import { startsWith } from '../definitions/paths.js';
 import { editHref } from '../definitions/sections.js';
 import { RunOutcome } from '../jobs/run-state.js';
-import { RunLink } from '../jobs/runs.js';
+import { RunLink, useSummary } from '../jobs/runs.js';
 import type { Run } from '../jobs/types.js';
 import { formatPath, Time } from '../parts/format.js';
 import { Facts, Page, Panel } from '../parts/page.js';
@@ -27,6 +27,7 @@ function ProviderState({ name, problem, isChecked }: Status['providers'][number]
 
 function Health({ providers = [] }: Partial<Status>) {
   const health = useApi<{ database: string; queue: string }>('/health/ready');
+  const isPaused = useSummary().data?.queue === 'pausedQueue';
   return (
     <Panel title="Health">
       <Loaded query={health}>
@@ -36,7 +37,7 @@ function Health({ providers = [] }: Partial<Status>) {
               Database: <StatusWord of={database} />
             </span>
             <span>
-              Queue: <StatusWord of={queue} />
+              Queue: {isPaused ? <StatusWord of="paused" tone="wary" /> : <StatusWord of={queue} />}
             </span>
             {providers.map((provider) => (
               <span key={provider.name}>

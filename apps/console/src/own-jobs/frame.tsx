@@ -27,14 +27,14 @@ export function Frame() {
 
   return (
     <div className="own-jobs">
-      <header>
+      <nav aria-label="Account">
         <span>{useMe().data?.username}</span>
         <form method="post" action={`${BASE_PATH}/auth/logout`}>
           <Button type="submit" variant="default" size="sm">
             Sign out
           </Button>
         </form>
-      </header>
+      </nav>
       <main ref={main} tabIndex={-1}>
         <CurrentPage key={view} query={query} />
       </main>

@@ -30,7 +30,7 @@ export const startBodyParser = ({ calling }: Config): RequestHandler => {
 function readSince(since: unknown): string | null {
   const text = asText(since);
   if (text === null || toMark(text)) return text;
-  throw badBody('since must be a number, or a time such as 2030-01-31 or 2030-01-31T08:00:00Z.');
+  throw badBody('The value to start from (since) must be a number, or a time such as 2030-01-31T08:00:00Z.');
 }
 
 function readStart(text: string): StartBody {
