@@ -147,7 +147,7 @@ onEachEngine('the demo', (engine) => {
       const rider = await signIn('rider', 'your jobs');
       await rider.getByRole('link', { name: 'district-report' }).click();
       await rider.getByRole('button', { name: 'Start' }).click();
-      await rider.getByRole('cell', { name: 'Harbour', exact: true }).waitFor();
+      await rider.getByRole('cell', { name: 'Harbour Square', exact: true }).waitFor();
       expect(rider.url()).toContain(`${demo.url}/jobs?`);
     },
   );
