@@ -162,8 +162,14 @@ onEachEngine('editing definitions', (engine) => {
 
   test('a preview has details only if they are asked for, and a request is held against the router', async () => {
     const car = { verb: 'GET', path: '/cars/{CarId}', procedure: 'app.car_get', contract: 'plain' };
-    const edit = { revision: null, body: { versions: { v1: { methods: { car, mine: { ...car, path: '/cars/mine' } } } } } };
-    expect(Object.keys(await ask('POST', 'definitions/apis/routed/previews', edit))).toEqual(['status', 'widens']);
+    const edit = {
+      revision: null,
+      body: { versions: { v1: { methods: { car, mine: { ...car, path: '/cars/mine' } } } } },
+    };
+    expect(Object.keys(await ask('POST', 'definitions/apis/routed/previews', edit))).toEqual([
+      'status',
+      'widens',
+    ]);
     expect(await ask('POST', 'definitions/apis/routed/previews?details=true', edit)).toMatchObject({
       effects: ['routed/v1 now serves GET /cars/{CarId}, GET /cars/mine.'],
       differences: [{ path: [], after: edit.body }],
@@ -172,7 +178,9 @@ onEachEngine('editing definitions', (engine) => {
 
     await save('apis/routed', edit.body);
     const { overloads } = await ask('GET', 'apis/routed/request-form?version=v1&method=car&verb=GET');
-    expect(overloads).toMatchObject([{ arguments: [{ name: 'CarId', in: 'path', required: true }], body: null }]);
+    expect(overloads).toMatchObject([
+      { arguments: [{ name: 'CarId', in: 'path', required: true }], body: null },
+    ]);
     const meant = { version: 'v1', method: 'car', verb: 'GET', overload: overloads[0].identity, names: [] };
     const problemOf = async (path, value) =>
       (await ask('POST', 'apis/routed/request-checks', { ...meant, path, pathValues: [value] })).problem;

@@ -80,7 +80,7 @@ onEachEngine('the console', (engine) => {
     async function filter(name, condition, value?) {
       await field('Column').selectOption(name);
       await field('Condition').selectOption(condition);
-      if (value) await field('Value').fill(value);
+      if (value) await field('Value')[name === 'flag' ? 'selectOption' : 'fill'](value);
       await click('Add filter');
     }
 
@@ -260,6 +260,69 @@ onEachEngine('the console', (engine) => {
       await click('Send');
       await expect.poll(() => column(1)).toEqual(['58', '60']);
       expect(await dialog().getByRole('link').count()).toBe(0);
+    });
+
+    test('a filter takes a value of each type, and a time with a zone in that of the browser', async () => {
+      const id = '3fa85f64-5717-4562-b3fc-2c963f66afa6';
+      const row = (n, hour, types) =>
+        `SELECT ${n} AS n, CAST('2024-07-01 ${hour}:00:00 +00:00' AS ${types[0]}) AS zoned, CAST('2024-07-01 ${hour}:00:00' AS ${types[1]}) AS plain,
+          CAST('${hour}:00:00' AS time) AS clock, CAST('${id.slice(0, -1)}${n}' AS ${types[2]}) AS guid, CAST(${n - 1} AS ${types[3]}) AS flag`;
+      const view = (types) => `CREATE VIEW app.events AS ${row(1, 10, types)} UNION ALL ${row(2, 11, types)}`;
+      await site.db.script({
+        postgres: view(['timestamptz', 'timestamp', 'uuid', 'boolean']),
+        mssql: view(['datetimeoffset', 'datetime2', 'uniqueidentifier', 'bit']),
+      });
+      await site.define(
+        'apis/events',
+        apiOf({ events: method('GET', '/events', 'events', { query: true }) }),
+      );
+      await tryIt('/events', 'events');
+      await click('Send');
+      const filters = [
+        ['zoned', 'is before', '2024-07-01T12:30', '1'],
+        ['plain', 'is from', '2024-07-01T10:30', '2'],
+        ['clock', 'is', '10:00', '1'],
+        ['guid', 'is not', `${id.slice(0, -1)}1`, '2'],
+        ['flag', 'is', 'No', '1'],
+      ];
+      for (const [name, condition, value, left] of filters) {
+        await expect.poll(() => column(1)).toEqual(['1', '2']);
+        await filter(name, condition, value);
+        await expect.poll(() => column(1)).toEqual([left]);
+        await page.getByRole('button', { name: /^Remove the filter/ }).click();
+      }
+      await expect.poll(() => column(1)).toEqual(['1', '2']);
+      await filter('guid', 'is', 'no UUID');
+      await sees(/^Reply: 400/, dialog());
+      await page.getByRole('button', { name: /^Remove the filter/ }).click();
+      await expect.poll(() => column(1)).toEqual(['1', '2']);
+    });
+
+    test('a reserved method is sent a file, a list and a bound header', async () => {
+      await site.db.script({
+        postgres: `CREATE FUNCTION app.upload(p_request_body_binary bytea, p_tenant text, p_ids int[], OUT size int, OUT tenant text, OUT items int)
+          LANGUAGE sql AS 'SELECT length(p_request_body_binary), p_tenant, cardinality(p_ids)'`,
+        mssql: `CREATE PROCEDURE app.upload @RequestBodyBinary varbinary(max), @Tenant nvarchar(20), @Ids app.ids READONLY AS
+          SELECT DATALENGTH(@RequestBodyBinary) AS size, @Tenant AS tenant, (SELECT COUNT(*) FROM @Ids) AS items`,
+      });
+      const keys = {
+        contract: 'reserved',
+        body: 'binary',
+        response: 'row',
+        bind: { Tenant: 'header.x-tenant' },
+      };
+      await site.define(
+        'apis/uploads',
+        apiOf({ upload: method('PUT', '/files?id={Ids...}', 'upload', keys) }),
+      );
+      await tryIt('/files?id={Ids...}', 'uploads');
+      await field('Body').setInputFiles({ name: 'logo.png', mimeType: 'image/png', buffer: PNG });
+      await field('x-tenant').fill('acme');
+      await field('id 1').fill('5');
+      await dialog().getByText('As curl', { exact: true }).waitFor();
+      await click('Send');
+      await sees(`{"size":${PNG.length},"tenant":"acme","items":1}`, dialog());
+      expect(await dialog().textContent()).toContain(`-H 'x-tenant: acme'`);
     });
   });
 });

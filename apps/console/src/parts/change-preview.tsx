@@ -39,7 +39,13 @@ function Difference({ path, before, after }: NonNullable<Preview['differences']>
 }
 
 /** Wider access comes first. The keyboard can reach the box, since it scrolls when it is long. */
-export function ChangePreview({ widens, warnings = [], effects = [], differences, children }: Preview & { children?: ReactNode }) {
+export function ChangePreview({
+  widens,
+  warnings = [],
+  effects = [],
+  differences,
+  children,
+}: Preview & { children?: ReactNode }) {
   const more = (differences?.length ?? 0) - MOST_LINES;
   return (
     <Stack component="section" aria-label="What this change does" className="preview" gap={6} tabIndex={0}>
@@ -54,7 +60,7 @@ export function ChangePreview({ widens, warnings = [], effects = [], differences
         {more > 0 && <li>And {more} more.</li>}
         {differences?.length === 0 && <li>Nothing differs from what is stored.</li>}
       </ul>
-{children}
+      {children}
     </Stack>
   );
 }

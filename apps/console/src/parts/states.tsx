@@ -40,7 +40,9 @@ export const Notice = ({ tone, children }: { tone: Tone; children: ReactNode }) 
 );
 
 /** As a `ref`, for what comes in answer to a button and may be drawn out of sight. */
-export const bringIntoView = (element: HTMLElement | null): void => void element?.scrollIntoView({ block: 'nearest' });
+export function bringIntoView(element: HTMLElement | null): void {
+  element?.scrollIntoView({ block: 'nearest' });
+}
 
 export const Empty = ({ children }: { children: ReactNode }) => <div className="empty">{children}</div>;
 

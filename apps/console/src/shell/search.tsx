@@ -64,9 +64,7 @@ function named(text: string, definitions: Definition[], roles: Role[]): Result[]
     const isItsUrl =
       (one.kind === 'API' && `${wanted}/`.includes(`/ws/${title}/`)) ||
       (one.kind === 'service' && detail.startsWith('http') && wanted.startsWith(detail));
-    return isExact || isItsUrl || title.includes(wanted)
-      ? { ...one, isExact }
-      : [];
+    return isExact || isItsUrl || title.includes(wanted) ? { ...one, isExact } : [];
   });
 }
 

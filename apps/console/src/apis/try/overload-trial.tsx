@@ -157,7 +157,12 @@ export function OverloadTrial(props: Props) {
           onChange={changeView}
         />
       )}
-      {shown && !shown.rows && <><AnswerView of={shown.answer} /><div ref={bringIntoView} /></>}
+      {shown && !shown.rows && (
+        <>
+          <AnswerView of={shown.answer} />
+          <div ref={bringIntoView} />
+        </>
+      )}
       {isGet && overload.hasFormats && <ExcelLinks urlIn={urlIn} feed={form.feed} />}
       {shown?.rows && (
         <details className="card">
