@@ -10,7 +10,11 @@ export const SLOW_TESTS = [
   'test/shipping/{consumers,guards,replay,workflow}.test.ts',
   // Browsers
   'test/console/{access,apis,empty,jobs,overview,people}.test.ts',
+  'test/console/{own-jobs,runs}.test.ts',
+  'test/console/{documentation,editing,finding,try-it}.test.ts',
   'test/publishing/browsers.test.ts',
+  // Servers in several roles, and host applications
+  'test/jobs/{following,mounted-page}.test.ts',
   // LibreOffice
   'test/publishing/spreadsheets.test.ts',
   // Real providers and proxies

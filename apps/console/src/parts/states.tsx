@@ -27,11 +27,22 @@ export function HttpStatus({ code }: { code: number | null }) {
   return <StatusWord of={String(code)} tone={code >= 500 ? 'bad' : code >= 400 ? 'wary' : 'good'} />;
 }
 
+export const SaveState = ({ isEdited, isSaved }: { isEdited: boolean; isSaved: boolean }) => (
+  <span role="status">
+    {isEdited ? <StatusWord of="Not saved yet" /> : isSaved && <StatusWord of="Saved" tone="good" />}
+  </span>
+);
+
 export const Notice = ({ tone, children }: { tone: Tone; children: ReactNode }) => (
   <div className={`notice ${tone}`} role={tone === 'bad' ? 'alert' : 'status'}>
     {children}
   </div>
 );
+
+/** As a `ref`, for what comes in answer to a button and may be drawn out of sight. */
+export function bringIntoView(element: HTMLElement | null): void {
+  element?.scrollIntoView({ block: 'nearest' });
+}
 
 export const Empty = ({ children }: { children: ReactNode }) => <div className="empty">{children}</div>;
 
