@@ -7,6 +7,9 @@ import type { ApiDefinition } from '../../definition/api.js';
 
 type Requirement = Record<string, string[]>;
 
+export const clientSchemesOf = (api: ApiDefinition, server: ServerFacts): Record<string, object> =>
+  Object.fromEntries(MECHANISMS.flatMap((one) => Object.entries(one.securitySchemes(api, server))));
+
 /** Each way to be let in, for the operations of one document. */
 export class Security {
   /** The schemes that an operation has named. */
@@ -17,7 +20,7 @@ export class Security {
   constructor(api: ApiDefinition, server: ServerFacts) {
     const description = `Set by signing in at ${server.publicUrl}/auth/login. A browser sends it by itself.`;
     this.fixed = {
-      ...Object.fromEntries(MECHANISMS.flatMap((one) => Object.entries(one.securitySchemes(api, server)))),
+      ...clientSchemesOf(api, server),
       session: { type: 'apiKey', in: 'cookie', name: server.sessionCookie, description },
     };
   }

@@ -7,6 +7,7 @@ import type { Sender } from '../../auth/sender.js';
 import { admits } from '../../definition/access.js';
 import { OWN_PATHS } from '../../definition/rules.js';
 import { describeVersion, serverFactsOf } from '../../describe/openapi/document.js';
+import { clientSchemesOf } from '../../describe/openapi/security.js';
 import { Operations } from '../../describe/operations.js';
 import { RequestRecord } from '../../execution/request-record.js';
 import { jsonResponse, type PublishedResponse } from '../../http/response.js';
@@ -53,7 +54,10 @@ export class Documentation {
   /** The ways in which a visitor may come to see more. They name no provider and no audience. */
   private schemesOf({ api, callers: { clients, knownTokens } }: PublishedVersion): Record<string, object> {
     const token = { type: 'http', scheme: 'bearer', description: "An identity provider's access token." };
-    return { ...(clients?.length && this.clients.securitySchemes(api)), ...(knownTokens && { token }) };
+    return {
+      ...(clients?.length && clientSchemesOf(api.definition, serverFactsOf(this.config))),
+      ...(knownTokens && { token }),
+    };
   }
 
   /** Made anew each time, from the signatures as they are now. What a pattern publishes is shown only to its callers. */
