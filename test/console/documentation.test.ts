@@ -6,7 +6,7 @@ const SQL = {
   postgres: `
     CREATE SCHEMA shop; CREATE SCHEMA partner;
     CREATE TYPE shop.line AS (product int, quantity smallint);
-    CREATE FUNCTION shop.place(customer int, code varchar(2), due date, lines shop.line[], wait interval, rebate int DEFAULT NULL, copies int DEFAULT 2,
+    CREATE FUNCTION shop.place(customer int, code varchar(2), due date, lines shop.line[], wait interval, rebate int DEFAULT NULL, copies int DEFAULT 2, tags int[] DEFAULT NULL,
       OUT id bigint, OUT total int) LANGUAGE sql AS $$ SELECT 9007199254740993, customer * copies - 1 + coalesce(rebate, 0) + lines[1].quantity $$;
     CREATE FUNCTION shop.page(number int, lines shop.line[] DEFAULT NULL, size int DEFAULT NULL, OUT first int) STABLE
       RETURN (number - 1) * coalesce(size, 10) + coalesce(lines[1].quantity, 0);

@@ -3,7 +3,19 @@ import { expect, test } from 'vitest';
 import { scimClient, tokenOf } from '../scim/support.js';
 import { onEachEngine } from '../support/engines.js';
 import { signedInUser } from '../support/signed-in.js';
-import { base, click, dialog, follow, input, inspect, inTheConsole, open, page, sees } from './browsing.js';
+import {
+  base,
+  click,
+  dialog,
+  follow,
+  input,
+  inspect,
+  inTheConsole,
+  open,
+  page,
+  saved,
+  sees,
+} from './browsing.js';
 
 onEachEngine('the console', (engine) => {
   inTheConsole(engine, 'for people and their changes', (site) => {
@@ -159,7 +171,7 @@ onEachEngine('the console', (engine) => {
       await follow('clerk');
       await input('Role').selectOption('Operator');
       await click('Save');
-      await sees('Saved');
+      await saved();
 
       const theirs = await site.browser.newPage({ extraHTTPHeaders: clerk.headers });
       await theirs.goto(`${base}/console`);

@@ -40,7 +40,7 @@ const SQL = {
     `CREATE PROCEDURE app.logo AS SELECT CAST(0x${PNG.toString('hex')} AS varbinary(max)) AS Content, 'image/png' AS ContentType, 'logo.png' AS FileName`,
     'CREATE TYPE app.ids AS TABLE (id int)',
     `CREATE PROCEDURE app.since @at datetimeoffset, @big bigint, @ids app.ids READONLY AS
-      SELECT CONVERT(varchar(5), CAST(SWITCHOFFSET(@at, '+00:00') AS datetime2), 108) AS utc, @big AS same, (SELECT SUM(id) FROM @ids) AS total`,
+      SELECT CASE WHEN @at = CAST('2024-07-01 10:30:00 +00:00' AS datetimeoffset) THEN '10:30' END AS utc, @big AS same, (SELECT SUM(id) FROM @ids) AS total`,
     'CREATE TABLE app.order_rows (id int, [customer name] nvarchar(50), total decimal(20, 2), placed date, paid bit)',
     `DECLARE @n int = 1; WHILE @n <= 60 BEGIN
       INSERT app.order_rows VALUES (@n, CASE @n % 3 WHEN 0 THEN N'Åsa Ek' WHEN 1 THEN N'O''Brien & Sons' ELSE N'<b>Bold</b>' END,

@@ -1,5 +1,9 @@
 import { type Field, ownedByContract, type Procedure } from '#procedures';
-import { contractColumnsAmong, selectsContractColumn } from '../contracts/reserved/result-sets.js';
+import {
+  contractColumnsAmong,
+  selectsContractColumn,
+  selectsData,
+} from '../contracts/reserved/result-sets.js';
 import type { ContractName } from '../definition/contract-rules.js';
 import { OWNED_NAMES } from '../definition/reserved-names.js';
 
@@ -22,6 +26,6 @@ export function suitedContract(
     return owned !== undefined && !ORDINARY_NAMES.includes(owned);
   });
   if (!readsRequest) return { contract: 'plain' };
-  const hasData = !procedure.isVoid && firstSet.length > 0;
+  const hasData = !procedure.isVoid && (firstSet.length > 0 || selects.some(selectsData));
   return { contract: 'reserved', ...(hasData && { response: 'rows' }) };
 }

@@ -59,11 +59,11 @@ export function jsonBodyOf(specs: ValueSpec[], values: Record<string, unknown>):
   return JSON.stringify(Object.fromEntries(entries), null, 2);
 }
 
-/** The plain contract reads one text that begins with a bracket as the whole list, and has no other way to say none. */
+/** The plain contract needs JSON for an empty list, for rows of one column, and for a text that looks like JSON. */
 function textsOf({ isJson, in: place }: Argument, value: unknown, isPlain: boolean): string[] {
   if (value === undefined) return [];
   const texts = textsOfValue(value);
-  const isUnclear = isPlain && (texts.length === 0 || (texts.length === 1 && texts[0]?.startsWith('[')));
+  const isUnclear = isPlain && (texts.length === 0 || texts.some((text) => /^[[{]/.test(text)));
   return isJson || (Array.isArray(value) && (place !== 'query' || isUnclear))
     ? [JSON.stringify(value)]
     : texts;

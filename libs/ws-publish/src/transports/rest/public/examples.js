@@ -30,6 +30,10 @@ function textOf({ format, contentEncoding, description = '', maxLength }) {
   return BY_FORMAT[format] ?? native ?? 'text'.slice(0, maxLength);
 }
 
+/** A row of one column may be given as its value alone, which is the only form that a URL takes. */
+const itemOf = ({ items = {} }) =>
+  items.anyOf?.find(({ type }) => type && type !== 'object' && type !== 'null') ?? items;
+
 class Examples {
   constructor(schemas) {
     this.schemas = schemas;
@@ -54,8 +58,7 @@ class Examples {
       return Math.min(Math.max(1, schema.minimum ?? 1), schema.maximum ?? Infinity);
     if (type === 'boolean') return false;
     if (type === 'string') return schema.pattern || schema.minLength ? undefined : textOf(schema);
-    if (type === 'array')
-      return [this.of(schema.items ?? {}, depth + 1)].filter((item) => item !== undefined);
+    if (type === 'array') return [this.of(itemOf(schema), depth + 1)].filter((item) => item !== undefined);
     return this.ofObject(schema, depth);
   }
 
@@ -77,11 +80,18 @@ class Examples {
     else parameter.example = example;
   }
 
+  /** Swagger UI parses the input of a list or an object as JSON, and so cannot have it empty. */
+  blankOf(property) {
+    const { type, default: usual } = this.resolve(property);
+    const [first] = [type].flat();
+    return usual ?? (first === 'array' ? [] : first === 'object' ? this.of(property) : '');
+  }
+
   /** A form has an input for each property, which is filled from that property's own schema. */
   addToForm(content) {
     const { properties = {}, required = [], ...schema } = this.resolve(content.schema);
     const filled = Object.entries(properties).map(([name, property]) => {
-      const example = required.includes(name) ? this.of(property) : (property.default ?? '');
+      const example = required.includes(name) ? this.of(property) : this.blankOf(property);
       return [
         name,
         { ...property, ...(example !== undefined && { examples: property.examples ?? [example] }) },
