@@ -2,7 +2,7 @@ import { BASE_PATH, route } from '../../api/client.js';
 import type { ResponseOf } from '../../api/types.js';
 import { isRecord } from '../../definitions/paths.js';
 import type { RawBody } from '../../parts/raw-body.js';
-import { type Components, specOfSchema, specsOfSchema } from '../../parts/values/from-schema.js';
+import { specOfSchema, specsOfSchema } from '../../parts/values/from-schema.js';
 import { textsOfValue } from '../../parts/values/read.js';
 import type { ValueSpec } from '../../parts/values/types.js';
 
@@ -34,7 +34,7 @@ const FILE = fieldOf('file', 'body');
 
 export const urlSpecsOf = ({ schemas }: RequestForm, overload: Overload): ValueSpec[] =>
   overload.arguments.map((argument) => ({
-    ...specOfSchema(argument, schemas as Components),
+    ...specOfSchema(argument, schemas),
     name: fieldOf(argument.in, argument.name),
     label: argument.name,
     nullable: false,
@@ -45,7 +45,7 @@ export const urlSpecsOf = ({ schemas }: RequestForm, overload: Overload): ValueS
 export function bodySpecsOf({ schemas }: RequestForm, { body }: Overload): ValueSpec[] {
   if (body?.schema.format === 'binary') return [{ name: FILE, label: 'Body', type: { kind: 'binary' } }];
   if (!body?.contentType.endsWith('json')) return [];
-  return specsOfSchema(body.schema, schemas as Components).map((spec) => ({
+  return specsOfSchema(body.schema, schemas).map((spec) => ({
     ...spec,
     name: fieldOf('body', spec.name),
     label: spec.name,

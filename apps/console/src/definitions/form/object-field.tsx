@@ -88,6 +88,8 @@ export function ObjectField({ Inner, ...props }: ContainerProps) {
           <div className="whole">
             <Menu
               position="bottom-start"
+              // In a portal, the menu would stand outside the landmarks of the page.
+              withinPortal={false}
               // A field above may grow late and push the button out of the window.
               hideDetached={false}
               withInitialFocusPlaceholder={false}
