@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
-import { beforeAll, expect, test } from 'vitest';
+import { beforeAll, expect, onTestFinished, test } from 'vitest';
+import { startMock } from '../jobs/support.js';
 import { onEachEngine } from '../support/engines.js';
 import { base, click, dialog, edit, input, inspect, inTheConsole, page, sees } from './browsing.js';
 import { useRegistry } from './fixtures.js';
@@ -185,6 +186,32 @@ onEachEngine('the console', (engine) => {
         await sees('"same":5,"total":7}', dialog());
       },
     );
+
+    test("a service's image is shown too, unless it holds the service's key", async () => {
+      const mock = await startMock();
+      onTestFinished(() => mock.close());
+      await site.define('credentials/art', { type: 'token', token: 'the-key-to-the-art' });
+      await site.define('services/art', {
+        baseUrl: mock.url,
+        auth: { type: 'bearer', credentials: 'art' },
+        methods: { logo: { path: '/logo' } },
+      });
+      mock.routes.logo = () => ({ headers: { 'content-type': 'image/png' }, bytes: PNG });
+      await edit('services', 'art');
+      await click('Try it');
+      await click('Send');
+      const image = dialog().getByRole('img', { name: 'The answer' });
+      await expect.poll(() => image.evaluate((shown) => shown.naturalWidth)).toBe(40);
+      await inspect('try-service-image');
+
+      mock.routes.logo = ({ headers }) => ({
+        headers: { 'content-type': 'image/svg+xml' },
+        body: `<svg><text>${headers.authorization}</text></svg>`,
+      });
+      await click('Send');
+      await sees('<text>Bearer ********', dialog());
+      expect(await image.count()).toBe(0);
+    });
 
     test("a service's method is sent its lists, needs its path's values, and is not sent once it has changed", async () => {
       const service = (path) => ({ baseUrl: registry.url, methods: { owners: { path } } });

@@ -38,7 +38,11 @@ export class ServicesController {
 
   @Operation('POST', '/api/admin/services/:name/trials', {
     summary: 'Send one real request to a method, with no procedure',
-    response: z.object({ exchanges: z.array(exchange), error: nullableText }),
+    response: z.object({
+      exchanges: z.array(exchange),
+      error: nullableText,
+      image: z.string().optional().describe('The reply as a data URL, if it is an image of up to 10 MiB.'),
+    }),
   })
   async tryMethod(@Param('name') name: string, @ValidBody(trialRequest) { revision, ...body }: TrialRequest) {
     if (

@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { parseJson } from '#procedures';
-import { Definitions } from '#definitions';
+import { Definitions, type Masker } from '#definitions';
 import { Cancellation } from '../client/cancellation.js';
 import { Delivery } from '../client/delivery.js';
 import type { PlannedRequest } from '../client/planned-request.js';
@@ -10,10 +10,12 @@ import type { ServiceMethod } from '../client/service-method.js';
 import { UnreadableDefinition } from '../definitions/find-definition.js';
 import { CallFailure, RequestError } from '../formats/errors.js';
 import { FORM_TYPE } from '../formats/form.js';
+import type { Reply } from '../formats/reply.js';
 import { fillHeaders } from '../formats/request-body.js';
 import { fillTemplate } from '../formats/url.js';
 import { describeExchange } from '../log/describe-exchange.js';
 
+const LARGEST_IMAGE = 10 * 2 ** 20;
 const TIMEOUT_MS = 30_000;
 /** For a token, a WSDL or a turn under the rate limit. */
 const LONGEST_WAIT_MS = 120_000;
@@ -55,6 +57,17 @@ function draftOf(
   };
 }
 
+/** As a data URL. An image cannot be masked, so one that holds a secret is left out. */
+function imageOf({ headers, body }: Reply, { secrets }: Masker): string | undefined {
+  const type = /^image\/[\w.+-]+/i.exec(headers['content-type'] ?? '')?.[0];
+  const isShown =
+    type &&
+    body.length > 0 &&
+    body.length <= LARGEST_IMAGE &&
+    !secrets.some((secret) => body.includes(secret));
+  return isShown ? `data:${type};base64,${body.toString('base64')}` : undefined;
+}
+
 /** Sends one request as a run would, but with a person's values instead of a procedure's, and only once. */
 @Injectable()
 export class MethodTrial {
@@ -71,14 +84,14 @@ export class MethodTrial {
       const service = this.services.get(trial.service);
       const method = { ...service.method(trial.method), retry: undefined };
       const about = { service: service.name, method, requestId: '', masker: method.newMasker() };
-      await new Delivery(service, method, draftOf(service, method, trial), {
+      const reply = await new Delivery(service, method, draftOf(service, method, trial), {
         timeoutMs: Math.min(method.timeout ?? TIMEOUT_MS, TIMEOUT_MS),
         masker: about.masker,
         waitSignal,
         retryOnOutage: (work) => work(),
         onExchange: (exchange) => exchanges.push(describeExchange(about, exchange, true)),
       }).send();
-      return { exchanges, error: null };
+      return { exchanges, error: null, image: imageOf(reply, about.masker) };
     } catch (error) {
       if (
         error instanceof CallFailure ||

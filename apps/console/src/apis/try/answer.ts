@@ -13,7 +13,7 @@ export interface Answer {
   exchange: Exchange;
   /** The whole body, if it is text. */
   text?: string;
-  /** As a data URL, which the page's policy allows, and in which an SVG runs no script. */
+  /** As a data URL. */
   image?: string;
   /** Set unless the whole body is shown as text, and is no attachment. */
   file?: { name: string; content: Blob };

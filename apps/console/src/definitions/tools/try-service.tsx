@@ -1,6 +1,7 @@
 import { useState } from 'react';
 import { route, send } from '../../api/client.js';
 import type { Definition, Exchange, Path } from '../../api/types.js';
+import { AnswerImage } from '../../parts/answer-image.js';
 import { ExchangeView } from '../../parts/exchange.js';
 import { SubmitRow } from '../../parts/feedback.js';
 import { Form } from '../../parts/form.js';
@@ -58,7 +59,7 @@ export function TryService({ service, path }: { service: Definition; path: Path 
   const trial = useSubmit({
     isReadOnly: true,
     act: (given: Record<string, unknown>) =>
-      send<{ exchanges: Exchange[]; error: string | null }>(
+      send<{ exchanges: Exchange[]; error: string | null; image?: string }>(
         'POST',
         route`/api/admin/services/${name}/trials`,
         {
@@ -75,7 +76,7 @@ export function TryService({ service, path }: { service: Definition; path: Path 
     else trial.reset();
   }
 
-  const { exchanges = [], error } = trial.result ?? {};
+  const { exchanges = [], error, image } = trial.result ?? {};
   return (
     <Form submit={submit}>
       <ValueFields of={values} className="fields" />
@@ -87,6 +88,7 @@ export function TryService({ service, path }: { service: Definition; path: Path 
       {exchanges.map((exchange, at) => (
         <ExchangeView key={at} of={exchange} />
       ))}
+      {image && <AnswerImage src={image} />}
       {exchanges.length > 0 && <div ref={bringIntoView} />}
     </Form>
   );
