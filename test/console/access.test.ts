@@ -123,7 +123,13 @@ onEachEngine('the console', (engine) => {
       await partner.getByText('With options').click();
       expect(await input('From', partner).inputValue()).toBe('claim.partner');
       expect(await input('Equals').inputValue()).toBe('gold');
+      await input('scp').evaluate((field) => field.scrollIntoView({ block: 'end' }));
       await input('scp').press('Backspace');
+      // The preview grows upwards from Save, and must not hide the field that is being typed in.
+      const bar = page.getByRole('region', { name: 'Saving' });
+      await sees('Access widens:', bar);
+      const gap = async () => (await bar.boundingBox()).y - (await input('scp').boundingBox()).y;
+      await expect.poll(gap).toBeGreaterThan(10);
       await inspect('long-forms');
       await click('Save');
       await goOn();

@@ -188,7 +188,7 @@ onEachEngine('the console', (engine) => {
       await goOn('Publish');
       await sees(`${count - 1} of ${count - 1} methods`);
       await inspect('api');
-      await input('Path or routine').fill(`_${count - 1}`);
+      await input('Path, routine or caller').fill(`_${count - 1}`);
       await sees(`1 of ${count - 1} methods`);
       await goTo('customer_1');
       if (count > 10) await inspect('search');

@@ -65,10 +65,10 @@ onEachEngine('the console', (engine) => {
 
       await goTo(`GET ${base}/ws/shop/v1/prices/17?utm=${'x'.repeat(500)}`);
       await heading('shop');
-      expect([await input('Version').inputValue(), await input('Path or routine').inputValue()]).toEqual([
-        'v1',
-        'get-price',
-      ]);
+      expect([
+        await input('Version').inputValue(),
+        await input('Path, routine or caller').inputValue(),
+      ]).toEqual(['v1', 'get-price']);
       await goTo('https://api.example.com/ws/shop/v2/prices/17');
       await page.getByRole('link', { name: 'reprice' }).waitFor();
       await inspect('search-url');
@@ -98,7 +98,7 @@ onEachEngine('the console', (engine) => {
       expect(await callers.evaluate((cell) => cell.scrollWidth <= cell.clientWidth)).toBe(true);
       await sees('everyone', page.getByRole('row', { name: /^GET/ }));
       await inspect('api-callers');
-      await input('Path or routine').fill('northwind');
+      await input('Path, routine or caller').fill('northwind');
       await sees('1 of 2 methods');
     });
 

@@ -87,7 +87,7 @@ describe('a separate Nest application', () => {
   test('can require the package, which exports this and no more', async () => {
     const code = "console.log(Object.keys(require('procgate')).join(' '))";
     expect((await start(process.execPath, ['-e', code], { cwd: project }).exited).stdout).toBe(
-      'CurrentUser ProcgateAuthModule ProcgateCallModule ProcgateGuard ProcgateModule ProcgatePublishModule ProcgateScimModule ProcgateUsers SignedIn\n',
+      'CurrentUser ProcgateAuthModule ProcgateCallModule ProcgateGuard ProcgateJobsPageModule ProcgateModule ProcgatePublishModule ProcgateScimModule ProcgateUsers SignedIn\n',
     );
   });
 

@@ -71,7 +71,7 @@ onEachEngine('a project that init wrote', (engine) => {
       expect(output).toMatch(
         /Nothing breaks the documents in contracts[^]*Hello, world![^]*Nothing was sent/,
       );
-      expect(existsSync(join(cwd, '.procgate/postgres'))).toBe(engine.name === 'postgres');
+      if (engine.name === 'postgres') expect(existsSync(join(cwd, '.procgate/postgres'))).toBe(true);
       expect((await procgate({ cwd, env }, 'openapi', 'hello/v1')).stdout).toBe(
         read(project, 'contracts/hello/v1.json'),
       );

@@ -72,8 +72,7 @@ function Methods({ api, methods, versions }: { api: string; methods: Method[]; v
         />
         <TextInput
           type="search"
-          label="Path or routine"
-          placeholder="Or a caller"
+          label="Path, routine or caller"
           value={filter}
           onChange={({ currentTarget: { value } }) => show({ version, filter: value })}
         />

@@ -11,6 +11,7 @@ import { Hint, Page } from '../parts/page.js';
 import { Failure, Loaded, SaveState } from '../parts/states.js';
 import { useDraft } from '../parts/draft.js';
 import { useSubmit } from '../parts/submit.js';
+import { keepFieldUncovered } from '../parts/uncovered-field.js';
 import { useUnsavedGuard, withoutAsking } from '../parts/unsaved.js';
 import { EditorActions } from './editor-actions.js';
 import { EditingContext } from './form/editing.js';
@@ -127,7 +128,7 @@ function Editor({ section, about, schema, stored, failure, onCreated }: Props) {
             parent=""
             label={schema.type === 'string' ? 'Value' : ''}
           />
-          <section className="actions group" aria-label="Saving">
+          <section className="actions group" aria-label="Saving" ref={keepFieldUncovered}>
             {draft.isEdited && name && (
               <LivePreview
                 section={section}

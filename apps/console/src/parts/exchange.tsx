@@ -14,7 +14,7 @@ function Message({ headers, body }: { headers: Record<string, string>; body: str
   return (
     <>
       {lines.length > 0 && <Block>{lines.join('\n')}</Block>}
-      {body && <Block>{isGarbled(headers, body) ? '(not text, and not shown)' : body}</Block>}
+      {body && <Block>{isGarbled(headers, body) ? '(not text)' : body}</Block>}
     </>
   );
 }

@@ -10,7 +10,7 @@ export class Addresses {
 
   constructor(service: ServiceClient) {
     const base = (this.base = service.definition.baseUrl ? service.baseUrl() : undefined);
-    const addresses = base
+    const addresses: Record<string, string> = base
       ? { '{{baseUrl}}': base.origin + base.pathname.replace(/\/+$/, ''), '{{origin}}': base.origin }
       : {};
     this.known = Object.entries(addresses).map(([placeholder, address]) => ({
