@@ -77,6 +77,57 @@ onEachEngine('the page at /jobs', (engine) => {
       await inspect('own-job');
     });
 
+    test('a start whose answer is lost is repeated as the same run, and a form that is filled in asks before it is left', async () => {
+      await visit('?job=sales');
+      await page.evaluate(() => navigator.clipboard.writeText('North\nand South'));
+      await input('Sales region').press('Control+V');
+      await expect.poll(() => input('Sales region').inputValue()).toBe('North\nand South');
+      const asked = page
+        .waitForEvent('dialog')
+        .then((question) => question.dismiss().then(() => question.message()));
+      await follow('‹ All jobs');
+      expect(await asked).toBe('Leave without saving?');
+
+      const lose = (route) => route.fetch().then(() => route.abort('internetdisconnected'));
+      await page.route('**/api/jobs/sales/runs*', lose, { times: 1 });
+      await click('Start');
+      await sees('this may not have been done');
+      await click('Start');
+      await sees('succeeded', region('State'));
+      const { items } = await desk.ask('GET', '/api/runs', undefined, clerk);
+      expect(items.map(({ parameters }) => parameters)).toEqual([{ Region: 'North\nand South' }]);
+      const [brief] = (await desk.ask('GET', '/api/runs?brief=true', undefined, clerk)).items;
+      expect([brief.id, brief.parameters, brief.result]).toEqual([items[0].id, undefined, undefined]);
+    });
+
+    test("a required list that is left blank starts nothing, and a routine's text default is not told", async () => {
+      await site.db.script({
+        postgres: `CREATE FUNCTION desk.keep("Ids" bigint[], "Note" text = 'internal', "Api_Key" text = 'sk-1') RETURNS int RETURN cardinality("Ids")`,
+        mssql: `CREATE PROCEDURE desk.keep @Ids desk.IdList READONLY, @Note varchar(9) = 'internal', @Api_Key varchar(9) = 'sk-1' AS SELECT COUNT(*) AS n FROM @Ids`,
+      });
+      await site.define('jobs/keep', {
+        mode: 'routine',
+        procedure: 'desk.keep',
+        functions: ['Clerk'],
+        parameters: { Ids: { required: true } },
+      });
+      const defaultsFor = async (user?) =>
+        (await desk.ask('GET', '/api/jobs/keep', undefined, user)).parameters.flatMap(
+          ({ procedureDefault }) => procedureDefault ?? [],
+        );
+      expect([await defaultsFor(clerk), await defaultsFor()]).toEqual([[], ['internal']]);
+
+      await visit('?job=keep');
+      await click('Start');
+      await sees('Ids is required.');
+      await inspect('own-required-list');
+      expect(await desk.runsOf('keep')).toEqual([]);
+      await page.getByLabel('Empty list for Ids').check();
+      await click('Start');
+      await sees('succeeded', region('State'));
+      expect(await desk.runsOf('keep')).toMatchObject([{ parameters: { Ids: [] } }]);
+    });
+
     test('a run shows its progress and message, can be cancelled, and is among the earlier runs', async () => {
       const answer = holdPosts(desk.mock);
       await visit('?job=remind');

@@ -3,6 +3,7 @@ import { csvOf } from '../../apps/console/src/jobs/csv.js';
 import { tablesOf } from '../../apps/console/src/jobs/result-tables.js';
 import { specsOfSchema } from '../../apps/console/src/parts/values/from-schema.js';
 import { readDrafts, textsOfValue } from '../../apps/console/src/parts/values/read.js';
+import { EMPTY_LIST } from '../../apps/console/src/parts/values/types.js';
 
 describe("the console's fields", () => {
   const read = (kind, text) => readDrafts([{ name: 'a', type: { kind } }], { a: text });
@@ -43,7 +44,8 @@ describe("the console's fields", () => {
       { required: false, nullable: true, type: { kind: 'datetimeoffset' } },
       { nullable: true, type: { kind: 'row' } },
     ]);
-    expect(JSON.stringify(readDrafts(specs, {}).values)).toBe('{"ids":[]}');
+    expect([...readDrafts(specs, { ids: [''] }).problems.values()]).toEqual(['ids is required.']);
+    expect(JSON.stringify(readDrafts(specs, { ids: EMPTY_LIST }).values)).toBe('{"ids":[]}');
     expect(JSON.stringify(readDrafts(specs, { ids: ['', '2'], next: null }).values)).toBe(
       '{"ids":[2],"next":null}',
     );

@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { SAVED_FORMS } from '../cli/saved-forms.js';
@@ -291,6 +291,10 @@ onEachEngine('check --against', (engine) => {
 
     test('writing the documents anew says what that accepts, and removes those of versions that are gone', async () => {
       site.write('contracts/notes.txt', 'kept');
+      const copy = site.write(
+        'contracts/copy.json',
+        readFileSync(join(site.folder, 'contracts/shop/v1.json')),
+      );
       const { code, stdout, stderr } = await site.run(['openapi', '--out', 'contracts']);
       expect([code, stdout]).toEqual([
         0,
@@ -299,7 +303,8 @@ onEachEngine('check --against', (engine) => {
       expect(stderr).toMatch(
         /^Breaking: feed\/v0[^]+\nWarning: check --against will no longer report these\.\n$/,
       );
-      expect(readdirSync(join(site.folder, 'contracts'))).toContain('notes.txt');
+      expect(readdirSync(join(site.folder, 'contracts'))).toEqual(['copy.json', 'feed', 'notes.txt', 'shop']);
+      rmSync(copy);
       expect((await site.run(['check', '--against', 'contracts'])).stdout).not.toMatch(
         /^(Breaking|Added|Changed)/m,
       );

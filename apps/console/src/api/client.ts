@@ -63,8 +63,13 @@ function headersFor(method: string, path: string): Record<string, string> {
   return { 'Content-Type': 'application/json', ...(isBackground && { 'X-Procgate-Background': 'true' }) };
 }
 
-export async function send<Result = void>(method: string, path: string, body?: unknown): Promise<Result> {
-  const init = { method, headers: headersFor(method, path), body: JSON.stringify(body) };
+export async function send<Result = void>(
+  method: string,
+  path: string,
+  body?: unknown,
+  headers?: Record<string, string>,
+): Promise<Result> {
+  const init = { method, headers: { ...headersFor(method, path), ...headers }, body: JSON.stringify(body) };
   const unanswered = () => Promise.reject(noAnswer(method));
   const response = await fetch(BASE_PATH + path, init).catch(unanswered);
   const text = await response.text().catch(unanswered);

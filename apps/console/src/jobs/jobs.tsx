@@ -6,13 +6,12 @@ import type { List } from '../api/types.js';
 import { JobAccess } from '../definitions/access.js';
 import { editHref } from '../definitions/sections.js';
 import { LinkButton } from '../parts/buttons.js';
-import { Time } from '../parts/format.js';
+import { formatPeriod, Time } from '../parts/format.js';
 import { Facts, Page, Panel } from '../parts/page.js';
 import { Failure, Loaded, Notice, StatusWord } from '../parts/states.js';
 import { LoadedTable } from '../parts/table.js';
 import { Marks } from './marks.js';
 import { NewRun } from './new-run.js';
-import { formatPeriod } from './periods.js';
 import { RunChart } from './run-chart.js';
 import { WAITS } from './run-state.js';
 import { jobHref, RunLink, RunTable, useSummary } from './runs.js';
@@ -137,7 +136,7 @@ const Definition = (job: Job) => (
 
 export function JobPage({ name }: { name: string }) {
   const query = useApi<Job>(route`/api/jobs/${name}`);
-  const summary = useSummary().data;
+  const summary = useSummary(name).data;
   const overdueSince = summaryOf(summary, name)?.overdueSince;
   const edit = useIsAdministrator() && <LinkButton label="Edit" href={editHref('jobs', name)} />;
   return (

@@ -1,10 +1,9 @@
 import { route } from '../api/client.js';
 import { useApi } from '../api/hooks.js';
 import type { List } from '../api/types.js';
-import { textsOf } from '../parts/format.js';
+import { formatPeriod, textsOf } from '../parts/format.js';
 import { Hint, Panel } from '../parts/page.js';
 import { LoadedTable } from '../parts/table.js';
-import { formatPeriod } from './periods.js';
 import type { Job } from './types.js';
 
 interface Mark {

@@ -76,7 +76,7 @@ function Chart({ runs }: { runs: Run[] }) {
 }
 
 export function RunChart({ job }: { job: string }) {
-  const path = route`/api/runs?job=${job}&status=succeeded,failed,cancelled&limit=${RUNS_SHOWN}`;
+  const path = route`/api/runs?job=${job}&status=succeeded,failed,cancelled&brief=true&limit=${RUNS_SHOWN}`;
   const { data, error } = useApi<List<Run>>(path);
   if (!error && !data?.items.length) return null;
   return (

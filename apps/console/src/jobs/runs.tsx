@@ -1,5 +1,5 @@
 import { Link } from 'wouter';
-import { route } from '../api/client.js';
+import { route, withQuery } from '../api/client.js';
 import { PACE, useApi, useNames, usePages } from '../api/hooks.js';
 import { type Controls, Filters, PERIOD, useFilters } from '../parts/filters.js';
 import { formatCount, Time } from '../parts/format.js';
@@ -14,7 +14,8 @@ export const jobHref = (name: string) => route`/jobs/${name}`;
 
 export const OPERATOR: Viewer = { isOwnOnly: false, runHref };
 
-export const useSummary = () => useApi<Summary>('/api/runs/summary', PACE.quick);
+export const useSummary = (job?: string) =>
+  useApi<Summary>(withQuery('/api/runs/summary', { job }), PACE.quick);
 
 /** A run goes by the time at which it was started. */
 export const RunLink = ({ run }: { run: BriefRun }) => (
@@ -26,7 +27,7 @@ export const RunLink = ({ run }: { run: BriefRun }) => (
 export function RunTable({ filters }: { filters: Record<string, string | undefined> }) {
   return (
     <PagedTable
-      pages={usePages<Run>('/api/runs', filters, PACE.quick)}
+      pages={usePages<Run>('/api/runs', { ...filters, brief: 'true' }, PACE.quick)}
       empty="No runs."
       wide="Outcome"
       columns={{

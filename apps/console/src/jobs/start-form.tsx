@@ -1,5 +1,5 @@
 import { Text } from '@mantine/core';
-import type { ReactNode } from 'react';
+import { type ReactNode, useRef } from 'react';
 import { Link, useLocation } from 'wouter';
 import { ApiFailure, route, send, withQuery } from '../api/client.js';
 import { SubmitRow } from '../parts/feedback.js';
@@ -7,6 +7,7 @@ import { Form } from '../parts/form.js';
 import { Time } from '../parts/format.js';
 import { Notice } from '../parts/states.js';
 import { useSubmit } from '../parts/submit.js';
+import { useUnsavedGuard, withoutAsking } from '../parts/unsaved.js';
 import type { ValueSpec } from '../parts/values/types.js';
 import { useValues, ValueFields } from '../parts/values/values.js';
 import { ownQuery } from './run-state.js';
@@ -66,17 +67,23 @@ interface Props {
 function ParametersForm({ job, viewer, children, options }: Props) {
   const values = useValues(job.parameters.map((parameter) => specOf(parameter, viewer)));
   const [, navigate] = useLocation();
+  // By body, until a run is known to have begun. A start whose answer was lost can then be repeated, and is one run.
+  const keys = useRef(new Map<string, string>());
   const start = useSubmit({
     act(given: Record<string, unknown>) {
       const path = withQuery(route`/api/jobs/${job.name}/runs`, ownQuery(viewer));
-      return send<Run>('POST', path, { parameters: asParameters(values.specs, given), ...options }).catch(
-        inPlainWords,
-      );
+      const body = { parameters: asParameters(values.specs, given), ...options };
+      const text = JSON.stringify(body);
+      const key = keys.current.get(text) ?? crypto.getRandomValues(new Uint32Array(4)).join('-');
+      keys.current.set(text, key);
+      return send<Run>('POST', path, body, { 'Idempotency-Key': key }).catch(inPlainWords);
     },
     then(run) {
-      if (!run.joined) navigate(viewer.runHref(run.id));
+      keys.current.clear();
+      if (!run.joined) withoutAsking(() => navigate(viewer.runHref(run.id)));
     },
   });
+  useUnsavedGuard(!values.isBlank && !start.result);
   function submit() {
     start.reset();
     const given = values.check();

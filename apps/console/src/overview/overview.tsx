@@ -60,7 +60,7 @@ function Health({ providers = [] }: Partial<Status>) {
 }
 
 function RunsPanel({ title, status, empty }: { title: string; status: string; empty: string }) {
-  const runs = useApi<List<Run>>(`/api/runs?status=${status}&limit=5`, PACE.quick);
+  const runs = useApi<List<Run>>(`/api/runs?status=${status}&brief=true&limit=5`, PACE.quick);
   return (
     <Panel title={title} actions={<Link href={`/runs?status=${status}`}>All</Link>}>
       <LoadedTable

@@ -7,6 +7,7 @@ import { createRoot } from 'react-dom/client';
 import { Router } from 'wouter';
 import { BASE_PATH } from '../api/client.js';
 import { queryClient } from '../api/hooks.js';
+import { useGuardedPath, useGuardedSearch } from '../shell/guarded-location.js';
 import { theme } from '../shell/theme.js';
 import { Frame } from './frame.js';
 
@@ -33,7 +34,7 @@ createRoot(document.getElementById('root') ?? document.body).render(
     withGlobalClasses={false}
   >
     <QueryClientProvider client={queryClient}>
-      <Router base={BASE_PATH}>
+      <Router base={BASE_PATH} hook={useGuardedPath} searchHook={useGuardedSearch}>
         <Frame />
       </Router>
     </QueryClientProvider>

@@ -25,7 +25,11 @@ import { HOME, jobHref, STARTER } from './addresses.js';
 const useJob = (name: string) => useApi<StartableJob>(route`/api/jobs/${name}`);
 
 function OwnRuns({ job }: { job?: string }) {
-  const pages = usePages<Run>('/api/runs', { job, ...ownQuery(STARTER), limit: '10' }, PACE.quick);
+  const pages = usePages<Run>(
+    '/api/runs',
+    { job, ...ownQuery(STARTER), brief: 'true', limit: '10' },
+    PACE.quick,
+  );
   return (
     <Panel title="Your runs">
       <Paged pages={pages}>

@@ -44,11 +44,12 @@ function write(file: string, text: string): void {
   }
 }
 
-/** Replaces the folder's documents, and says which of their promises go with them. Other files there are left alone. */
+/** Replaces the folder's documents, and says which of their promises go with them. Other files, and copies under other names, are left alone. */
 function writeAll(folder: string, documents: WrittenDocument[], wanted: string | undefined): void {
   const replaced = jsonFilesIn(folder).flatMap((file) => {
     const document = tryRead(() => readSavedDocument(file));
-    return document && (wanted ?? documentNameOf(document)) === documentNameOf(document)
+    const name = document ? documentNameOf(document) : '';
+    return document && (wanted ?? name) === name && file === join(folder, `${name}.json`)
       ? { file, document }
       : [];
   });

@@ -12,7 +12,8 @@ export const roleChange = z.strictObject({
   name: nameSchema.optional().describe('The name that it would get. With none, it would be removed.'),
 });
 
-export const roleRemoval = z.strictObject({ version: editedVersion });
+/** Not strict, since this route has always passed over a query. */
+export const roleRemoval = z.object({ version: editedVersion });
 
 export type RoleRemoval = z.output<typeof roleRemoval>;
 export type RoleChange = z.output<typeof roleChange>;

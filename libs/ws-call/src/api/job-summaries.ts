@@ -18,11 +18,12 @@ export class JobSummaries {
     private readonly waitReasons: WaitReasons,
   ) {}
 
-  async get() {
+  async get(only: string | undefined) {
     const deadlines = await this.store.manager.find(JobDeadline);
     const now = await this.store.now();
     const items = [];
     for (const [job, { expectSuccessWithin = Infinity }] of this.definitions.all(jobsKind)) {
+      if ((only ?? job) !== job) continue;
       const latest = await this.latest({ job });
       const isDecided = !latest || latest.status === 'succeeded' || latest.status === 'failed';
       const decided = isDecided ? latest : await this.latest({ job, status: In(['succeeded', 'failed']) });

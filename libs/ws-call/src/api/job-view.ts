@@ -1,4 +1,5 @@
 import { MissingProcedureError } from '#procedures';
+import { Masker } from '#definitions';
 import { wholePlaceholders } from '../definitions/body-template.js';
 import { isSameName, JobMismatch, type JobParameter } from '../definitions/job-plan.js';
 import { isBound, type Job, nextOccurrence } from '../definitions/jobs.js';
@@ -14,7 +15,15 @@ function typeOfParameter({ mode, body }: Job, { name, fills }: JobParameter): Va
   return { kind: documents.some((other) => isSameName(other, name)) ? 'any' : 'text' };
 }
 
-function viewOfParameter(job: Job, parameter: JobParameter) {
+/** A routine's default may be a key or an address. Others than operators are told only of a number or a flag. */
+function defaultOfRoutine({ name, fills }: JobParameter, forOperator: boolean): string | null {
+  const isHarmless = ['integer', 'decimal', 'float', 'boolean'].includes(fills?.type.kind ?? '');
+  return (forOperator || isHarmless) && !new Masker().isSecretName(name)
+    ? (fills?.defaultValue ?? null)
+    : null;
+}
+
+function viewOfParameter(job: Job, parameter: JobParameter, forOperator: boolean) {
   const { name, label, description, required, mustBeGiven, default: usual, fills } = parameter;
   const type = fills?.type;
   const scalar = type?.kind === 'table' || type?.kind === 'array' ? undefined : type;
@@ -30,7 +39,7 @@ function viewOfParameter(job: Job, parameter: JobParameter) {
     choices: scalar?.choices ?? null,
     valueType: typeOfParameter(job, parameter),
     nullable: !required && type !== undefined && type.kind !== 'table',
-    procedureDefault: fills?.defaultValue ?? null,
+    procedureDefault: defaultOfRoutine(parameter, forOperator),
   };
 }
 
@@ -48,7 +57,7 @@ export async function viewOfJob(name: string, job: Job, runs: Runs, forOperator:
   }));
   const parameters = (plan instanceof Error ? listed : plan.parameters)
     .filter((parameter) => !isBound(job, parameter.name))
-    .map((parameter) => viewOfParameter(job, parameter));
+    .map((parameter) => viewOfParameter(job, parameter, forOperator));
   const described = { name, description: job.description ?? null, mode: job.mode, parameters };
   if (!forOperator) return described;
   const {

@@ -11,6 +11,8 @@ import {
   type ResumeQuery,
   runsQuery,
   type RunsQuery,
+  summaryQuery,
+  type SummaryQuery,
   traceQuery,
   type TraceQuery,
 } from './runs.dto.js';
@@ -32,8 +34,8 @@ export class RunsController {
 
   @Get('summary')
   @Requires('OperateJobs')
-  summary() {
-    return this.summaries.get();
+  summary(@ValidQuery(summaryQuery) { job }: SummaryQuery) {
+    return this.summaries.get(job);
   }
 
   @Get(':id')

@@ -52,7 +52,7 @@ export class RunsService {
     @Inject(CONFIG) private readonly config: Config,
   ) {}
 
-  async list(caller: Caller, { job, status, origin, from, to, own, limit, cursor }: RunsQuery) {
+  async list(caller: Caller, { job, status, origin, from, to, own, brief, limit, cursor }: RunsQuery) {
     const open = [...this.definitions.all(jobsKind)]
       .filter(([name, definition]) => mayStart(caller, definition) && (job ?? name) === name)
       .map(([name]) => name);
@@ -68,7 +68,10 @@ export class RunsService {
     const runs = await loadRuns(manager, await findRunNumbers(manager, where, limit + 1));
     const page = toPage(runs, limit, ({ runNumber }) => runNumber);
     const items = await this.viewsOf(caller, page.items.filter(await this.readableBy(caller, own)));
-    return exactJson({ ...page, items });
+    return exactJson({
+      ...page,
+      items: brief ? items.map(({ parameters, result, ...rest }) => rest) : items,
+    });
   }
 
   async get(caller: Caller, id: string, query: RunQuery, stopsWaiting: () => boolean) {

@@ -120,7 +120,6 @@ export function OverloadTrial(props: Props) {
   }
   /** Only a GET is sent again unasked, since any other verb may change something each time. */
   function changeView(next: View) {
-    if (trial.isPending) return;
     setView(next);
     if (isGet && shown) trial.start({ request: shown.request, view: next });
   }

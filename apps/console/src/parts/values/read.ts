@@ -4,6 +4,7 @@ import { ExactNumber, exactNumberOf } from './exact-number.js';
 import {
   type Draft,
   type Drafts,
+  EMPTY_LIST,
   type Problems,
   type ScalarKind,
   Unfinished,
@@ -59,7 +60,7 @@ const READERS: Record<ScalarKind, (text: string) => unknown> = {
 
 export function isBlank(draft: Draft): boolean {
   if (draft === undefined || draft === '') return true;
-  if (draft === null || typeof draft === 'string' || draft instanceof Unfinished) return false;
+  if (draft === null || typeof draft !== 'object' || draft instanceof Unfinished) return false;
   return Object.values(draft).every(isBlank);
 }
 
@@ -85,14 +86,15 @@ class Reader {
   private field({ name, label = name, type, required }: ValueSpec, draft: Draft, place: string): unknown {
     if (!isBlank(draft)) return this.value(label, type, draft, place);
     if (!required) return undefined;
-    if (type.kind === 'list') return [];
-    if (type.kind === 'row') return this.row(type.fields, {}, place);
+    if (type.kind === 'row' && type.fields.some((field) => field.required))
+      return this.row(type.fields, {}, place);
     this.problems.set(place, `${label} is required.`);
     return undefined;
   }
 
   private value(label: string, type: ValueType, draft: Draft, place: string): unknown {
     if (draft === null) return null;
+    if (draft === EMPTY_LIST) return [];
     if (type.kind === 'row') return this.row(type.fields, draft as Drafts, place);
     if (type.kind === 'list')
       return (draft as Draft[])

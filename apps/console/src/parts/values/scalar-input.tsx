@@ -1,5 +1,5 @@
 import { Input, NativeSelect, Textarea, TextInput, type TextInputProps } from '@mantine/core';
-import { type ClipboardEventHandler, type SyntheticEvent, useId } from 'react';
+import { type ClipboardEvent, type ClipboardEventHandler, type SyntheticEvent, useId, useState } from 'react';
 import { browserZone } from './read.js';
 import { type Draft, type ScalarKind, type ScalarType, Unfinished } from './types.js';
 
@@ -67,6 +67,7 @@ function FileInput({ onChange, label, description, error, required, ...props }: 
 
 export function ScalarInput(props: ScalarProps) {
   const { type, draft, onChange, fallback, onPaste, ...rest } = props;
+  const [hasLines, setHasLines] = useState(false);
   if (type.kind === 'binary') return <FileInput {...props} />;
   const take = ({
     currentTarget: { validity, value },
@@ -85,9 +86,20 @@ export function ScalarInput(props: ScalarProps) {
   if (type.kind === 'json' || type.kind === 'xml')
     return <Textarea {...input} className="mono" rows={3} resize="vertical" placeholder={fallback} />;
 
+  if (hasLines) return <Textarea {...input} rows={3} resize="vertical" autoFocus />;
+  /** An input of one line would make spaces of the line breaks. */
+  function keepLines(event: ClipboardEvent<HTMLInputElement>) {
+    const pasted = event.clipboardData.getData('text');
+    if (type.kind !== 'text' || !pasted.trimEnd().includes('\n')) return;
+    const { value, selectionStart, selectionEnd } = event.currentTarget;
+    event.preventDefault();
+    setHasLines(true);
+    onChange(value.slice(0, selectionStart ?? 0) + pasted + value.slice(selectionEnd ?? 0));
+  }
+
   const attributes = ATTRIBUTES[type.kind];
   if (!attributes?.type)
-    return <TextInput {...input} {...attributes} placeholder={fallback} onPaste={onPaste} />;
+    return <TextInput {...input} {...attributes} placeholder={fallback} onPaste={onPaste ?? keepLines} />;
   // A picker shows no placeholder. Half filled in, it reports no change and an empty value.
   const notes = [
     rest.description,

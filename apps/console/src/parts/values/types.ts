@@ -43,8 +43,11 @@ export class Unfinished {
   constructor(readonly problem: string) {}
 }
 
+/** A list that is meant to be empty. One that is only left blank is left out, since a routine may read none as all. */
+export const EMPTY_LIST = Symbol('empty list');
+
 /** What has been entered. `null` is NULL, and nothing or `''` is left out. A file is its base64. */
-export type Draft = string | null | undefined | Unfinished | Draft[] | Drafts;
+export type Draft = string | null | undefined | typeof EMPTY_LIST | Unfinished | Draft[] | Drafts;
 
 export interface Drafts {
   [name: string]: Draft;

@@ -4,7 +4,7 @@ import { type ClipboardEvent, type ReactNode, useId, useRef, useState } from 're
 import { asText } from '../format.js';
 import { draftOf, isBlank, placeIn } from './read.js';
 import { ScalarInput, type ScalarProps } from './scalar-input.js';
-import type { Draft, Drafts, ValueSpec, ValueType } from './types.js';
+import { type Draft, type Drafts, EMPTY_LIST, type ValueSpec, type ValueType } from './types.js';
 
 /** It is given the draft as it then is, since a file is read while other fields are being filled in. */
 export type Update<Value> = (change: (before: Value) => Value) => void;
@@ -22,7 +22,7 @@ interface InputProps extends Common, Omit<ScalarProps, 'type' | 'onChange' | 'er
 
 function FieldSet({ children, ...props }: InputProps & { children: ReactNode }) {
   const id = useId();
-  const { label, description, fallback, disabled, place, problemAt } = props;
+  const { label, description, fallback, required, disabled, place, problemAt } = props;
   const error = problemAt(place);
   const about = [description, fallback && `Default: ${fallback}`].filter(Boolean).join(' · ');
   return (
@@ -33,7 +33,12 @@ function FieldSet({ children, ...props }: InputProps & { children: ReactNode }) 
       aria-describedby={id}
       data-invalid={error && true}
     >
-      {label && <legend>{label}</legend>}
+      {label && (
+        <legend>
+          {label}
+          {required && <span aria-hidden> *</span>}
+        </legend>
+      )}
       <div id={id} hidden={!about && !error}>
         {about && <Input.Description>{about}</Input.Description>}
         {error && <Input.Error>{error}</Input.Error>}
@@ -167,16 +172,25 @@ export function RowFields({ specs, drafts, update, autoFocus, place, problemAt }
       update((before) => ({ ...before, [name]: change(draftOf(before, name)) }));
     const fallback = usual === undefined || usual === null ? undefined : asText(usual);
     const isWide = ['list', 'row', 'json', 'xml'].includes(type.kind);
+    const isReplaced = draft === null || draft === EMPTY_LIST;
     return (
       <div key={name} className={isWide ? 'value whole' : 'value'}>
         <ValueInput
-          key={String(draft === null)}
+          key={String(isReplaced)}
           {...{ type, label, description, required, fallback, draft, problemAt }}
           autoFocus={autoFocus && at === 0}
-          disabled={draft === null}
+          disabled={isReplaced}
           update={updateOne}
           place={placeIn(place, name)}
         />
+        {type.kind === 'list' && (required === true || fallback !== undefined) && (
+          <Checkbox
+            label="Empty list"
+            aria-label={`Empty list for ${label}`}
+            checked={draft === EMPTY_LIST}
+            onChange={({ currentTarget: { checked } }) => updateOne(() => (checked ? EMPTY_LIST : undefined))}
+          />
+        )}
         {/* Elsewhere, leaving the field empty says the same. */}
         {nullable && (required === true || fallback !== undefined) && (
           <Checkbox
