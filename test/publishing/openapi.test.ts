@@ -222,7 +222,7 @@ onEachEngine('OpenAPI', (engine) => {
 
   test("the try-it page's files are found under the public path", async () => {
     const links = (await site.send('/gate/ws/empty/v1/docs')).text.match(/(?<=")\/[^"]+/g);
-    expect(links).toHaveLength(4);
+    expect(links).toHaveLength(6);
     for (const link of links)
       expect([link.slice(0, 6), (await site.send(link)).status]).toEqual(['/gate/', 200]);
     expect((await site.send('/ws/_try-it/package.json')).status).toBe(404);

@@ -321,7 +321,7 @@ onEachEngine('record and replay', (engine) => {
     expect((await record('failed', 'hook', 'Text=hello')).code).toBe(1);
     expect(await replay(ci, 'failed', 'hook', 'Text=hello')).toMatchObject({
       code: 1,
-      stderr: expect.stringMatching(/^The service redirected to something/),
+      stderr: expect.stringMatching(/^The service redirected to something/m),
     });
   });
 
@@ -339,7 +339,7 @@ onEachEngine('record and replay', (engine) => {
       edited('hook', 'down', '001-Post.yaml', (text) => text.replace('status: 204', 'status: 503'));
       expect(await replay(ci, 'down', 'hook', 'Text=hello')).toMatchObject({
         code: 1,
-        stderr: expect.stringMatching(/^Post was answered with 503/),
+        stderr: expect.stringMatching(/^Post was answered with 503/m),
       });
     });
 

@@ -52,9 +52,11 @@ onEachEngine('a project that init wrote', (engine) => {
   }
 
   const reading = () => {
-    const other = engine.pick({ postgres: '-- SQL Server', mssql: '-- PostgreSQL' });
+    const other = engine.pick({ postgres: '.sql on SQL Server', mssql: '.sql on PostgreSQL' });
     return readerOf('how-to/shipping', engine, (text) =>
-      text.includes(other) ? '' : text.replace('procgate init', `$& --engine ${engine.name}`),
+      text.includes(other)
+        ? ''
+        : text.replace(/(?<=\.sql) on .*/, '').replace('procgate init', `$& --engine ${engine.name}`),
     );
   };
 

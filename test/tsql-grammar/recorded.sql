@@ -241,6 +241,14 @@ SELECT "Installation"."InstallationId" AS "Installation_InstallationId", "Instal
 GO
 SELECT "JobDeadline"."Job" AS "JobDeadline_Job", "JobDeadline"."CountsFrom" AS "JobDeadline_CountsFrom", "JobDeadline"."IsReported" AS "JobDeadline_IsReported" FROM "Procgate"."JobDeadline" "JobDeadline"
 GO
+SELECT "JobMark"."MarkKey" AS "JobMark_MarkKey", "JobMark"."Job" AS "JobMark_Job", "JobMark"."Value" AS "JobMark_Value" FROM "Procgate"."JobMark" "JobMark" WHERE (("JobMark"."Job" = @0) AND (NOT("JobMark"."Value" IS NULL)) AND ("JobMark"."MarkKey" IN (@0)))
+GO
+SELECT "JobMark"."MarkKey" AS "JobMark_MarkKey", "JobMark"."Job" AS "JobMark_Job", "JobMark"."Value" AS "JobMark_Value" FROM "Procgate"."JobMark" "JobMark" WHERE (("JobMark"."Job" = @0) AND (NOT("JobMark"."Value" IS NULL)) AND (0=1))
+GO
+SELECT "JobMark"."MarkKey" AS "JobMark_MarkKey", "JobMark"."Job" AS "JobMark_Job", "JobMark"."Value" AS "JobMark_Value" FROM "Procgate"."JobMark" "JobMark" WHERE (("JobMark"."Job" = @0) AND (NOT("JobMark"."Value" IS NULL)) AND (NOT("JobMark"."MarkKey" IN (@0)))) ORDER BY "JobMark"."MarkKey" ASC OFFSET 1 ROWS FETCH NEXT 1 ROWS ONLY
+GO
+SELECT "JobMark"."MarkKey" AS "JobMark_MarkKey", "JobMark"."Job" AS "JobMark_Job", "JobMark"."Value" AS "JobMark_Value" FROM "Procgate"."JobMark" "JobMark" WHERE (("JobMark"."Job" = @0) AND (NOT("JobMark"."Value" IS NULL)) AND (NOT(0=1))) ORDER BY "JobMark"."MarkKey" ASC OFFSET 1 ROWS FETCH NEXT 1 ROWS ONLY
+GO
 SELECT "JobMark"."MarkKey" AS "JobMark_MarkKey", "JobMark"."Job" AS "JobMark_Job", "JobMark"."Value" AS "JobMark_Value" FROM "Procgate"."JobMark" "JobMark" WHERE (("JobMark"."MarkKey" = @0)) ORDER BY (SELECT NULL) OFFSET 1 ROWS FETCH NEXT 1 ROWS ONLY
 GO
 SELECT "JobTurn"."Job" AS "JobTurn_Job", "JobTurn"."RunNumber" AS "JobTurn_RunNumber", "JobTurn"."Revision" AS "JobTurn_Revision" FROM "Procgate"."JobTurn" "JobTurn" WHERE (("JobTurn"."Job" = @0)) ORDER BY (SELECT NULL) OFFSET 1 ROWS FETCH NEXT 1 ROWS ONLY
@@ -459,6 +467,10 @@ SELECT "run"."RunNumber" AS "run_RunNumber" FROM "Procgate"."Run" "run" WITH (NO
 GO
 SELECT "run"."RunNumber" AS "run_RunNumber" FROM "Procgate"."Run" "run" WITH (NOLOCK) WHERE "run"."Origin" = @0 AND EXISTS (SELECT 1 FROM "Procgate"."Run" "committed" WITH (READPAST, READCOMMITTEDLOCK, INDEX (UQ_Run_Id)) WHERE "committed"."Id" = "run"."Id") ORDER BY "run_RunNumber" DESC OFFSET 1 ROWS FETCH NEXT 1 ROWS ONLY
 GO
+SELECT "run"."RunNumber" AS "run_RunNumber" FROM "Procgate"."Run" "run" WITH (NOLOCK) WHERE "run"."StartKey" IN (@0) AND EXISTS (SELECT 1 FROM "Procgate"."Run" "committed" WITH (READPAST, READCOMMITTEDLOCK, INDEX (UQ_Run_Id)) WHERE "committed"."Id" = "run"."Id") ORDER BY "run_RunNumber" DESC OFFSET 1 ROWS FETCH NEXT 1 ROWS ONLY
+GO
+SELECT "run"."RunNumber" AS "run_RunNumber" FROM "Procgate"."Run" "run" WITH (NOLOCK) WHERE "run"."StarterKey" = @0 AND EXISTS (SELECT 1 FROM "Procgate"."Run" "committed" WITH (READPAST, READCOMMITTEDLOCK, INDEX (UQ_Run_Id)) WHERE "committed"."Id" = "run"."Id") ORDER BY "run_RunNumber" DESC OFFSET 1 ROWS FETCH NEXT 1 ROWS ONLY
+GO
 SELECT "run"."RunNumber" AS "run_RunNumber" FROM "Procgate"."Run" "run" WITH (NOLOCK) WHERE "run"."Status" IN (@0) AND EXISTS (SELECT 1 FROM "Procgate"."Run" "committed" WITH (READPAST, READCOMMITTEDLOCK, INDEX (UQ_Run_Id)) WHERE "committed"."Id" = "run"."Id") ORDER BY "run_RunNumber" DESC OFFSET 1 ROWS FETCH NEXT 1 ROWS ONLY
 GO
 SELECT "run"."RunNumber" AS "run_RunNumber" FROM "Procgate"."Run" "run" WITH (NOLOCK) WHERE ("run"."Job" = @0 AND "run"."Origin" = @0) AND EXISTS (SELECT 1 FROM "Procgate"."Run" "committed" WITH (READPAST, READCOMMITTEDLOCK, INDEX (UQ_Run_Id)) WHERE "committed"."Id" = "run"."Id") ORDER BY "run_RunNumber" DESC OFFSET 1 ROWS FETCH NEXT 1 ROWS ONLY
@@ -466,6 +478,8 @@ GO
 SELECT "run"."RunNumber" AS "run_RunNumber" FROM "Procgate"."Run" "run" WITH (NOLOCK) WHERE ("run"."Job" = @0 AND "run"."RunNumber" < @0) AND EXISTS (SELECT 1 FROM "Procgate"."Run" "committed" WITH (READPAST, READCOMMITTEDLOCK, INDEX (UQ_Run_Id)) WHERE "committed"."Id" = "run"."Id") ORDER BY "run_RunNumber" DESC OFFSET 1 ROWS FETCH NEXT 1 ROWS ONLY
 GO
 SELECT "run"."RunNumber" AS "run_RunNumber" FROM "Procgate"."Run" "run" WITH (NOLOCK) WHERE ("run"."Job" = @0 AND "run"."StarterKey" = @0 AND "run"."Status" IN (@0)) ORDER BY "run_RunNumber" ASC OFFSET 1 ROWS FETCH NEXT 1 ROWS ONLY
+GO
+SELECT "run"."RunNumber" AS "run_RunNumber" FROM "Procgate"."Run" "run" WITH (NOLOCK) WHERE ("run"."Job" = @0 AND "run"."StarterKey" = @0) AND EXISTS (SELECT 1 FROM "Procgate"."Run" "committed" WITH (READPAST, READCOMMITTEDLOCK, INDEX (UQ_Run_Id)) WHERE "committed"."Id" = "run"."Id") ORDER BY "run_RunNumber" DESC OFFSET 1 ROWS FETCH NEXT 1 ROWS ONLY
 GO
 SELECT "run"."RunNumber" AS "run_RunNumber" FROM "Procgate"."Run" "run" WITH (NOLOCK) WHERE ("run"."Job" = @0 AND "run"."Status" = @0 AND "run"."Lease" = @0) AND EXISTS (SELECT 1 FROM "Procgate"."Run" "committed" WITH (READPAST, READCOMMITTEDLOCK, INDEX (UQ_Run_Id)) WHERE "committed"."Id" = "run"."Id") ORDER BY "run_RunNumber" DESC OFFSET 1 ROWS FETCH NEXT 1 ROWS ONLY
 GO
@@ -481,7 +495,11 @@ SELECT "run"."RunNumber" AS "run_RunNumber" FROM "Procgate"."Run" "run" WITH (NO
 GO
 SELECT "run"."RunNumber" AS "run_RunNumber" FROM "Procgate"."Run" "run" WITH (NOLOCK) WHERE ("run"."Job" = @0 AND ("run"."CreatedAt" >= @0 AND "run"."CreatedAt" < @0)) AND EXISTS (SELECT 1 FROM "Procgate"."Run" "committed" WITH (READPAST, READCOMMITTEDLOCK, INDEX (UQ_Run_Id)) WHERE "committed"."Id" = "run"."Id") ORDER BY "run_RunNumber" DESC OFFSET 1 ROWS FETCH NEXT 1 ROWS ONLY
 GO
+SELECT "run"."RunNumber" AS "run_RunNumber" FROM "Procgate"."Run" "run" WITH (NOLOCK) WHERE ("run"."Job" IN (@0) AND "run"."StarterKey" = @0 AND "run"."Status" IN (@0)) AND EXISTS (SELECT 1 FROM "Procgate"."Run" "committed" WITH (READPAST, READCOMMITTEDLOCK, INDEX (UQ_Run_Id)) WHERE "committed"."Id" = "run"."Id") ORDER BY "run_RunNumber" DESC OFFSET 1 ROWS FETCH NEXT 1 ROWS ONLY
+GO
 SELECT "run"."RunNumber" AS "run_RunNumber" FROM "Procgate"."Run" "run" WITH (NOLOCK) WHERE ("run"."Job" IN (@0) AND "run"."StarterKey" = @0) AND EXISTS (SELECT 1 FROM "Procgate"."Run" "committed" WITH (READPAST, READCOMMITTEDLOCK, INDEX (UQ_Run_Id)) WHERE "committed"."Id" = "run"."Id") ORDER BY "run_RunNumber" DESC OFFSET 1 ROWS FETCH NEXT 1 ROWS ONLY
+GO
+SELECT "run"."RunNumber" AS "run_RunNumber" FROM "Procgate"."Run" "run" WITH (NOLOCK) WHERE ("run"."RunNumber" > @0 AND "run"."Origin" = @0) ORDER BY "run_RunNumber" ASC OFFSET 1 ROWS FETCH NEXT 1 ROWS ONLY
 GO
 SELECT "run"."RunNumber" AS "run_RunNumber" FROM "Procgate"."Run" "run" WITH (NOLOCK) WHERE (0=1 AND "run"."StarterKey" = @0) AND EXISTS (SELECT 1 FROM "Procgate"."Run" "committed" WITH (READPAST, READCOMMITTEDLOCK, INDEX (UQ_Run_Id)) WHERE "committed"."Id" = "run"."Id") ORDER BY "run_RunNumber" DESC OFFSET 1 ROWS FETCH NEXT 1 ROWS ONLY
 GO
