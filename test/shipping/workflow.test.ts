@@ -52,11 +52,9 @@ onEachEngine('a project that init wrote', (engine) => {
   }
 
   const reading = () => {
-    const other = engine.pick({ postgres: '.sql on SQL Server', mssql: '.sql on PostgreSQL' });
+    const other = engine.pick({ postgres: 'sales.mssql.sql', mssql: 'sales.postgres.sql' });
     return readerOf('how-to/shipping', engine, (text) =>
-      text.includes(other)
-        ? ''
-        : text.replace(/(?<=\.sql) on .*/, '').replace('procgate init', `$& --engine ${engine.name}`),
+      text.includes(other) ? '' : text.replace('procgate init', `$& --engine ${engine.name}`),
     );
   };
 
@@ -92,7 +90,7 @@ onEachEngine('a project that init wrote', (engine) => {
       output: expect.stringContaining('the argument rate is new, and required'),
     });
 
-    edit(folder, 'sql/sales.sql', 'rate int', '$& = 25');
+    edit(folder, `sql/sales.${engine.name}.sql`, 'rate int', '$& = 25');
     await reader.follow('Production');
     edit(
       folder,
