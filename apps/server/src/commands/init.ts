@@ -37,7 +37,9 @@ export function init({ engine }: InitOptions): void {
   const isNew = !existsSync('procgate.yaml');
   const ofStarter = {
     'contracts/hello/v1.json': starter(`${engine}/contract.json`),
-    ...Object.fromEntries(RECORDING.map((name) => [`recordings/fetch-greeting/${name}`, starter(`recording/${name}`)])),
+    ...Object.fromEntries(
+      RECORDING.map((name) => [`recordings/fetch-greeting/${name}`, starter(`recording/${name}`)]),
+    ),
     '.github/workflows/check.yml': starter(`${engine}/workflow.yaml`),
   };
   const files = {
