@@ -26,6 +26,7 @@ function scriptsFor({ name, pick }) {
   );
   const inFolder = (folder) =>
     readdirSync(folder)
+      .filter((file) => file.endsWith('.sql'))
       .sort()
       .map((file) => read(`${folder}/${file}`));
   return [
