@@ -14,7 +14,8 @@ export const SLOW_TESTS = [
   'test/console/{documentation,editing,finding,try-it}.test.ts',
   'test/publishing/browsers.test.ts',
   // Servers in several roles, and host applications
-  'test/jobs/{following,mounted-page}.test.ts',
+  'test/jobs/{fairness,following,mounted-page}.test.ts',
+  'test/publishing/processes.test.ts',
   // LibreOffice
   'test/publishing/spreadsheets.test.ts',
   // Real providers and proxies
