@@ -15,7 +15,7 @@ export {
   missingValueError,
   requiredSources,
 } from './access/bindings.js';
-export { granteeCovers } from './access/covers.js';
+export { granteeCovers, uncoveredGrantees } from './access/covers.js';
 export { canSupplySource, describeGrantee, type Grantee, isGranted, isSameName } from './access/grantees.js';
 export {
   BUILT_IN_FUNCTIONS,

@@ -1,4 +1,4 @@
-import { describeGrantee, granteeCovers } from '#domain';
+import { describeGrantee, uncoveredGrantees } from '#domain';
 import type { MethodAccess } from '#ws-publish';
 import type { AccessTable, JobAccess } from './access-table.js';
 
@@ -18,8 +18,7 @@ const servedIn = ({ methods }: AccessTable) =>
   );
 
 const shutOut = (old: Pick<JobAccess, 'grantees'>, row: Pick<JobAccess, 'grantees'>) =>
-  old.grantees
-    .filter((inner) => !row.grantees.some((outer) => granteeCovers(outer, inner)))
+  uncoveredGrantees(old.grantees, row.grantees)
     .map((grantee) => (grantee.kind === 'everyone' ? 'strangers' : describeGrantee(grantee)))
     .join(', ');
 

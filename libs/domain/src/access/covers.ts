@@ -40,3 +40,7 @@ export function granteeCovers(outer: Grantee, inner: Grantee): boolean {
     }
   }
 }
+
+/** Those of `some` whom none of `by` covers. */
+export const uncoveredGrantees = (some: Grantee[], by: Grantee[]): Grantee[] =>
+  some.filter((inner) => !by.some((outer) => granteeCovers(outer, inner)));

@@ -35,7 +35,8 @@ export interface Access extends AccessKeys {
 export const namesCallers = ({ clients, roles, functions, tokens }: AccessKeys): boolean =>
   (clients ?? roles ?? functions ?? tokens) !== undefined;
 
-export const unlessEmpty = <Item>(list: Item[]): Item[] | undefined => (list.length > 0 ? list : undefined);
+export const unlessEmpty = <Value extends object>(value: Value): Value | undefined =>
+  Object.keys(value).length > 0 ? value : undefined;
 
 /** A method that says who may call it replaces its API's whole list, so that it can narrow as well as widen. */
 export function accessOf(

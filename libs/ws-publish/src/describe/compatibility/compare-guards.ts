@@ -1,24 +1,21 @@
 import { isDeepStrictEqual } from 'node:util';
-import { describeGrantee, type Grantee, granteeCovers } from '#domain';
+import { describeGrantee, uncoveredGrantees } from '#domain';
 import { looseKey } from '#procedures';
 import { sessionChanges } from '../../definition/session-changes.js';
 import { rolesOf, sessionOf } from '../../definition/session.js';
 import { added, breaking, type Difference, those } from './difference.js';
 import type { MethodFacts } from './saved-document.js';
 
-const uncovered = (some: Grantee[], by: Grantee[]) =>
-  some.filter((inner) => !by.some((outer) => granteeCovers(outer, inner)));
-
 function compareCallers(old: MethodFacts, now: MethodFacts): Difference[] {
   return [
-    ...uncovered(old.callers, now.callers).map((one) =>
+    ...uncoveredGrantees(old.callers, now.callers).map((one) =>
       breaking(
         one.kind === 'everyone'
           ? 'strangers may no longer call it'
           : `${describeGrantee(one)} may no longer call it`,
       ),
     ),
-    ...uncovered(now.callers, old.callers).map((one) =>
+    ...uncoveredGrantees(now.callers, old.callers).map((one) =>
       one.kind === 'everyone'
         ? breaking('anyone may now call it, with no login')
         : added(`${describeGrantee(one)} may call it`),

@@ -5,6 +5,7 @@ import { contractOf } from '../../contracts/contracts.js';
 import { describedOverloads, objectOf, plainSchemas } from '../../contracts/plain/describe.js';
 import { openSlotsOf } from '../../contracts/plain/overloads.js';
 import { anyOf, type Components } from '../../contracts/schemas.js';
+import { unlessEmpty } from '../../definition/access.js';
 import type { ApiDefinition } from '../../definition/api.js';
 import { admittedGrantees } from '../../definition/client.js';
 import { bindingsFor, isPlain, type Method, type PlainMethod } from '../../definition/method.js';
@@ -15,9 +16,6 @@ import { granteesOfLive } from '../live-methods.js';
 import type { DescribedParts } from '../openapi/document.js';
 import type { WrittenFacts } from './saved-document.js';
 import { undescribedParts } from './undescribed.js';
-
-const unlessEmpty = <Value extends object>(value: Value) =>
-  Object.keys(value).length > 0 ? value : undefined;
 
 /** The parameters that a caller cannot fill: those of the method's `bind`, of its contract and of its job. */
 function bindOf({ endpoint: { method }, procedures }: Operation, context: CheckContext) {
