@@ -286,8 +286,8 @@ onEachEngine('mode: sync', (engine) => {
       ['an error status', { status: 500 }, 'answered with 500'],
       ['a 404', { status: 404 }, 'answered with 404'],
       ['a 202', { status: 202, body: { items: [] } }, 'no page'],
-      ['an empty object', { body: {} }, 'has no list'],
-      ['an empty body', {}, 'has no list'],
+      ['an empty object', { body: {} }, 'is empty, so it has no list'],
+      ['an empty body', {}, 'is empty, so it has no list'],
       ['a page of HTML', { body: '<html><body>Sign in</body></html>' }, 'HTML'],
       ['an error beside an empty list', { body: { items: [], error: 'expired' } }, 'reports a failure'],
       [

@@ -127,7 +127,10 @@ export function warningsOf(table: TableFiller): string[] {
 }
 
 /** For a page with nothing where its list would be, which must not pass for the last one. */
-export const missingList = ([list]: TableFiller[]): string | undefined =>
-  list && isRequired(list)
-    ? `The reply has no list at ${list.mapping.rows}, where the table ${list.name} has its rows. If the service leaves an empty list out, give the table optional: true.`
-    : undefined;
+export function missingList([list]: TableFiller[], isEmpty: boolean): string | undefined {
+  if (!list || !isRequired(list)) return undefined;
+  const cause = isEmpty
+    ? `is empty, so it has no list for the table ${list.name}`
+    : `has no list at ${list.mapping.rows}, where the table ${list.name} has its rows`;
+  return `The reply ${cause}. If the service leaves an empty list out, give the table optional: true.`;
+}

@@ -152,7 +152,8 @@ async function fillTables(
   const isResult = succeeded && status !== ACCEPTED;
   const tables = empty();
   if (isBlank(text) && (succeeded || !isSoap)) {
-    const lacking = status === OK && (lackingColumn(tables, true) || (reply.page && missingList(tables)));
+    const lacking =
+      status === OK && (lackingColumn(tables, true) || (reply.page && missingList(tables, true)));
     if (lacking) throw new UnreadableReply(lacking);
     return { tables, warnings: warningsOfEmptyReply(tables, status) };
   }
@@ -198,7 +199,9 @@ async function fillTables(
   const refusal = misfit ?? (isResult && lackingColumn(tables, isCsv));
   if (refusal) throw new UnreadableReply(refusal);
   const hasNoList =
-    reply.page && (tables[0]?.missingRows !== undefined || isEmptyObject) && missingList(tables);
+    reply.page &&
+    (tables[0]?.missingRows !== undefined || isEmptyObject) &&
+    missingList(tables, isEmptyObject);
   if (hasNoList) throw new UnreadableReply(hasNoList);
   return { tables, isCsv, warnings: isResult ? [...warnings, ...tables.flatMap(warningsOf)] : [] };
 }
