@@ -18,7 +18,7 @@ const SQL = {
 onEachEngine('a worker that freezes in the middle of a store call', (engine) => {
   const site = useProcgate(engine, { PROCGATE_RUN_LEASE: '4s', PROCGATE_POOL_WAIT: '60s' });
 
-  test("loses its locks, and a user's own idle transaction keeps its", { timeout: 240_000 }, async () => {
+  test("loses its locks, and a user's own idle transaction keeps its", async () => {
     const [service, other] = [await startService(), await connect(site.db.url)];
     onTestFinished(() => (service.close(), other.destroy()));
     await site.db.script(SQL);

@@ -35,7 +35,7 @@ onEachEngine('the tutorial on', (engine) => {
     expect(await reader.type('procgate check')).toMatchObject({ code: 0 });
   });
 
-  test('calling, with a run that fails and is resumed', { timeout: 240_000 }, async () => {
+  test('calling, with a run that fails and is resumed', async () => {
     const reader = await readerOf('calling', engine);
     await reader.follow('When it fails');
     await reader.running.get('node catalogue.mjs').stop();

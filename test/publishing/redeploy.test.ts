@@ -69,7 +69,7 @@ onEachEngine('routines that are dropped and made anew in one transaction', (engi
     });
   };
 
-  test('answer every request, with the right values, and run each once', { timeout: 300_000 }, async () => {
+  test('answer every request, with the right values, and run each once', async () => {
     const requests = [
       ['GET', 'app/reads?a=given'],
       ...['app/reads', 'app/writes', 'app/commits', 'named'].map((path) => ['POST', path, '{"a":"given"}']),

@@ -89,7 +89,7 @@ describe(...needing(SOFFICE, 'soffice', 'LibreOffice opens a workbook'), () => {
       expect(cells.flat()).toEqual(['note', ...TEXTS]);
     });
 
-    test('rows past the last of a sheet are in the next', { timeout: 300_000 }, async () => {
+    test('rows past the last of a sheet are in the next', async () => {
       const sheet = await open('many');
       const first = sheet('Rows 1-1048575').trimEnd().split('\n');
       expect([first.length, first[1], first.at(-1)]).toEqual([1_048_576, '1', '1048575']);
